@@ -1,0 +1,1 @@
+"""The command line, batch fills and the Datasette site."""

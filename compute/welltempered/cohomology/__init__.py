@@ -1,0 +1,1 @@
+"""Every-time work: cohomology and its Hecke matrices."""

@@ -1,0 +1,1 @@
+"""One-time work: the well-rounded retract, the well-tempered complex and its table of steps."""

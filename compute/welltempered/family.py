@@ -1,0 +1,96 @@
+"""What to compute, as validated plain values. They are the keys of the catalogue, and their labels are permanent."""
+
+import re
+from dataclasses import dataclass
+
+
+def slug(text: str) -> str:
+    """A ring or subgroup as part of a label: letters, digits, dots and underscores.
+
+    >>> slug("Q(sqrt(-5))"), slug("(-1,7)"), slug("w^3-w^2+1")
+    ('Qsqrtm5', 'm1_7', 'we3mwe2p1')
+    """
+    return re.sub(r"[^A-Za-z0-9._]", "", text.translate(str.maketrans("-+^,;:/", "mpe___d")))
+
+
+@dataclass(frozen=True, order=True)
+class Family:
+    """A group with its coefficients: everything about a space but the degree. Every text is in canonical form.
+
+    >>> Family(3, "7", "7.6").space_label(2)
+    'SL3-7.6-H2'
+    >>> Family(2, "11", "11.1", group="GL", highest_weight=(2, 0), over="F7").space_label(1)
+    'GL2-11.1-w2.0-F7-H1'
+    """
+
+    rank: int
+    level: str = "1"  # N in decimal; over a number field, the LMFDB label of the ideal
+    character: str = "1.1"  # the level, a dot, and the character's index (over Z, Conrey's)
+    group: str = "SL"
+    subgroup: str = "gamma0"
+    ring: str = "Z"
+    highest_weight: tuple[int, ...] = ()  # empty for trivial coefficients
+    over: str = "Q"  # "Q" for Q(eta), "F31991", or "Z"
+
+    @property
+    def level_norm(self) -> int:
+        return int(self.level.split(".")[0])
+
+    @property
+    def characteristic(self) -> int:
+        return int(self.over[1:]) if self.over.startswith("F") else 0
+
+    @property
+    def label(self) -> str:
+        parts = [
+            f"{self.group}{self.rank}",
+            slug(self.ring) if self.ring != "Z" else "",
+            self.character,
+            slug(self.subgroup) if self.subgroup != "gamma0" else "",
+            "w" + slug(".".join(map(str, self.highest_weight))) if self.highest_weight else "",
+            self.over if self.over != "Q" else "",
+        ]
+        return "-".join(part for part in parts if part)
+
+    def space_label(self, degree: int) -> str:
+        return f"{self.label}-H{degree}"
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A Hecke operator. Kind "T" is T(l,k): the sum over the sublattices M of L with L/M = (Z/l)^k.
+
+    The other kinds are "U" (the same sum, for l dividing the level), "Tm" (all sublattices of index m), "diamond",
+    and "matrix" (the double coset of an integer matrix, with its elementary divisors as `prime`, such as "1,1,6").
+
+    >>> Operator("2", 1).label, Operator("10", 0, "Tm").label
+    ('T(2,1)', 'T_10')
+    """
+
+    prime: str  # l in decimal; over a number field, the LMFDB label of the ideal
+    k: int
+    kind: str = "T"
+
+    @property
+    def norm(self) -> int:
+        return int(self.prime.split(",")[-1].split(".")[0])
+
+    @property
+    def sort_key(self) -> tuple[bool, str, list[int], int]:
+        return self.kind != "T", self.kind, [int(part) for part in re.findall(r"\d+", self.prime)], self.k
+
+    @property
+    def label(self) -> str:
+        forms = {"Tm": "T_{l}", "diamond": "<{l}>", "matrix": "T[{l}]"}
+        return forms.get(self.kind, "{kind}({l},{k})").format(kind=self.kind, l=self.prime, k=self.k)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Some degrees of one family, with the operators wanted on each. One task is one job of a fill."""
+
+    family: Family
+    degrees: tuple[int, ...]
+    operators: tuple[Operator, ...] = ()
+    method: str = "flow"
+    galois: bool = True

@@ -1,0 +1,1 @@
+"""Eigenspaces, and the Galois representations that seem to be attached to them."""

@@ -1,0 +1,1 @@
+"""Rings, characters and fields: the arithmetic that everything else stands on."""

@@ -1,0 +1,64 @@
+"""Dirichlet characters under their Conrey labels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+
+import flint
+import numpy as np
+
+
+@dataclass(frozen=True, order=True)
+class DirichletCharacter:
+    """The character with Conrey label `modulus.index`. Its values are powers of z = exp(2 pi i / order).
+
+    >>> eta = DirichletCharacter(7, 3)
+    >>> eta.order, eta.exponent(3), eta.exponent(14), eta.is_odd
+    (6, 1, None, True)
+    """
+
+    modulus: int
+    index: int = 1
+
+    @classmethod
+    def from_label(cls, label: str) -> "DirichletCharacter":
+        modulus, index = label.split(".")
+        return cls(int(modulus), int(index))
+
+    def __reduce__(self) -> tuple[type, tuple[int, int]]:
+        # FLINT's object does not travel between processes.
+        return DirichletCharacter, (self.modulus, self.index)
+
+    @property
+    def label(self) -> str:
+        return f"{self.modulus}.{self.index}"
+
+    @cached_property
+    def _flint(self) -> "flint.dirichlet_char":
+        return flint.dirichlet_char(self.modulus, self.index)
+
+    @cached_property
+    def order(self) -> int:
+        return 1 if self.index == 1 else int(self._flint.order())
+
+    @property
+    def conductor(self) -> int:
+        return 1 if self.index == 1 else int(self._flint.conductor())
+
+    @property
+    def is_odd(self) -> bool:
+        return bool(self.exponent(-1))
+
+    def exponent(self, a: int) -> int | None:
+        """The e with eta(a) = z^e, or None where a is not a unit."""
+        if gcd(a, self.modulus) != 1:
+            return None
+        if self.index == 1:
+            return 0
+        return int(self._flint.chi_exponent(a % self.modulus)) * self.order // int(self._flint.group().exponent())
+
+    def exponents(self) -> np.ndarray:
+        """`exponent` of 0, ..., modulus - 1, with 0 at the non-units."""
+        if self.index == 1:
+            return np.zeros(self.modulus, np.int32)
+        return np.array([self.exponent(a) or 0 for a in range(self.modulus)], np.int32)

@@ -1,0 +1,1 @@
+"""The SQLite catalogue: schema, migrations, and writing and reading rows."""
