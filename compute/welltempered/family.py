@@ -94,3 +94,21 @@ class Task:
     operators: tuple[Operator, ...] = ()
     method: str = "flow"
     galois: bool = True
+
+
+@dataclass(frozen=True)
+class ComplexKey:
+    """Names the well-tempered complex of one operator: one piece of one-time work.
+
+    >>> ComplexKey("Z", 3, Operator("2", 1)).label
+    'W3-2.1'
+    """
+
+    ring: str
+    rank: int
+    operator: Operator
+
+    @property
+    def label(self) -> str:
+        ring = "" if self.ring == "Z" else f"-{slug(self.ring)}"
+        return f"W{self.rank}{ring}-{slug(self.operator.prime)}" + (f".{self.operator.k}" if self.operator.k else "")
