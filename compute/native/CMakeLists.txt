@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.18)
+project(welltempered LANGUAGES CXX)
+
+option(WELLTEMPERED_STRICT "Treat warnings as errors" OFF)
+option(WELLTEMPERED_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+find_path(GMP_INCLUDE gmpxx.h REQUIRED)
+find_library(GMP_LIBRARY gmp REQUIRED)
+
+nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
+  module.cpp blocks.cpp cell_orbits.cpp cosets.cpp heights.cpp peeling.cpp projective.cpp short_vectors.cpp sparse.cpp)
+target_include_directories(_native SYSTEM PRIVATE ${GMP_INCLUDE})
+target_link_libraries(_native PRIVATE ${GMP_LIBRARY})
+target_compile_options(_native PRIVATE -Wall -Wextra)
+
+if(WELLTEMPERED_STRICT)
+  target_compile_options(_native PRIVATE -Werror)
+endif()
+if(WELLTEMPERED_SANITIZE)
+  target_compile_options(_native PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(_native PRIVATE -fsanitize=address,undefined)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION welltempered)

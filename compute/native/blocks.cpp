@@ -1,0 +1,177 @@
+// Arithmetic on blocks: each row holds one entry of many vectors side by side, so the loops over a row vectorise.
+// Every kernel is compiled for AVX-512, for AVX2 and portably, and the widest that the processor has is used.
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "modular.hpp"
+
+#define INLINE inline __attribute__((always_inline))
+#define KERNEL __attribute__((always_inline))
+
+namespace {
+
+std::vector<std::string> instruction_sets() {
+    std::vector<std::string> names{"portable"};
+#if defined(__x86_64__)
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx2")) names.push_back("avx2");
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
+        names.push_back("avx512");
+#endif
+    return names;
+}
+
+size_t chosen_set = instruction_sets().size() - 1;
+
+void use_instructions(const std::string& name) {
+    auto names = instruction_sets();
+    auto found = std::find(names.begin(), names.end(), name);
+    require(found != names.end(), "this processor lacks those instructions");
+    chosen_set = size_t(found - names.begin());
+}
+
+#if defined(__x86_64__)
+template <class F> __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw"))) void with_avx512(const F& kernel) { kernel(); }
+template <class F> __attribute__((target("avx2"))) void with_avx2(const F& kernel) { kernel(); }
+#endif
+
+template <class F> void dispatch(const F& kernel) {
+#if defined(__x86_64__)
+    if (chosen_set == 2) return with_avx512(kernel);
+    if (chosen_set == 1) return with_avx2(kernel);
+#endif
+    kernel();
+}
+
+// Reduces 64-bit sums by halves, times a constant.
+struct Reducer {
+    Multiplier low, high;
+    u32 p;
+
+    Reducer(u32 p_, u32 factor) : low(factor % p_, p_), high(u32((u64(factor) << 32) % p_), p_), p(p_) {}
+    INLINE u32 plus(u32 a, u32 b) const { return std::min(a + b, a + b - p); }
+    INLINE u32 operator()(u64 x) const { return plus(low(u32(x)), high(u32(x >> 32))); }
+};
+
+// Lanes of one row of the product. Most coefficients are 1 or -1, and then 32-bit additions are all it takes.
+template <size_t W>
+INLINE void combine(const i32* columns, const u32* values, i64 count, const u32* source, size_t width, u32* out, bool add,
+                    const Reducer reducer) {
+    const u32 p = reducer.p;
+    const u64 ceiling = u64(p) << 32;
+    u32 sum[W];
+    u64 wide[W];
+    bool widened = false;
+    for (size_t j = 0; j < W; j++) sum[j] = add ? out[j] : 0, wide[j] = 0;
+    for (i64 e = 0; e < count; e++) {
+        if (columns[e] < 0) continue;
+        const u32 *x = source + size_t(columns[e]) * width, c = values[e];
+        if (c == 1 || c == p - 1) {
+            const u32 flip = c == 1 ? 0 : ~0u, shift = c == 1 ? 0 : p + 1;
+#pragma GCC unroll 1
+            for (size_t j = 0; j < W; j++) sum[j] = reducer.plus(sum[j], (x[j] ^ flip) + shift);
+        } else {
+            widened = true;
+#pragma GCC unroll 1
+            for (size_t j = 0; j < W; j++) {
+                u64 total = wide[j] + u64(c) * x[j];
+                wide[j] = std::min(total, total - ceiling);
+            }
+        }
+    }
+    if (widened) {
+#pragma GCC unroll 1
+        for (size_t j = 0; j < W; j++) sum[j] = reducer.plus(sum[j], reducer(wide[j]));
+    }
+    for (size_t j = 0; j < W; j++) out[j] = sum[j];
+}
+
+// Rows are done in order, so `out` may be a later part of `source`: that runs a triangular system.
+void multiply(In<i64, 1> starts, In<i32, 1> columns, In<u32, 1> values, In<u32, 2> source, InOut<u32, 2> out, u32 p, bool add) {
+    const size_t width = source.shape(1);
+    require(values.size() == columns.size() && out.shape(0) + 1 == starts.size() && out.shape(1) == width, "the shapes differ");
+    const Reducer reducer(Modulus(p).p, 1);
+    nb::gil_scoped_release released;
+    const Rows rows(starts, columns, source.shape(0));
+    dispatch([&]() KERNEL {
+        const i64 total = rows.starts[rows.count];
+        const size_t ahead_width = std::min<size_t>(width, 64);
+        for (size_t r = 0; r < rows.count; r++) {
+            poll(r);
+            // Short runs of entries keep their source rows in the cache from one group of lanes to the next.
+            i64 first = rows.begin(r);
+            do {
+                const i64 count = std::min<i64>(rows.end(r) - first, 16);
+                for (i64 e = first + 24; e < std::min(first + 24 + count, total); e++)
+                    for (size_t j = 0; j < ahead_width && rows.columns[e] >= 0; j += 16)
+                        __builtin_prefetch(source.data() + size_t(rows.columns[e]) * width + j);
+                const i32* c = rows.columns + first;
+                const u32* v = values.data() + first;
+                u32* o = out.data() + r * width;
+                const bool more = add || first > rows.begin(r);
+                size_t j = 0;
+                for (; j + 32 <= width; j += 32) combine<32>(c, v, count, source.data() + j, width, o + j, more, reducer);
+                for (; j + 8 <= width; j += 8) combine<8>(c, v, count, source.data() + j, width, o + j, more, reducer);
+                for (; j < width; j++) combine<1>(c, v, count, source.data() + j, width, o + j, more, reducer);
+                first += count;
+            } while (first < rows.end(r));
+        }
+    });
+}
+
+// out += factor * products, for whole numbers in [0, 2^52) held as floats: what BLAS returns.
+void add_products(InOut<u32, 2> out, In<double, 2> products, u32 factor, u32 p) {
+    require(out.shape(0) == products.shape(0) && out.shape(1) == products.shape(1), "the shapes differ");
+    const Reducer prepared(Modulus(p).p, factor);
+    nb::gil_scoped_release released;
+    dispatch([&]() KERNEL {
+        const Reducer reducer = prepared;
+        u32* __restrict o = out.data();
+        const double* __restrict x = products.data();
+        for (size_t i = 0, size = out.size(); i < size; i++) {
+            // Adding 2^52 puts the number in the mantissa, which every instruction set can read.
+            double shifted = x[i] + 4503599627370496.0;
+            u64 bits;
+            __builtin_memcpy(&bits, &shifted, sizeof bits);
+            o[i] = reducer.plus(o[i], reducer(bits & ((u64(1) << 52) - 1)));
+        }
+    });
+}
+
+// Gauss-Jordan on a few rows, in place. Returns each row's pivot column, or -1 where it depends on those above.
+Out<i32> reduce_rows(InOut<u32, 2> block, u32 p) {
+    const Modulus modulus(p);
+    const size_t count = block.shape(0), width = block.shape(1);
+    std::vector<i32> pivots(count, -1);
+    {
+        nb::gil_scoped_release released;
+        dispatch([&]() KERNEL {
+            for (size_t r = 0; r < count; r++) {
+                u32* __restrict row = block.data() + r * width;
+                const size_t pivot = size_t(std::find_if(row, row + width, [](u32 x) { return x != 0; }) - row);
+                if (pivot == width) continue;
+                pivots[r] = i32(pivot);
+                const Multiplier scale(modulus.inverse(row[pivot]), p);
+                for (size_t j = pivot; j < width; j++) row[j] = scale(row[j]);
+                for (size_t i = 0; i < count; i++) {
+                    u32* __restrict other = block.data() + i * width;
+                    if (i == r || !other[pivot]) continue;
+                    const Multiplier factor(other[pivot], p);
+                    const Modulus local = modulus;
+                    for (size_t j = pivot; j < width; j++) other[j] = local.minus(other[j], factor(row[j]));
+                }
+            }
+        });
+    }
+    return to_array(std::move(pivots));
+}
+
+}  // namespace
+
+void bind_blocks(nb::module_& m) {
+    m.def("instruction_sets", instruction_sets);
+    m.def("use_instructions", use_instructions);
+    m.def("multiply", multiply, "starts"_a, "columns"_a, "values"_a, "source"_a, "out"_a.noconvert(), "p"_a, "add"_a);
+    m.def("add_products", add_products, "out"_a.noconvert(), "products"_a, "factor"_a, "p"_a);
+    m.def("reduce_rows", reduce_rows, "block"_a.noconvert(), "p"_a);
+}

@@ -1,0 +1,22 @@
+// The inner loops of welltempered. Each file binds its own kernels; _native.pyi documents them.
+#include "arrays.hpp"
+
+void bind_blocks(nb::module_&);
+void bind_cell_orbits(nb::module_&);
+void bind_cosets(nb::module_&);
+void bind_heights(nb::module_&);
+void bind_peeling(nb::module_&);
+void bind_projective(nb::module_&);
+void bind_short_vectors(nb::module_&);
+void bind_sparse(nb::module_&);
+
+NB_MODULE(_native, m) {
+    bind_blocks(m);
+    bind_cell_orbits(m);
+    bind_cosets(m);
+    bind_heights(m);
+    bind_peeling(m);
+    bind_projective(m);
+    bind_short_vectors(m);
+    bind_sparse(m);
+}

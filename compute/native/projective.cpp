@@ -1,0 +1,138 @@
+// The points of P^(n-1)(Z/N), numbered by arithmetic and not by a table. Modulo each prime power, a point is scaled so
+// that its last unit coordinate is 1; the others are then the digits of its number.
+#include <nanobind/stl/vector.h>
+
+#include "modular.hpp"
+
+namespace {
+
+constexpr size_t MAX_RANK = 16;
+
+struct Factor {
+    Modulus q, p;
+    u32 multiples;  // of p, modulo q
+    std::vector<u32> inverse;
+    std::vector<i32> twist;
+    std::vector<i64> starts;  // of the points whose last unit is each coordinate
+
+    void coordinates(i64 point, size_t n, u32* v) const {
+        size_t last = size_t(std::upper_bound(starts.begin(), starts.end(), point) - starts.begin()) - 1;
+        u32 rest = u32(point - starts[last]);
+        for (size_t j = n; j-- > 0;) {
+            u32 radix = j < last ? q.p : j > last ? multiples : 1;
+            v[j] = j == last ? 1 : rest % radix * (j > last ? p.p : 1);
+            rest /= radix;
+        }
+    }
+};
+
+class ProjectiveSpace {
+    size_t rank;
+    i32 period;
+    u64 level = 1;
+    std::vector<Factor> factors;
+
+    template <size_t N>
+    void act_modulo(const Factor& f, const u32* v, const u32* g, size_t count, i32 stride, i32* targets, i32* twists) const {
+        const size_t n = N ? N : rank;
+        for (size_t t = 0; t < count; t++, g += n * n) {
+            u32 w[N ? N : MAX_RANK];
+            for (size_t j = 0; j < n; j++) {
+                u64 sum = 0;
+                for (size_t i = 0; i < n; i++) sum += u64(v[i]) * g[i * n + j];
+                w[j] = f.q.reduce(sum);
+            }
+            size_t last = n;
+            while (last > 0 && !f.inverse[w[last - 1]]) last--;
+            if (last-- == 0 || targets[t] < 0) {
+                targets[t] = -1;
+                continue;
+            }
+            u32 scale = f.inverse[w[last]], digits = 0;
+            for (size_t j = 0; j < last; j++) digits = digits * f.q.p + f.q.times(w[j], scale);
+            for (size_t j = last + 1; j < n; j++) digits = digits * f.multiples + f.q.times(w[j], scale) / f.p.p;
+            targets[t] += stride * i32(f.starts[last] + digits);
+            i32 twist = twists[t] + f.twist[w[last]];
+            twists[t] = twist >= period ? twist - period : twist;
+        }
+    }
+
+public:
+    i64 size = 1;
+
+    // `twists[i][c]` is the exponent by which scaling by c modulo the i-th prime power multiplies a function's value.
+    ProjectiveSpace(size_t rank_, const std::vector<u32>& primes, const std::vector<In<i32, 1>>& twists, i32 period_)
+        : rank(rank_), period(period_) {
+        require(rank >= 1 && rank <= MAX_RANK && primes.size() == twists.size() && period > 0 && period < (1 << 30),
+                "the rank or the period is out of range");
+        for (size_t i = 0; i < primes.size(); i++) {
+            size_t q = twists[i].size();
+            require(primes[i] > 1 && q >= primes[i] && q < (1u << 30) && (level *= q) < (1u << 30), "the level is too large");
+            Factor f{Modulus(q), Modulus(primes[i]), u32(q / primes[i]), {}, {twists[i].data(), twists[i].data() + q}, {0}};
+            for (i32 twist : f.twist) require(0 <= twist && twist < period, "a twist is out of range");
+            for (u32 c = 0; c < q; c++) f.inverse.push_back(f.q.inverse(c));
+            for (size_t last = 0; last < rank; last++) {
+                i64 count = 1;
+                for (size_t j = 0; j < rank; j++) {
+                    count *= j < last ? i64(q) : j > last ? f.multiples : 1;
+                    if (count > INT32_MAX) break;
+                }
+                f.starts.push_back(std::min<i64>(f.starts.back() + count, i64(INT32_MAX) + 1));
+            }
+            if ((size *= f.starts.back()) > INT32_MAX) throw std::overflow_error("there are 2^31 projective points or more");
+            factors.push_back(std::move(f));
+        }
+    }
+
+    nb::tuple act(In<i32, 1> points, In<i64, 3> matrices) const {
+        size_t count = matrices.shape(0), n = rank;
+        require(matrices.shape(1) == n && matrices.shape(2) == n, "the matrices have the wrong size");
+        std::vector<i32> targets, twists;
+        {
+            nb::gil_scoped_release released;
+            targets.resize(points.size() * count), twists.resize(targets.size());
+            for (size_t k = 0; k < points.size(); k++) require(0 <= points(k) && points(k) < size, "no such point");
+            auto kernel = n == 2   ? &ProjectiveSpace::act_modulo<2>
+                          : n == 3 ? &ProjectiveSpace::act_modulo<3>
+                          : n == 4 ? &ProjectiveSpace::act_modulo<4>
+                                   : &ProjectiveSpace::act_modulo<0>;
+            std::vector<u32> g(matrices.size());
+            i32 stride = 1;
+            for (const Factor& f : factors) {
+                for (size_t i = 0; i < g.size(); i++) {
+                    i64 x = matrices.data()[i];
+                    g[i] = x < 0 ? f.q.minus(0, f.q.reduce(0 - u64(x))) : f.q.reduce(u64(x));
+                }
+                for (size_t k = 0; k < points.size(); k++) {
+                    u32 v[MAX_RANK];
+                    f.coordinates(points(k) / stride % i32(f.starts.back()), n, v);
+                    (this->*kernel)(f, v, g.data(), count, stride, targets.data() + k * count, twists.data() + k * count);
+                }
+                stride *= i32(f.starts.back());
+            }
+        }
+        return nb::make_tuple(to_array(std::move(targets), {points.size(), count}),
+                              to_array(std::move(twists), {points.size(), count}));
+    }
+
+    // The point's coordinates modulo each prime power.
+    std::vector<std::vector<u32>> coordinates(i64 point) const {
+        require(0 <= point && point < size, "no such point");
+        std::vector<std::vector<u32>> local;
+        for (const Factor& f : factors) {
+            f.coordinates(point % f.starts.back(), rank, local.emplace_back(rank).data());
+            point /= f.starts.back();
+        }
+        return local;
+    }
+};
+
+}  // namespace
+
+void bind_projective(nb::module_& m) {
+    nb::class_<ProjectiveSpace>(m, "ProjectiveSpace")
+        .def(nb::init<size_t, const std::vector<u32>&, const std::vector<In<i32, 1>>&, i32>())
+        .def_ro("size", &ProjectiveSpace::size)
+        .def("act", &ProjectiveSpace::act)
+        .def("coordinates", &ProjectiveSpace::coordinates);
+}

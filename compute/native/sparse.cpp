@@ -1,0 +1,143 @@
+// Building sparse matrices modulo a prime: from moved points, by transposing, and by solving rows for their pivots.
+#include <nanobind/stl/optional.h>
+
+#include <optional>
+
+#include "modular.hpp"
+
+namespace {
+
+struct Built {
+    std::vector<i64> starts{0};
+    std::vector<i32> columns;
+    std::vector<u32> values;
+
+    nb::tuple arrays() {
+        return nb::make_tuple(to_array(std::move(starts)), to_array(std::move(columns)), to_array(std::move(values)));
+    }
+};
+
+// Replaces each point by the row of its orbit, and adds the twist from the orbit's first point. The table is far
+// larger than the caches, so it is read ahead.
+void locate(InOut<i32, 2> targets, InOut<i32, 2> twists, In<i32, 2> slots, i32 period) {
+    require(targets.size() == twists.size() && slots.shape(1) == 2, "the shapes differ");
+    nb::gil_scoped_release released;
+    i32 *target = targets.data(), *twist = twists.data();
+    size_t count = targets.size(), points = slots.shape(0);
+    for (size_t e = 0; e < count; e++) {
+        if (e + 32 < count && size_t(target[e + 32]) < points) __builtin_prefetch(&slots(target[e + 32], 0));
+        if (target[e] < 0) continue;
+        require(size_t(target[e]) < points, "no such point");
+        i32 sum = twist[e] + slots(target[e], 1);
+        twist[e] = sum >= period ? sum - period : sum;
+        target[e] = slots(target[e], 0);
+    }
+}
+
+Out<u32> twisted(In<u32, 1> coefficients, In<i32, 2> twists, In<u32, 1> roots, u32 p) {
+    size_t rows = twists.shape(0), terms = twists.shape(1), period = roots.size();
+    require(coefficients.size() == terms, "the shapes differ");
+    Modulus modulus(p);
+    std::vector<u32> values;
+    {
+        nb::gil_scoped_release released;
+        values.resize(rows * terms);
+        for (size_t r = 0; r < rows; r++)
+            for (size_t t = 0; t < terms; t++) {
+                require(size_t(twists(r, t)) < period, "a twist is out of range");
+                values[r * terms + t] = modulus.times(coefficients(t), roots(twists(r, t)));
+            }
+    }
+    return to_array(std::move(values), {rows, terms});
+}
+
+// Entries in the same place are added, and zeros dropped.
+nb::tuple transpose(In<i64, 1> starts, In<i32, 1> columns, In<u32, 1> values, size_t width, u32 p) {
+    require(values.size() == columns.size() && starts.size() <= INT32_MAX, "the shapes differ");
+    Modulus modulus(p);
+    Built out;
+    {
+        nb::gil_scoped_release released;
+        Rows rows(starts, columns, width);
+        std::vector<i64> next(width + 1, 0);
+        for (i64 e = rows.starts[0]; e < rows.starts[rows.count]; e++) {
+            poll(size_t(e));
+            if (columns(e) >= 0) next[size_t(columns(e)) + 1]++;
+        }
+        for (size_t c = 0; c < width; c++) next[c + 1] += next[c];
+        out.columns.resize(size_t(next[width])), out.values.resize(out.columns.size());
+        for (size_t r = 0; r < rows.count; r++) {
+            poll(r);
+            for (i64 e = rows.begin(r); e < rows.end(r); e++) {
+                if (columns(e) < 0) continue;
+                size_t place = size_t(next[size_t(columns(e))]++);
+                out.columns[place] = i32(r), out.values[place] = values(e);
+            }
+        }
+        size_t kept = 0;
+        for (size_t c = 0, e = 0; c < width; c++) {
+            while (e < size_t(next[c])) {
+                i32 row = out.columns[e];
+                u32 sum = 0;
+                for (; e < size_t(next[c]) && out.columns[e] == row; e++) sum = modulus.plus(sum, out.values[e]);
+                if (sum) out.columns[kept] = row, out.values[kept++] = sum;
+            }
+            out.starts.push_back(i64(kept));
+        }
+        out.columns.resize(kept), out.values.resize(kept);
+    }
+    return out.arrays();
+}
+
+// The chosen rows with their columns renumbered by `places`. With pivots, each row is an equation solved for its pivot.
+nb::tuple select_rows(In<i64, 1> starts, In<i32, 1> columns, In<u32, 1> values, In<i32, 1> chosen, In<i32, 1> places,
+                      std::optional<In<i32, 1>> pivots, u32 p) {
+    require(values.size() == columns.size() && (!pivots || pivots->size() == chosen.size()), "the shapes differ");
+    Modulus modulus(p);
+    Built out;
+    {
+        nb::gil_scoped_release released;
+        Rows rows(starts, columns, places.size());
+        for (size_t k = 0; k < chosen.size(); k++) {
+            poll(k);
+            size_t r = size_t(chosen(k));
+            require(r < rows.count, "no such row");
+            i32 pivot = pivots ? (*pivots)(k) : -1;
+            u32 scale = pivots ? 0 : 1;
+            for (i64 e = rows.begin(r); pivots && e < rows.end(r); e++)
+                if (columns(e) == pivot) scale = modulus.minus(0, modulus.inverse(values(e)));
+            require(scale != 0, "a pivot is zero");
+            for (i64 e = rows.begin(r); e < rows.end(r); e++) {
+                if (columns(e) < 0 || columns(e) == pivot || places(columns(e)) < 0) continue;
+                out.columns.push_back(places(columns(e)));
+                out.values.push_back(modulus.times(values(e), scale));
+            }
+            out.starts.push_back(i64(out.columns.size()));
+        }
+    }
+    return out.arrays();
+}
+
+// Each row scaled so that its first non-zero entry is 1.
+Out<i64> monic_rows(In<u32, 2> block, u32 p) {
+    Modulus modulus(p);
+    std::vector<i64> rows(block.size());
+    for (size_t r = 0, width = block.shape(1); r < block.shape(0); r++) {
+        u32 scale = 0;
+        for (size_t j = 0; j < width; j++) {
+            if (!scale) scale = modulus.inverse(block(r, j));
+            rows[r * width + j] = modulus.times(block(r, j), scale);
+        }
+    }
+    return to_array(std::move(rows), {block.shape(0), block.shape(1)});
+}
+
+}  // namespace
+
+void bind_sparse(nb::module_& m) {
+    m.def("locate", locate, "targets"_a.noconvert(), "twists"_a.noconvert(), "slots"_a, "period"_a);
+    m.def("twisted", twisted);
+    m.def("transpose", transpose);
+    m.def("select_rows", select_rows, "starts"_a, "columns"_a, "values"_a, "chosen"_a, "places"_a, "pivots"_a.none(), "p"_a);
+    m.def("monic_rows", monic_rows);
+}

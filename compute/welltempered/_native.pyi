@@ -1,0 +1,70 @@
+"""The C++ kernels. Residues are uint32, points and columns int32, matrices of the group int64."""
+
+from collections.abc import Sequence
+
+from numpy import ndarray
+
+class CellOrbits:
+    """The orbits of cells met so far, under the linear maps that commute with an order."""
+
+    def __init__(self, units: ndarray, basis: ndarray, /) -> None: ...
+    def __len__(self) -> int: ...
+    def identify(
+        self, vectors: ndarray, colours: ndarray, subset: Sequence[int], sublattice: ndarray, tag: int, insert: bool, /
+    ) -> tuple[int, list[int], list[int]] | None:
+        """(orbit, h, places): cell * h is the representative, whose vectors sit at these places of the subset.
+
+        None where the vectors do not span, or where the orbit is new and not to be inserted.
+        """
+
+    def identify_within(
+        self, vectors: ndarray, colours: ndarray, subset: Sequence[int], lattice: ndarray, /
+    ) -> tuple[int, list[int], list[int]] | None:
+        """(orbit, b, places): the cell is the representative times b, and the rows of b span the lattice."""
+
+    def stabiliser(self, orbit: int, /) -> tuple[ndarray, ndarray]:
+        """All its matrices, and how each permutes the representative's vectors."""
+
+class ProjectiveSpace:
+    size: int
+    def __init__(self, rank: int, primes: Sequence[int], twists: Sequence[ndarray], period: int, /) -> None: ...
+    def act(self, points: ndarray, matrices: ndarray, /) -> tuple[ndarray, ndarray]:
+        """(targets, twists), by point and matrix. A target is -1 where the image is not primitive."""
+
+    def coordinates(self, point: int, /) -> list[list[int]]: ...
+
+def short_vectors(gram: Sequence[int], lattice: ndarray, bound: int, limit: int, /) -> list[list[int]] | None:
+    """At most `limit` vectors of length up to `bound`, one of each pair x, -x. None unless the form is definite."""
+
+def reduced_basis(gram: Sequence[int], lattice: ndarray, /) -> ndarray: ...
+def least_in_cosets(
+    cells: ndarray, matrices: ndarray, starts: ndarray, group: ndarray, signs: ndarray, /
+) -> tuple[ndarray, ndarray]: ...
+def distinct_rows(rows: ndarray, /) -> tuple[ndarray, ndarray]:
+    """The first place of each distinct row, and each row's number among those."""
+
+def adjugates(matrices: ndarray, /) -> tuple[ndarray, ndarray]:
+    """The adjugates (zero for singular matrices) and the determinants."""
+
+def locate(targets: ndarray, twists: ndarray, slots: ndarray, period: int) -> None: ...
+def twisted(coefficients: ndarray, twists: ndarray, roots: ndarray, p: int, /) -> ndarray: ...
+def transpose(
+    starts: ndarray, columns: ndarray, values: ndarray, width: int, p: int, /
+) -> tuple[ndarray, ndarray, ndarray]: ...
+def select_rows(
+    starts: ndarray, columns: ndarray, values: ndarray, chosen: ndarray, places: ndarray, pivots: ndarray | None, p: int
+) -> tuple[ndarray, ndarray, ndarray]: ...
+def monic_rows(block: ndarray, p: int, /) -> ndarray: ...
+def peel(
+    unknown_starts: ndarray, equations: ndarray, equation_starts: ndarray, unknowns: ndarray, /
+) -> tuple[ndarray, ndarray, ndarray]:
+    """The parameters, the other unknowns in the order solved, and the equation that solves each."""
+
+def multiply(
+    starts: ndarray, columns: ndarray, values: ndarray, source: ndarray, out: ndarray, p: int, add: bool
+) -> None: ...
+def add_products(out: ndarray, products: ndarray, factor: int, p: int) -> None: ...
+def reduce_rows(block: ndarray, p: int) -> ndarray: ...
+def largest_lift(residues: Sequence[ndarray], primes: Sequence[int], scales: Sequence[int], /) -> int: ...
+def instruction_sets() -> list[str]: ...
+def use_instructions(name: str, /) -> None: ...
