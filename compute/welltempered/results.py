@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Notation:
+    """Over a number field: what a reader needs beside the labels of the level and the primes."""
+
+    polynomial: str  # defines w
+    generators: tuple[tuple[str, str], ...] = ()  # (the label of an ideal, its generators in w)
+
+
+@dataclass(frozen=True)
 class CellResult:
     """One orbit of cells. Its representative has these minimal vectors, for the sublattice M with this basis."""
 
@@ -50,6 +58,7 @@ class ComplexResult:
     orbits: tuple[int, ...]
     temperaments: tuple[TemperamentResult, ...]  # by increasing u
     cells: tuple[CellResult, ...]
+    notation: Notation | None = None
 
 
 @dataclass(frozen=True)
@@ -117,6 +126,7 @@ class EigenspaceResult:
     dual: str | None = None  # the label of the dual eigenspace, where the operators at hand determine it
     self_dual: bool | None = None
     match: Match | None = None  # None where no search was made
+    torsion_prime: int | None = None  # over Z: p, for an eigenspace on the torsion modulo p; its values are modulo p
 
 
 @dataclass(frozen=True)
@@ -132,6 +142,7 @@ class SpaceResult:
     eigenspaces: tuple[EigenspaceResult, ...] = ()  # empty without operators, or where the task has no `galois`
     torsion: tuple[int, ...] | None = None  # over Z only: the orders of the cyclic factors
     note: str = ""  # such as why the space is zero
+    notation: Notation | None = None
 
     @property
     def label(self) -> str:

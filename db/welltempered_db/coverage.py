@@ -1,0 +1,81 @@
+"""What a catalogue has and lacks. Zero, not computed and failed are three different states."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from welltempered.family import Task
+
+
+def space_state(connection: sqlite3.Connection, label: str) -> str:
+    """ "zero", "nonzero", "failed" or "not computed"."""
+    if row := connection.execute("SELECT is_zero FROM spaces WHERE label = ?", [label]).fetchone():
+        return "zero" if row[0] else "nonzero"
+    return "not computed" if failure_of(connection, label) is None else "failed"
+
+
+def failure_of(connection: sqlite3.Connection, label: str) -> str | None:
+    """The error of the last failed job that was to compute or extend this space."""
+    family, _, degree = label.rpartition("-H")
+    query = "SELECT degrees, error FROM jobs WHERE family = ? AND state = 'failed' ORDER BY updated_at DESC"
+    jobs = connection.execute(query, [family]).fetchall()
+    return next((error for degrees, error in jobs if degree in map(str, json.loads(degrees))), None)
+
+
+def lacking_degrees(
+    connection: sqlite3.Connection, family: str, degrees: Iterable[int], operators: Iterable[str], galois: bool
+) -> dict[int, set[str]]:
+    """The degrees that need work, each with the operators it lacks. A zero space lacks nothing."""
+    wanted = set(operators)
+    query = "SELECT degree, label, is_zero, eigenspace_count FROM spaces WHERE family = ?"
+    stored = {row[0]: tuple(row[1:]) for row in connection.execute(query, [family])}
+    lacking = {}
+    for degree in degrees:
+        if degree not in stored:
+            lacking[degree] = wanted
+            continue
+        label, is_zero, eigenspace_count = stored[degree]
+        if not is_zero:
+            have = {
+                row[0] for row in connection.execute("SELECT operator FROM hecke_matrices WHERE space = ?", [label])
+            }
+            if wanted - have or (galois and wanted and eigenspace_count is None):
+                lacking[degree] = wanted - have
+    return lacking
+
+
+def missing_part(connection: sqlite3.Connection, task: Task) -> Task | None:
+    """The degrees and operators of a task that are still to do, or None if the catalogue has it all."""
+    labels = (operator.label for operator in task.operators)
+    lacking = lacking_degrees(connection, task.family.label, task.degrees, labels, task.galois)
+    if not lacking:
+        return None
+    operators = set().union(*lacking.values())
+    return replace(task, degrees=tuple(lacking), operators=tuple(op for op in task.operators if op.label in operators))
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How many of the spaces in a range are in each state."""
+
+    computed: int
+    failed: int
+    not_computed: int
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.failed and not self.not_computed
+
+
+def coverage(connection: sqlite3.Connection, tasks: Iterable[Task]) -> Coverage:
+    """A space counts as computed when it has all that its task asks for."""
+    counts: Counter[str] = Counter()
+    for task in tasks:
+        missing = missing_part(connection, task)
+        degrees = missing.degrees if missing else ()
+        counts["computed"] += len(task.degrees) - len(degrees)
+        for degree in degrees:
+            counts["not computed" if failure_of(connection, task.family.space_label(degree)) is None else "failed"] += 1
+    return Coverage(counts["computed"], counts["failed"], counts["not computed"])

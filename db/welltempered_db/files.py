@@ -1,0 +1,165 @@
+"""Opening, creating and locking catalogue files. A file that is not ours, or is newer than we are, is never changed."""
+
+import fcntl
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from welltempered.errors import RequestError
+from welltempered_db import schema
+
+BUSY_SECONDS = 60
+
+
+class CatalogueError(RequestError):
+    """The file cannot be used as a catalogue."""
+
+
+def _connect(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
+    uri = f"{path.resolve().as_uri()}?{options}"
+    connection = sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS, isolation_level=None)
+    connection.row_factory = sqlite3.Row
+    return connection
+
+
+def format_of(connection: sqlite3.Connection) -> int | None:
+    """The format of a catalogue, or None for any other database."""
+    if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+        return None
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _open_existing(path: Path) -> sqlite3.Connection:
+    if not path.is_file():
+        cause = "is not a file" if path.exists() else "does not exist"
+        raise CatalogueError(f"{path} {cause}: give a catalogue made by `welltempered fill`")
+    # A file in WAL mode needs its folder to be writable, unless nothing can change it.
+    frozen = not os.access(path.resolve().parent, os.W_OK) and not Path(f"{path.resolve()}-wal").exists()
+    connection = None
+    try:
+        connection = _connect(path, "immutable=1" if frozen else "mode=rw")
+        found = format_of(connection)
+        if found is None:
+            raise CatalogueError(f"{path} is not a welltempered catalogue: give one made by `welltempered fill`")
+        if found > schema.FORMAT:
+            raise CatalogueError(
+                f"{path} has format {found}, from a newer welltempered; this one reads up to format {schema.FORMAT}:"
+                " upgrade welltempered"
+            )
+    except (sqlite3.DatabaseError, CatalogueError) as error:
+        if connection is not None:
+            connection.close()
+        if isinstance(error, CatalogueError):
+            raise
+        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+            raise CatalogueError(
+                f"{path} is not a welltempered catalogue: give one made by `welltempered fill`"
+            ) from None
+        raise CatalogueError(f"cannot open {path} as a catalogue: {error}") from None
+    return connection
+
+
+def open_for_reading(path: str | Path) -> sqlite3.Connection:
+    """A connection that cannot write. It works while a fill is running."""
+    connection = _open_existing(Path(path))
+    found = format_of(connection)
+    if found != schema.FORMAT:
+        connection.close()
+        raise CatalogueError(f"{path} has the older format {found}: any `welltempered fill` on it brings it up to date")
+    connection.execute("PRAGMA query_only = ON")
+    return connection
+
+
+def is_new(path: Path) -> bool:
+    """Whether a fill would create this catalogue. An empty file, such as mktemp makes, counts as none."""
+    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, without writing anything, a path where no catalogue can be created or extended."""
+    folder = path.resolve().parent
+    if not folder.is_dir():
+        raise CatalogueError(f"the folder of {path} does not exist: create it, or give another path")
+    if not is_new(path):
+        _open_existing(path).close()
+    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+        raise CatalogueError(f"{path} cannot be written: it and its folder must be writable")
+
+
+def _create(path: Path) -> None:
+    # Built aside and renamed, so that a kill leaves either no catalogue or a whole one.
+    draft = path.with_name(f"{path.name}.new")
+    for stale in (draft, *(Path(f"{name}-{end}") for name in (path, draft) for end in ("wal", "shm", "journal"))):
+        stale.unlink(missing_ok=True)
+    try:
+        with closing(sqlite3.connect(draft)) as connection:
+            schema.migrate(connection)
+            connection.execute("PRAGMA journal_mode = WAL")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def open_for_writing(path: str | Path) -> sqlite3.Connection:
+    """Create or migrate the catalogue, and connect to it. Hold `writer_lock` where another writer may exist."""
+    path = Path(path)
+    check_writable(path)
+    if is_new(path):
+        _create(path.resolve())
+    connection = _open_existing(path)
+    if format_of(connection) != schema.FORMAT:
+        with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as migrating:
+            schema.migrate(migrating)
+    # In WAL mode readers never wait. With NORMAL a power cut may lose the last commits, but never part of one.
+    for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "foreign_keys = ON", "journal_size_limit = 67108864"):
+        connection.execute(f"PRAGMA {pragma}")
+    return connection
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
+    """All or nothing. With mode DEFERRED, one consistent view for several reads. An inner use joins the outer one."""
+    if connection.in_transaction:
+        yield
+        return
+    connection.execute(f"BEGIN {mode}")
+    try:
+        yield
+        connection.execute("COMMIT")
+    finally:
+        # On a full disk SQLite has rolled back already.
+        if connection.in_transaction:
+            connection.execute("ROLLBACK")
+
+
+def _lock_path(path: Path) -> Path:
+    return Path(f"{path.resolve()}.lock")
+
+
+@contextmanager
+def writer_lock(path: Path) -> Iterator[bool]:
+    """Try to become the one writer, and say whether that worked. The system frees the lock if its holder dies."""
+    name = _lock_path(path)
+    with name.open("a") as file:
+        held = False
+        with suppress(BlockingIOError, FileNotFoundError):
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # The last holder may have removed this file since it was opened.
+            held = os.path.samestat(os.fstat(file.fileno()), name.stat())
+        try:
+            yield held
+        finally:
+            if held:
+                name.unlink(missing_ok=True)
+
+
+def has_writer(path: Path) -> bool:
+    """Whether a fill is running on this catalogue now."""
+    try:
+        with _lock_path(path).open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False

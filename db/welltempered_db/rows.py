@@ -1,0 +1,271 @@
+"""Results as rows. Workers call this, so that the one writer has only to insert."""
+
+import hashlib
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+
+import flint
+
+from welltempered.family import ComplexKey, Family, Operator
+from welltempered.results import ComplexResult, EigenspaceResult, Notation, Representation, SpaceResult
+from welltempered_db import matrices
+from welltempered_db.keys import Row, Rows, family_columns, operator_columns, provenance, small
+
+FACTOR_BITS = 160  # a larger torsion order is searched only for its small primes and a prime cofactor
+
+# The checksum of an entry leaves out what is shared with other entries, or has a checksum of its own.
+_UNDIGESTED = ("rings", "ideals", "search_texts", "packed_matrices", "former_labels")
+_FROM_SPACE = ("ring", "rank", "level", "level_index", "character", "character_index", "degree", "series")
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), default=int)
+
+
+def _flag(value: bool | None) -> int | None:
+    return None if value is None else int(value)
+
+
+def _digest(rows: Rows) -> str:
+    content = {
+        table: [{name: value for name, value in row.items() if name != "entries"} for row in listed]
+        for table, listed in rows.items()
+        if listed and table not in _UNDIGESTED
+    }
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=int).encode()).hexdigest()[:32]
+
+
+def _ring_rows(ring: str, notation: Notation | None) -> Rows:
+    rows: Rows = defaultdict(list)
+    rows["rings"].append({"label": ring, "polynomial": notation.polynomial if notation else None})
+    for label, generator in notation.generators if notation else ():
+        norm = small(Operator(label, 0).norm)
+        rows["ideals"].append({"ring": ring, "label": label, "norm": norm, "generator": generator})
+    return rows
+
+
+def complex_rows(result: ComplexResult) -> Rows:
+    rows = _ring_rows(result.ring, result.notation)
+    head = {
+        "label": result.label,
+        "ring": result.ring,
+        "rank": result.rank,
+        **operator_columns(result.operator),
+        "sublattices": int(result.sublattices),
+        "orbits": _json(result.orbits),
+        "cell_count": len(result.cells),
+        "temperament_count": len(result.temperaments),
+    }
+    rows["complexes"].append(head)
+    positions = {temperament.u: position for position, temperament in enumerate(result.temperaments)}
+    rows["critical_temperaments"] = [
+        {
+            "complex": result.label,
+            "position": position,
+            "u": temperament.u,
+            "approximation": float(temperament.approximation),
+            "fibre": _json(temperament.fibre),
+            "fibre_above": _json(temperament.fibre_above),
+        }
+        for position, temperament in enumerate(result.temperaments)
+    ]
+    rows["cells"] = [
+        {
+            "complex": result.label,
+            "position": position,
+            "dimension": int(cell.dimension),
+            "stabiliser_order": int(cell.stabiliser_order),
+            "u_low": cell.u_low,
+            "u_high": cell.u_high,
+            "low_position": positions[cell.u_low],
+            "high_position": positions[cell.u_high],
+            "minimal_vectors": _json(cell.minimal_vectors),
+            "in_sublattice": _json(list(map(bool, cell.in_sublattice))),
+            "sublattice": _json(cell.sublattice),
+            "boundary": _json(cell.boundary),
+        }
+        for position, cell in enumerate(result.cells)
+    ]
+    words = f"{result.label} well-tempered complex rank {result.rank} {result.ring} {result.operator.label}"
+    rows["search_texts"].append({"label": result.label, "kind": "complex", "space": None, "text": words})
+    head.update(digest=_digest(rows), **provenance())
+    return dict(rows)
+
+
+def _prime_divisors(order: int) -> list[int]:
+    number = flint.fmpz(order)
+    factors = number.factor() if order.bit_length() <= FACTOR_BITS else number.factor_smooth(40)
+    return [int(p) for p, _ in factors if p.is_probable_prime()]
+
+
+def _add_torsion(rows: Rows, space: SpaceResult) -> None:
+    orders = [int(order) for order in space.torsion or ()]
+    for position, order in enumerate(orders):
+        rows["torsion_factors"].append({"space": space.label, "position": position, "factor_order": str(order)})
+    for p, count in sorted(Counter(p for order in orders for p in _prime_divisors(order)).items()):
+        rows["torsion_primes"].append({"space": space.label, "prime": str(p), "small_prime": small(p), "p_rank": count})
+
+
+def _add_matrices(rows: Rows, space: SpaceResult, complexes: Collection[str]) -> None:
+    for position, result in enumerate(sorted(space.operators, key=lambda result: result.operator.sort_key)):
+        matrix, key = result.matrix, {"space": space.label, "operator": result.operator.label}
+        complex_label = ComplexKey(space.family.ring, space.family.rank, result.operator).label
+        rows["hecke_matrices"].append(
+            {
+                **key,
+                **operator_columns(result.operator),
+                "position": position,
+                "complex": complex_label if complex_label in complexes else None,
+                "size": matrix.size,
+                "blocks": _json(matrix.blocks),
+                "digest": matrices.digest(matrix),
+                "charpoly": result.charpoly,
+                "entries": matrices.to_text(matrix) if matrices.is_small(matrix) else None,
+            }
+        )
+        if not matrices.is_small(matrix):
+            parts = enumerate(matrices.pack(matrix))
+            rows["packed_matrices"] += [{**key, "part": part, "data": data} for part, data in parts]
+
+
+def _add_representation(rows: Rows, representation: Representation) -> None:
+    summands = representation.summands
+    rows["galois_representations"].append(
+        {
+            "label": representation.label,
+            "name": representation.name,
+            "latex": representation.latex,
+            "dimension": sum(summand.dimension for summand in summands),
+            "summand_count": len(summands),
+            "fully_named": int(all(summand.kind != "unmatched" for summand in summands)),
+        }
+    )
+    rows["summands"] += [
+        {
+            "representation": representation.label,
+            "position": position,
+            "kind": summand.kind,
+            "dimension": summand.dimension,
+            "character": summand.character,
+            "twist": summand.twist,
+            "form": summand.form,
+        }
+        for position, summand in enumerate(summands)
+    ]
+
+
+def _eigenvalue_columns(value: str) -> Row:
+    is_integer = re.fullmatch(r"-?\d+", value) is not None
+    number = small(int(value)) if is_integer and len(value) < 20 else None
+    return {"is_integer": int(is_integer), "small_value": number, "value": value}
+
+
+def _add_eigenspace(rows: Rows, head: Row, position: int, eigenspace: EigenspaceResult) -> None:
+    label, match = eigenspace.label, eigenspace.match
+    characteristic = small(eigenspace.torsion_prime) if eigenspace.torsion_prime else head["characteristic"]
+    rows["eigenspaces"].append(
+        {
+            "label": label,
+            "space": head["label"],
+            "position": position,
+            **{name: head[name] for name in _FROM_SPACE},
+            "dimension": int(eigenspace.dimension),
+            "field_degree": int(eigenspace.field_degree),
+            "multiplicity": int(eigenspace.multiplicity),
+            "characteristic": characteristic,
+            "torsion_prime": str(eigenspace.torsion_prime) if eigenspace.torsion_prime else None,
+            "semisimple": int(eigenspace.semisimple),
+            "self_dual": _flag(eigenspace.self_dual),
+            "dual": eigenspace.dual,
+            "cuspidal_candidate": match and int(match.cuspidal_candidate),
+            "no_lift": match and _flag(match.torsion),
+            "match_status": match and match.status,
+            "representation": match and match.representations[0].label,
+            "primes_compared": match and ",".join(match.primes),
+            "separating_prime": match and match.separating_prime,
+            "match_note": match and match.note,
+            "field_polynomial": eigenspace.field_polynomial,
+        }
+    )
+    for place, (operator, value) in enumerate(eigenspace.eigenvalues):
+        key = {"eigenspace": label, "position": place, "characteristic": characteristic}
+        rows["eigenvalues"].append({**key, **operator_columns(operator), **_eigenvalue_columns(value)})
+    rows["hecke_polynomials"] += [
+        {
+            "eigenspace": label,
+            "prime": polynomial.prime,
+            "position": place,
+            "prime_norm": small(Operator(polynomial.prime, 0).norm),
+            "polynomial": polynomial.polynomial,
+            "factored": polynomial.factored,
+            "latex": polynomial.latex,
+            # Rounded, so that the rows are the same on every machine; adding 0.0 turns -0.0 into 0.0.
+            "roots": _json([[round(float(part), 6) + 0.0 for part in root] for root in polynomial.roots]),
+        }
+        for place, polynomial in enumerate(eigenspace.hecke_polynomials)
+    ]
+    for place, representation in enumerate(match.representations if match else ()):
+        rows["matches"].append({"eigenspace": label, "position": place, "representation": representation.label})
+        _add_representation(rows, representation)
+
+
+def _family_words(family: Family, degree: int) -> list[str]:
+    words = [f"rank {family.rank} level {family.level} degree {degree}", family.subgroup]
+    words += [family.ring] * (family.ring != "Z") + ["integral"] * (family.over == "Z")
+    return words
+
+
+def _eigenspace_words(eigenspace: EigenspaceResult) -> list[str]:
+    words = ["self-dual"] * bool(eigenspace.self_dual) + ["torsion"] * bool(eigenspace.torsion_prime)
+    if match := eigenspace.match:
+        words += [match.status, match.note]
+        words += ["cuspidal candidate"] * bool(match.cuspidal_candidate) + ["torsion"] * bool(match.torsion)
+        for representation in match.representations:
+            words += [representation.label, representation.name]
+            words += [word for summand in representation.summands for word in (summand.kind, summand.form) if word]
+    return words
+
+
+def _search_row(label: str, kind: str, space: SpaceResult, words: Iterable[str]) -> Row:
+    text = " ".join(dict.fromkeys(filter(None, [label, kind, *_family_words(space.family, space.degree), *words])))
+    return {"label": label, "kind": kind, "space": space.label, "text": text}
+
+
+def is_zero(space: SpaceResult) -> bool:
+    return not space.dimension and not space.torsion
+
+
+def space_rows(space: SpaceResult, complexes: Collection[str] = ()) -> Rows:
+    """All rows of a space. `complexes` are the labels of the stored complexes that its matrices came from."""
+    rows = _ring_rows(space.family.ring, space.notation)
+    zero = is_zero(space)
+    operators = sorted((result.operator for result in space.operators if not zero), key=lambda op: op.sort_key)
+    head = {
+        "label": space.label,
+        **family_columns(space.family),
+        "degree": int(space.degree),
+        "dimension": int(space.dimension),
+        "torsion": None if space.torsion is None else _json(list(map(str, space.torsion))),
+        "is_zero": int(zero),
+        "status": space.status,
+        "base_field": space.field.name,
+        "root_order": space.field.order,
+        "primes": ",".join(dict.fromkeys(operator.prime for operator in operators if operator.kind == "T")),
+        "eigenspace_count": 0 if zero else len(space.eigenspaces) or None,
+        "note": space.note,
+        "basis": space.basis,
+        "method": space.method,
+    }
+    rows["spaces"].append(head)
+    _add_torsion(rows, space)
+    if not zero:
+        _add_matrices(rows, space, complexes)
+    words = [space.status, space.note, "zero" * zero, "torsion" * bool(space.torsion)]
+    rows["search_texts"].append(_search_row(space.label, "space", space, words))
+    for position, eigenspace in enumerate(space.eigenspaces):
+        _add_eigenspace(rows, head, position, eigenspace)
+        rows["search_texts"].append(_search_row(eigenspace.label, "eigenspace", space, _eigenspace_words(eigenspace)))
+    head.update(digest=_digest(rows), **provenance())
+    return dict(rows)
