@@ -1,0 +1,143 @@
+"""The polyhedron whose bounded faces are the well-tempered complex of a sublattice M:
+
+    Z[x] >= 1 for x in M,    Z[x] >= u for x not in M,    u_0 <= u <= 1.
+
+A point is a list of integers: the coordinates of Z, then u, then a common denominator. Without a last temperament
+there is no u and M is the whole lattice, which gives the well-rounded retract.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import gcd
+from operator import mul
+
+import numpy as np
+
+from welltempered import _native
+from welltempered.complexes import cones
+from welltempered.errors import ComputationError
+from welltempered.rings.integers import inverses, product
+from welltempered.rings.lattices import Lattice
+
+BETWEEN, FIRST, LAST = 0, 1, 2  # where a cell lies: at the first temperament, at the last, or not within either
+FEW = 24  # violated constraints to look at in one go
+ALL = 2**40
+
+Point = list[int]
+
+
+@dataclass(frozen=True)
+class Tight:
+    """A point with its tight constraints: one for each minimal vector, and then one for u unless `end` is BETWEEN."""
+
+    point: Point
+    sublattice: np.ndarray
+    vectors: np.ndarray
+    colours: np.ndarray  # 1 for the vectors in M
+    end: int
+    normals: list[list[int]]
+
+
+def _dot(a: list[int], b: list[int]) -> int:
+    return sum(map(mul, a, b))
+
+
+def _along(point: Point, direction: Point, step: Fraction) -> Point:
+    moved = [step.denominator * x + step.numerator * d for x, d in zip(point, direction, strict=True)]
+    common = gcd(*moved)
+    return [x // common for x in moved]
+
+
+class Polyhedron:
+    def __init__(self, lattice: Lattice, last_temperament: Fraction | None) -> None:
+        self.lattice = lattice
+        self.tempered = last_temperament is not None
+        self._identity = np.eye(lattice.size, dtype=np.int64)
+        zero = [0] * len(lattice.forms)
+        self.denominator = zero + [0] * self.tempered + [1]  # the functional that is positive on every point
+        self._ends: dict[int, list[int]] = {}
+        if last_temperament is not None:
+            self._ends = {FIRST: [*zero, -1, 1], LAST: [*zero, last_temperament.denominator, -last_temperament.numerator]}
+
+    def temperament(self, point: Point) -> Fraction:
+        return Fraction(point[-2], point[-1]) if self.tempered else Fraction(1)
+
+    def _normals(self, vectors: np.ndarray, colours: np.ndarray) -> list[list[int]]:
+        bounds = [colours - 1, -colours] if self.tempered else [-colours]
+        return np.column_stack([self.lattice.psi(vectors), *bounds]).tolist()
+
+    def _short(self, point: Point, sublattice: np.ndarray, strictly: bool) -> tuple[np.ndarray, np.ndarray] | None:
+        """The vectors whose constraints are tight, or a few that are violated. None unless the form is definite."""
+        gram, limit = self.lattice.gram(point), FEW if strictly else ALL
+        found = _native.short_vectors(gram, sublattice, point[-1] - strictly, limit)
+        if found is None:
+            return None
+        if self.tempered:
+            found += _native.short_vectors(gram, self._identity, point[-2] - strictly, limit) or []
+        vectors = np.array(found, np.int64).reshape(-1, self.lattice.size)
+        if not strictly:
+            vectors = self.lattice.up_to_units(vectors)
+        adjugate, index = _native.adjugates(sublattice[None])
+        return vectors, (~(product(vectors, adjugate[0]) % index[0]).any(axis=1)).astype(np.int64)
+
+    def _tight(self, point: Point, sublattice: np.ndarray) -> Tight:
+        found = self._short(point, sublattice, strictly=False)
+        if found is None:
+            raise ComputationError("a point of the polyhedron is not a definite form")
+        normals, end = self._normals(*found), BETWEEN
+        for name, normal in self._ends.items():
+            if _dot(normal, point) == 0:
+                normals, end = [*normals, normal], name
+        return Tight(point, sublattice, *found, end, normals)
+
+    def _advance(self, start: Tight, direction: Point) -> Tight:
+        """The last point of the polyhedron along a ray that leaves it."""
+
+        def reach(normals: list[list[int]]) -> list[Fraction]:
+            slopes = [(normal, _dot(normal, direction)) for normal in normals]
+            return [Fraction(_dot(normal, start.point), -slope) for normal, slope in slopes if slope < 0]
+
+        inside, indefinite = Fraction(0), None
+        ends = reach(list(self._ends.values()))
+        step = min(ends) if ends else Fraction(max(map(abs, start.point)), max(map(abs, direction)))
+        while True:
+            point = _along(start.point, direction, step)
+            violated = self._short(point, start.sublattice, strictly=True)
+            if violated is None:
+                indefinite = step
+            elif len(violated[0]):
+                step = min(reach(self._normals(*violated)))
+                continue
+            else:
+                tight = self._tight(point, start.sublattice)
+                if reach(tight.normals):
+                    return tight
+                inside = step
+            step = 2 * step if indefinite is None else (inside + indefinite) / 2
+
+    def first_vertex(self, sublattice: np.ndarray) -> Tight:
+        """Some vertex: from a point inside, move within the tight constraints until they leave no room."""
+        tight = self._tight(self.lattice.definite_form + [1] * (1 + self.tempered), sublattice)
+        trace = self.lattice.psi(self._identity).sum(axis=0).tolist()
+        while directions := cones.kernel([*tight.normals, self.denominator]):
+            # A ray on which the trace does not grow must leave the cone of definite forms.
+            sign = -1 if _dot(trace, directions[0]) > 0 else 1
+            tight = self._advance(tight, [sign * d for d in directions[0]])
+        return tight
+
+    def neighbour(self, vertex: Tight, edge: int) -> Tight:
+        """The other end of a bounded edge, given by the mask of the constraints that stay tight."""
+        (direction,) = cones.kernel([*(vertex.normals[i] for i in cones.members(edge)), self.denominator])
+        released = next(normal for i, normal in enumerate(vertex.normals) if not edge >> i & 1)
+        return self._advance(vertex, direction if _dot(released, direction) > 0 else [-d for d in direction])
+
+    def reduced(self, vertex: Tight) -> Tight:
+        """An equivalent vertex with small entries."""
+        gram = self.lattice.gram(vertex.point)
+        change = inverses(self.lattice.reduction(gram)[None])[0]
+        vectors = product(vertex.vectors, change)
+        sublattice = product(_native.reduced_basis(gram, vertex.sublattice), change)
+        normals = self._normals(vectors, vertex.colours) + vertex.normals[len(vectors) :]
+        (point,) = cones.kernel(normals)
+        common = gcd(*point) if point[-1] > 0 else -gcd(*point)
+        return Tight([x // common for x in point], sublattice, vectors, vertex.colours, vertex.end, normals)

@@ -1,0 +1,108 @@
+"""The lattice L_0, as Z^m with the action of an order. It is all that the walk knows of a ring."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from functools import cached_property
+
+import flint
+import numpy as np
+
+from welltempered import _native
+from welltempered.errors import RequestError
+from welltempered.family import Operator
+from welltempered.rings.integers import determinants, product
+
+
+class Lattice(ABC):
+    """Vectors are rows, and the group is that of the matrices in GL_m(Z) that commute with the order."""
+
+    ring: str
+    rank: int
+    size: int  # m
+    vcd: int
+    units: np.ndarray  # the matrices of the torsion units, the identity first
+    order_basis: np.ndarray  # the matrices of a basis of the order
+    forms: np.ndarray  # a basis of the Hermitian forms, as symmetric integer matrices of size m
+    definite_form: list[int]  # the coordinates of some positive definite form
+
+    @property
+    def key(self) -> str:
+        """Tells this lattice from every other in the cache."""
+        return f"{self.ring} {self.rank}"
+
+    @abstractmethod
+    def sublattices(self, operator: Operator) -> list[np.ndarray]:
+        """A matrix a for each double coset in the operator. The rows of a span M_0."""
+
+    def psi(self, vectors: np.ndarray) -> np.ndarray:
+        """Each vector x as the functional Z -> Z[x]."""
+        squares = product(vectors[:, :, None], vectors[:, None, :]).reshape(len(vectors), self.size**2)
+        return product(squares, self.forms.reshape(len(self.forms), -1).T)
+
+    @cached_property
+    def _entries(self) -> list[list[tuple[int, int]]]:
+        columns = self.forms.reshape(len(self.forms), -1).T.tolist()
+        return [[(j, c) for j, c in enumerate(column) if c] for column in columns]
+
+    def gram(self, form: list[int]) -> list[int]:
+        """The matrix of the form with these coordinates, row after row."""
+        return [sum(form[j] * c for j, c in entry) for entry in self._entries]
+
+    def up_to_units(self, vectors: np.ndarray) -> np.ndarray:
+        """One of each class under the torsion units, in a fixed order."""
+        multiples = product(vectors[None], self.units).transpose(1, 0, 2).tolist()
+        return np.array(sorted({tuple(max(line)) for line in multiples}), np.int64).reshape(-1, self.size)
+
+    def orientation(self, matrices: np.ndarray) -> np.ndarray:
+        """For each matrix, 1 if it keeps the orientation of the space of forms and -1 if it reverses it."""
+        basis = flint.fmpz_mat(self.forms.reshape(len(self.forms), -1).tolist()).transpose()
+        signs = []
+        for g in matrices:
+            moved = product(product(g, self.forms), g.T).reshape(len(self.forms), -1)
+            signs.append(1 if (flint.fmpz_mat(moved.tolist()) * basis).det() > 0 else -1)
+        return np.array(signs, np.int8)
+
+    def reduction(self, gram: list[int]) -> np.ndarray:
+        """An element of the group whose rows are short for this form. It only keeps the numbers small."""
+        return np.eye(self.size, dtype=np.int64)
+
+    def is_central(self, a: np.ndarray) -> bool:
+        """Whether a is a scalar that fixes every form up to scale, so that its operator needs no complex."""
+        return bool((a == a[0, 0] * np.eye(self.size, dtype=np.int64)).all())
+
+    def last_temperament(self, a: np.ndarray) -> Fraction:
+        """The u from which on only the vectors of M_0 matter."""
+        exponent = int(flint.fmpz_mat(a.tolist()).snf()[self.size - 1, self.size - 1])
+        return Fraction(1, exponent**2)
+
+
+class IntegerLattice(Lattice):
+    """Z^n, with GL_n(Z).
+
+    >>> IntegerLattice(3).sublattices(Operator("5", 2))[0].diagonal().tolist()
+    [1, 5, 5]
+    """
+
+    def __init__(self, rank: int) -> None:
+        self.ring, self.rank, self.size = "Z", rank, rank
+        self.vcd = rank * (rank - 1) // 2
+        identity = np.eye(rank, dtype=np.int64)
+        self.units, self.order_basis = np.array([identity, -identity]), identity[None]
+        pairs = [(i, j) for i in range(rank) for j in range(i, rank)]
+        self.forms = np.zeros((len(pairs), rank, rank), np.int64)
+        for form, (i, j) in zip(self.forms, pairs, strict=True):
+            form[i, j] = form[j, i] = 1
+        self.definite_form = [int(i == j) for i, j in pairs]
+
+    def sublattices(self, operator: Operator) -> list[np.ndarray]:
+        if operator.kind != "T" or not 1 <= operator.k <= self.rank:
+            raise RequestError(f"{operator.label} is not an operator in rank {self.rank}")
+        return [np.diag(np.array([1] * (self.rank - operator.k) + [operator.norm] * operator.k, np.int64))]
+
+    def orientation(self, matrices: np.ndarray) -> np.ndarray:
+        if self.rank % 2:
+            return np.ones(len(matrices), np.int8)
+        return np.sign(determinants(matrices)).astype(np.int8)
+
+    def reduction(self, gram: list[int]) -> np.ndarray:
+        return _native.reduced_basis(gram, self.order_basis[0])
