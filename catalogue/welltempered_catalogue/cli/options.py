@@ -1,0 +1,67 @@
+"""The flags that commands share. Their values stay text: `welltempered.request` reads and checks them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+RANK = click.option("--rank", metavar="N", help="The n of GL_n.")
+RING = click.option("--ring", metavar="RING", help="The ring of the matrices' entries.  [default: Z]")
+LIMITS = (
+    click.option("--limit-time", metavar="TIME", help="Refuse work estimated to take longer.  [default: 24h]"),
+    click.option("--limit-memory", metavar="SIZE", help="Refuse work estimated to need more.  [default: all there is]"),
+    click.option("--limit-count", metavar="N", help="Refuse a longer list or range.  [default: 100000]"),
+)
+_REQUEST = (
+    RANK,
+    click.option("--level", metavar="LIST", help="Levels, such as 53, 2-7 or 11,13,20-30.  [default: 1]"),
+    click.option(
+        "--character",
+        metavar="LIST",
+        help="trivial, all (one from each Galois orbit), or labels such as 7.3 and 7.d.  [default: trivial]",
+    ),
+    click.option("--degree", metavar="LIST", help="Cohomological degrees.  [default: 0 to the vcd]"),
+    click.option(
+        "--primes",
+        metavar="LIST",
+        help="The l of T(l,k), or none. A range leaves out those that divide the level.  "
+        "[default: 2-7, unless another operator is named]",
+    ),
+    click.option("--k", metavar="LIST", help="The k of T(l,k) and U(l,k).  [default: 1 to n]"),
+    click.option("--tm", metavar="LIST", help="The m of T_m, the sum over all sublattices of index m."),
+    click.option("--u-primes", metavar="LIST", help="The l of U(l,k), which divide the level."),
+    click.option("--diamond", metavar="LIST", help="The d of diamond operators <d>."),
+    click.option("--matrix", metavar="A", multiple=True, help="T_a for a matrix such as diag(1,4) or [1,2;0,4]."),
+    click.option("--group", metavar="SL|GL", help="[default: SL over Z, else GL]"),
+    click.option(
+        "--subgroup",
+        metavar="NAME",
+        help="gamma0, gamma1, principal, iwahori, parabolic(1,2) or gens([1,1;0,1]/[2,0;0,1]).  [default: gamma0]",
+    ),
+    click.option("--weight", metavar="K", help="In rank 2, coefficients in Sym^(K-2)."),
+    click.option("--sym", metavar="G", help="Coefficients in Sym^G."),
+    click.option("--highest-weight", metavar="W", help="Coefficients of this highest weight, such as 2,1,0."),
+    click.option("--over", metavar="FIELD", help="Q (with the character's values), F31991 or Z.  [default: Q]"),
+    RING,
+    click.option("--method", metavar="flow|zigzag", help="[default: flow]"),
+    click.option("--no-galois", is_flag=True, default=None, help="Stop at the characteristic polynomials."),
+    *LIMITS,
+)
+
+
+def with_options(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """One decorator for several options, which --help lists in this order."""
+
+    def decorate(function: Function) -> Function:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def request_options(function: Function) -> Function:
+    """Add the flags of `hecke` and `fill`, as keywords for `parse_request`. Those not given are None or empty."""
+    return with_options(*_REQUEST)(function)

@@ -1,0 +1,113 @@
+"""The subgroup and the coefficients of a request, in the canonical forms that `Family` holds."""
+
+import re
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from math import gcd
+
+from welltempered.errors import RequestError, TooLargeError
+from welltempered.request.matrices import matrix_texts, parse_matrix
+from welltempered.request.typed import NUMBER, as_text, number, shown, whole_number, whole_numbers
+
+MAX_CHARACTERISTIC = 2**31
+_NAMES = {"gamma0": "gamma0", "gamma1": "gamma1", "principal": "principal", "gamma": "principal", "iwahori": "iwahori"}
+
+
+def parse_subgroup(value: object, rank: int) -> Callable[[str], str]:
+    """The function from a level to the subgroup's canonical text.
+
+    That is a name, or `parabolic(1,2,1)` with the sizes of the diagonal blocks from the top, or `gens(1,1;0,1/2,0;0,1)`
+    with generators in GL_n(Z/N): reduced, sorted, rows separated by `;` and matrices by `/`.
+
+    >>> parse_subgroup("Gamma_1", 3)("7"), parse_subgroup("parabolic(2,1)", 3)("7")
+    ('gamma1', 'gamma0')
+    >>> parse_subgroup("gens([1,1;0,1] / diag(-1,1))", 2)("7")
+    'gens(1,1;0,1/6,0;0,1)'
+    """
+    if not isinstance(value, str):
+        return _generated(matrix_texts(value, "--subgroup"), rank)
+    text = as_text(value, "--subgroup").lower()
+    name = _NAMES.get(re.sub(r"[_ ]|\(n\)$", "", text.replace("γ", "gamma")))
+    if name is None and text.startswith("parabolic"):
+        blocks = whole_numbers(text.removeprefix("parabolic").lstrip(": "), "--subgroup", "parabolic(1,2)")
+        if len(blocks) < 2 or min(blocks) < 1 or sum(blocks) != rank:
+            raise RequestError(f"--subgroup {shown(text)} needs two or more positive block sizes that add up to {rank}")
+        known = {(1,) * rank: "iwahori", (rank - 1, 1): "gamma0"}
+        name = known.get(blocks, f"parabolic({','.join(map(str, blocks))})")
+    if name is not None:
+        return lambda level: name
+    if found := re.fullmatch(r"gens ?\((.*)\)", text):
+        return _generated(matrix_texts(found[1], "--subgroup"), rank)
+    raise RequestError(
+        f"--subgroup {shown(text)} is not known: give gamma0, gamma1, principal, iwahori, "
+        "block sizes such as parabolic(1,2), or generators such as gens([1,1;0,1]/[2,0;0,1])"
+    )
+
+
+def _generated(texts: list[str], rank: int) -> Callable[[str], str]:
+    import flint
+
+    matrices = [parse_matrix(text, "--subgroup", rank) for text in texts]
+    determinants = [int(flint.fmpz_mat(matrix).det()) for matrix in matrices]
+
+    def at(level: str) -> str:
+        if not level.isdecimal():
+            raise RequestError("--subgroup takes generators only over Z: give gamma0")
+        for text, determinant in zip(texts, determinants, strict=True):
+            if gcd(determinant, int(level)) != 1:
+                raise RequestError(f"--subgroup: {shown(text)} is not invertible mod {level}; give units of GL_n(Z/N)")
+        reduced = sorted({tuple(tuple(x % int(level) for x in row) for row in matrix) for matrix in matrices})
+        return "gens(" + "/".join(";".join(",".join(map(str, row)) for row in rows) for rows in reduced) + ")"
+
+    return at if matrices else lambda level: "principal"
+
+
+def parse_highest_weight(flags: Mapping[str, object], rank: int) -> tuple[int, ...]:
+    """The highest weight that `weight`, `sym` or `highest_weight` names; empty for trivial coefficients.
+
+    >>> parse_highest_weight({"weight": 12}, 2), parse_highest_weight({"sym": 0}, 3)
+    ((10, 0), ())
+    """
+    given = [key for key in ("weight", "sym", "highest_weight") if key in flags]
+    if len(given) > 1:
+        raise RequestError("--weight, --sym and --highest-weight each name the coefficients: give only one")
+    weight: tuple[int, ...] = ()
+    if "weight" in flags:
+        if rank != 2:
+            raise RequestError(f"--weight is for rank 2: in rank {rank}, give --sym or --highest-weight")
+        weight = (whole_number(flags["weight"], "--weight", least=2) - 2, 0)
+    elif "sym" in flags:
+        weight = (whole_number(flags["sym"], "--sym", least=0),) + (0,) * (rank - 1)
+    elif given:
+        text = as_text(flags["highest_weight"], "--highest-weight")
+        weight = whole_numbers(text, "--highest-weight", "2,1,0")
+        if len(weight) != rank or any(a < b for a, b in pairwise(weight)):
+            raise RequestError(f"--highest-weight {shown(text)} must be {rank} whole numbers that never increase")
+    if any(abs(entry) >= 2**31 for entry in weight):
+        raise TooLargeError(f"--{given[0].replace('_', '-')} is too large: a weight must be below 2^31")
+    return weight if any(weight) else ()
+
+
+def parse_over(value: object) -> str:
+    """`Q`, `Z`, or `F` and a prime.
+
+    >>> parse_over("gf(7)"), parse_over("F_31991"), parse_over("QQ")
+    ('F7', 'F31991', 'Q')
+    """
+    import flint
+
+    text = as_text(value, "--over")
+    if text.upper() in ("Q", "QQ", "Z", "ZZ"):
+        return text[0].upper()
+    found = re.fullmatch(rf"(?:G?F_?|Z/) ?[({{]?({NUMBER})[)}}]?", text.upper())
+    if not found:
+        raise RequestError(f"--over {shown(text)} is not known: give Q, Z, or a prime field such as F31991")
+    p = number(found[1], "--over")
+    if p >= MAX_CHARACTERISTIC:
+        raise TooLargeError(f"--over {shown(text)} is too large: the prime must be below 2^31")
+    if not flint.fmpz(p).is_prime():
+        raise RequestError(
+            f"--over {shown(text)}: {p} is not prime; give a prime field such as F7, "
+            "which is extended where the character needs it"
+        )
+    return f"F{p}"

@@ -1,0 +1,75 @@
+"""The operators of a request, and which of them exist at each level."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from welltempered.errors import RequestError
+from welltempered.family import Operator
+from welltempered.request.limits import Limits
+from welltempered.request.matrices import matrix_texts
+from welltempered.request.readers import Choice, RingReader
+from welltempered.request.typed import as_text
+
+_FLAGS = {"T": "primes", "U": "u_primes", "Tm": "tm", "diamond": "diamond", "matrix": "matrix"}
+_UNSUITED = {
+    "T": "--primes: {0} divides the level {1}, so T({0},k) is not defined; give primes that do not, "
+    "a range such as 2-7 (which leaves it out), or --u-primes {0} for U",
+    "U": "--u-primes: {0} does not divide the level {1}; give primes that do, or a range (which leaves it out)",
+    "Tm": "--tm: {0} shares a factor with the level {1}; give m prime to it, or a range (which leaves it out)",
+    "diamond": "--diamond: {0} shares a factor with the level {1}; give a unit, or a range (which leaves it out)",
+    "matrix": "--matrix: the elementary divisors {0} share a factor with the level {1}; give a determinant prime to it",
+}
+
+
+@dataclass(frozen=True)
+class Operators:
+    """The choices for each kind of operator. Each T and U comes with every k in its list."""
+
+    reader: RingReader
+    choices: Mapping[str, list[Choice]]
+    ks: Mapping[str, tuple[int, ...]]
+
+    def at(self, level: str) -> tuple[Operator, ...]:
+        """The operators that are defined at this level, in the order of `Operator.sort_key`."""
+        found = {
+            Operator(self.reader.reduce(choice.label, level) if kind == "diamond" else choice.label, k, kind)
+            for kind, choices in self.choices.items()
+            for choice in choices
+            if self._suits(kind, choice, level)
+            for k in self.ks.get(kind, (0,))
+        }
+        return tuple(sorted(found, key=lambda operator: operator.sort_key))
+
+    def check(self, levels: list[str]) -> None:
+        """Refuse an operator that was named but is not defined at one of the levels."""
+        for kind, choices in self.choices.items():
+            for choice in (choice for choice in choices if choice.named):
+                for level in levels:
+                    if not self._suits(kind, choice, level):
+                        raise RequestError(_UNSUITED[kind].format(choice.label, level))
+
+    def _suits(self, kind: str, choice: Choice, level: str) -> bool:
+        label = choice.label.split(",")[-1] if kind == "matrix" else choice.label
+        return self.reader.is_coprime(label, level) != (kind == "U")
+
+
+def parse_operators(
+    flags: Mapping[str, object], reader: RingReader, rank: int, group: str, limits: Limits
+) -> Operators:
+    """Where no flag names an operator, they are T(l,k) for the primes from 2 to 7."""
+    typed = {kind: flags[flag] for kind, flag in _FLAGS.items() if flag in flags} or {"T": "2-7"}
+    read = {"T": reader.primes, "U": reader.primes, "Tm": reader.elements, "diamond": reader.residues}
+    choices = {}
+    for kind, value in typed.items():
+        name = "--" + _FLAGS[kind].replace("_", "-")
+        if kind == "matrix":
+            divisors = (reader.elementary_divisors(text, name, rank, group) for text in matrix_texts(value, name))
+            choices[kind] = [Choice(",".join(each), named=True) for each in divisors]
+        elif not isinstance(value, list | tuple) or value:
+            text = as_text(value, name)
+            choices[kind] = [] if text.lower() == "none" else read[kind](text, name, limits)
+    if "k" in flags:
+        ks = tuple(limits.ranges(flags["k"], "--k", least=1, most=rank))
+        return Operators(reader, choices, {"T": ks, "U": ks})
+    # U(l,n) is eta(l) = 0, so it is computed only when asked for.
+    return Operators(reader, choices, {"T": tuple(range(1, rank + 1)), "U": tuple(range(1, max(rank, 2)))})

@@ -1,0 +1,170 @@
+"""From flags to tasks. Everything is checked here, once, before any work starts or anything is written."""
+
+import difflib
+import importlib.util
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from welltempered.errors import RequestError, TooLargeError
+from welltempered.family import ComplexKey, Family, Operator, Task
+from welltempered.request.families import parse_highest_weight, parse_over, parse_subgroup
+from welltempered.request.limits import Limits
+from welltempered.request.matrices import matrix_texts
+from welltempered.request.operators import Operators, parse_operators
+from welltempered.request.readers import RingReader, reader_for
+from welltempered.request.typed import as_text, one_of, shown, whole_number, yes_or_no
+from welltempered.rings.registry import vcd
+
+LIMIT_FLAGS = ("limit_time", "limit_memory", "limit_count")
+FAMILY_FLAGS = ("rank", "level", "character", "group", "subgroup", "weight", "sym", "highest_weight", "over", "ring")
+OPERATOR_FLAGS = ("primes", "k", "tm", "u_primes", "diamond", "matrix")
+FLAGS = (*FAMILY_FLAGS, "degree", *OPERATOR_FLAGS, "method", "no_galois", *LIMIT_FLAGS)
+COMPLEX_FLAGS = ("rank", "prime", "k", "matrix", "ring", *LIMIT_FLAGS)
+MAX_RANK = 100
+_SAMPLE = 24
+
+
+@dataclass(frozen=True)
+class Request:
+    """Families by level and character, each with the same degrees and with the operators defined at its level."""
+
+    template: Family  # what the families share
+    levels: list[str]
+    characters: Callable[[str], list[str]]
+    subgroup: Callable[[str], str]
+    degrees: tuple[int, ...]
+    operators: Operators
+    method: str
+    galois: bool
+    limits: Limits
+
+    def tasks(self) -> Iterator[Task]:
+        """One task a family, by increasing level."""
+        for level in self.levels:
+            for character in self.characters(level):
+                yield self.task(level, character)
+
+    def task(self, level: str, character: str) -> Task:
+        family = replace(self.template, level=level, character=character, subgroup=self.subgroup(level))
+        return Task(family, self.degrees, self.operators.at(level), self.method, self.galois)
+
+
+def parse_request(**flags: object) -> Request:
+    """Read the flags of `welltempered hecke`, with underscores for hyphens. A flag that is None is not given.
+
+    >>> [task.family.label for task in parse_request(rank=3, level="5,7", character="5.2,7.6").tasks()]
+    ['SL3-5.2', 'SL3-7.6']
+    """
+    given = _given(flags, FLAGS)
+    limits, reader, rank = Limits.from_flags(given), reader_for(given.get("ring", "Z")), _rank(given)
+    template = Family(
+        rank,
+        group=one_of(given.get("group", reader.default_group), "--group", ("SL", "GL")),
+        ring=reader.name,
+        highest_weight=parse_highest_weight(given, rank),
+        over=parse_over(given.get("over", "Q")),
+    )
+    levels = reader.levels(as_text(given.get("level", 1), "--level"), limits)
+    character = _character_text(given.get("character", "trivial"))
+    if "degree" in given:
+        degrees = tuple(limits.ranges(given["degree"], "--degree", least=0, most=10**6))
+    else:
+        degrees = tuple(range(vcd(reader.name, rank) + 1))
+    request = Request(
+        template,
+        levels,
+        reader.characters(character, levels),
+        parse_subgroup(given.get("subgroup", "gamma0"), rank),
+        degrees,
+        parse_operators(given, reader, rank, template.group, limits),
+        one_of(given.get("method", "flow"), "--method", ("flow", "zigzag")),
+        not yes_or_no(given.get("no_galois", False), "--no-galois"),
+        limits,
+    )
+    request.operators.check(levels)
+    _check_size(request, reader, character)
+    # What is left may cost time in proportion to a level, so it comes after the check of size.
+    for level in levels:
+        subgroup = request.subgroup(level)
+        characters = [] if "all" in character.lower() else request.characters(level)
+        if (subgroup in ("gamma1", "principal") or subgroup.startswith("gens")) and characters != [f"{level}.1"]:
+            raise RequestError(f"--subgroup {shown(subgroup)} has no nebentype: drop --character, or use gamma0")
+    return request
+
+
+def parse_complex(**flags: object) -> ComplexKey:
+    """Read the flags of `welltempered complex`.
+
+    >>> parse_complex(rank=3, prime=2).label
+    'W3-2.1'
+    """
+    given = _given(flags, COMPLEX_FLAGS)
+    limits, reader, rank = Limits.from_flags(given), reader_for(given.get("ring", "Z")), _rank(given)
+    if ("prime" in given) == ("matrix" in given) or ("k" in given and "matrix" in given):
+        raise RequestError("a complex belongs to one operator: give --prime (and --k), or else --matrix")
+    if "matrix" in given:
+        texts = matrix_texts(given["matrix"], "--matrix")
+        found = [Operator(",".join(reader.elementary_divisors(t, "--matrix", rank, "GL")), 0, "matrix") for t in texts]
+    else:
+        primes = reader.primes(as_text(given["prime"], "--prime"), "--prime", limits)
+        ks = limits.ranges(given.get("k", 1), "--k", least=1, most=rank)
+        found = [Operator(prime.label, k) for prime in primes for k in ks]
+    if len(found) != 1:
+        raise RequestError("a complex belongs to one operator: give one prime and one k, or one matrix")
+    key = ComplexKey(reader.name, rank, found[0])
+    if _has_engine():
+        from welltempered.engine import estimate_complex
+
+        estimate = estimate_complex(key)
+        limits.check(f"the complex of {key.operator.label} in rank {rank}", estimate.seconds, estimate.bytes)
+    return key
+
+
+def _given(flags: Mapping[str, object], known: Sequence[str]) -> dict[str, object]:
+    for key in flags:
+        if key not in known:
+            nearest = difflib.get_close_matches(key.lower().replace("-", "_"), known, n=1)
+            hint = f"did you mean {nearest[0]}?" if nearest else f"give {', '.join(known)}"
+            raise RequestError(f"{shown(key)} is not a known setting: {hint}")
+    # Click gives an empty tuple for a repeatable flag that is absent.
+    absent = {key for key, value in flags.items() if key == "matrix" and isinstance(value, tuple) and not value}
+    return {key: value for key, value in flags.items() if value is not None and key not in absent}
+
+
+def _rank(given: Mapping[str, object]) -> int:
+    if "rank" not in given:
+        raise RequestError("--rank is missing: give the n of GL_n, such as --rank 3")
+    rank = whole_number(given["rank"], "--rank", least=1)
+    if rank > MAX_RANK:
+        raise TooLargeError(f"--rank is too large: the limit is {MAX_RANK}, and ranks above 5 are out of reach")
+    return rank
+
+
+def _character_text(value: object) -> str:
+    """A label may come as a float, unless that could have dropped a final zero: 53.10 is not 53.1."""
+    for item in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(item, float) and 0 < item < 1e15:
+            modulus, _, index = str(item).partition(".")
+            if 0 < 10 * int(index or 0) < int(modulus) and int(modulus) % 2 and int(modulus) % 5:
+                raise RequestError(f'--character {item} as a number could also be {item}0: give it as text, "{item}"')
+    return as_text(value, "--character")
+
+
+def _has_engine() -> bool:
+    return importlib.util.find_spec("welltempered.engine") is not None
+
+
+def _check_size(request: Request, reader: RingReader, character: str) -> None:
+    """Estimate the largest levels, and some spread over the rest."""
+    if not _has_engine():
+        return
+    from welltempered.engine import estimate
+
+    levels = request.levels
+    for level in dict.fromkeys([*levels[: -_SAMPLE - 1 : -1], *levels[:: -max(1, len(levels) // _SAMPLE)]]):
+        # The trivial character goes first: at an absurd level even the order of another is out of reach.
+        for trivial in (True, False):
+            task = request.task(level, f"{level}.1" if trivial else reader.costliest_character(character, level))
+            cost = estimate(task)
+            work = f"rank {task.family.rank} at level {shown(level)[1:-1]}"
+            request.limits.check(work, cost.seconds, cost.bytes)
