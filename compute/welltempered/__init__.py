@@ -1,3 +1,50 @@
-"""Hecke operators on the cohomology of arithmetic subgroups of GL_n, by the well-tempered complex."""
+"""Hecke operators on the cohomology of arithmetic subgroups of GL_n, by the well-tempered complex.
+
+Start from `space`, `spaces`, `frame` or `well_tempered_complex`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from welltempered.errors import ComputationError, RequestError, TooLargeError
+
+if TYPE_CHECKING:
+    from welltempered.api.complexes import WellTemperedComplex, well_tempered_complex
+    from welltempered.api.eigenspaces import Eigenspace
+    from welltempered.api.spaces import Space, frame, space, spaces
+    from welltempered.runtime import listening
 
 __version__ = "0.1.0"
+__all__ = [
+    "ComputationError",
+    "Eigenspace",
+    "RequestError",
+    "Space",
+    "TooLargeError",
+    "WellTemperedComplex",
+    "frame",
+    "listening",
+    "space",
+    "spaces",
+    "well_tempered_complex",
+]
+
+# Imported on first use, so that the command starts without the mathematics.
+_HOMES = {
+    **dict.fromkeys(("Space", "frame", "space", "spaces"), "api.spaces"),
+    **dict.fromkeys(("WellTemperedComplex", "well_tempered_complex"), "api.complexes"),
+    "Eigenspace": "api.eigenspaces",
+    "listening": "runtime",
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'welltempered' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"welltempered.{_HOMES[name]}"), name)

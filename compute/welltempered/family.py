@@ -30,7 +30,7 @@ class Family:
     subgroup: str = "gamma0"
     ring: str = "Z"
     highest_weight: tuple[int, ...] = ()  # empty for trivial coefficients
-    over: str = "Q"  # "Q" for Q(eta), "F31991", or "Z"
+    over: str = "Q"  # "Q" for Q(eta), "F31991", "Z", or "ZS" for Z with the stabilisers' primes inverted
 
     @property
     def level_norm(self) -> int:

@@ -9,6 +9,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 RANK = click.option("--rank", metavar="N", help="The n of GL_n.")
 RING = click.option("--ring", metavar="RING", help="The ring of the matrices' entries.  [default: Z]")
+AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a readable table.")
 LIMITS = (
     click.option("--limit-time", metavar="TIME", help="Refuse work estimated to take longer.  [default: 24h]"),
     click.option("--limit-memory", metavar="SIZE", help="Refuse work estimated to need more.  [default: all there is]"),
@@ -44,6 +45,12 @@ _REQUEST = (
     click.option("--sym", metavar="G", help="Coefficients in Sym^G."),
     click.option("--highest-weight", metavar="W", help="Coefficients of this highest weight, such as 2,1,0."),
     click.option("--over", metavar="FIELD", help="Q (with the character's values), F31991 or Z.  [default: Q]"),
+    click.option(
+        "--fast",
+        is_flag=True,
+        default=None,
+        help="With --over Z, find only the torsion away from the primes that divide a stabiliser's order.",
+    ),
     RING,
     click.option("--method", metavar="flow|zigzag", help="[default: flow]"),
     click.option("--no-galois", is_flag=True, default=None, help="Stop at the characteristic polynomials."),

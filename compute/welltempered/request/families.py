@@ -88,8 +88,8 @@ def parse_highest_weight(flags: Mapping[str, object], rank: int) -> tuple[int, .
     return weight if any(weight) else ()
 
 
-def parse_over(value: object) -> str:
-    """`Q`, `Z`, or `F` and a prime.
+def parse_over(value: object, fast: bool = False) -> str:
+    """`Q`, `Z`, or `F` and a prime. The fast mode is `ZS`: Z with the primes S of the stabilisers' orders inverted.
 
     >>> parse_over("gf(7)"), parse_over("F_31991"), parse_over("QQ")
     ('F7', 'F31991', 'Q')
@@ -97,6 +97,10 @@ def parse_over(value: object) -> str:
     import flint
 
     text = as_text(value, "--over")
+    if text.upper() == "ZS" or (fast and text.upper() in ("Z", "ZZ")):
+        return "ZS"
+    if fast:
+        raise RequestError("--fast finds torsion over Z: add --over Z, or drop --fast")
     if text.upper() in ("Q", "QQ", "Z", "ZZ"):
         return text[0].upper()
     found = re.fullmatch(rf"(?:G?F_?|Z/) ?[({{]?({NUMBER})[)}}]?", text.upper())

@@ -1,24 +1,25 @@
 """From flags to tasks. Everything is checked here, once, before any work starts or anything is written."""
 
 import difflib
-import importlib.util
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import ComplexKey, Family, Operator, Task
+from welltempered.request.costs import check_complex, check_task, check_together
 from welltempered.request.families import parse_highest_weight, parse_over, parse_subgroup
 from welltempered.request.limits import Limits
 from welltempered.request.matrices import matrix_texts
 from welltempered.request.operators import Operators, parse_operators
-from welltempered.request.readers import RingReader, reader_for
+from welltempered.request.readers import reader_for
 from welltempered.request.typed import as_text, one_of, shown, whole_number, yes_or_no
 from welltempered.rings.registry import vcd
 
 LIMIT_FLAGS = ("limit_time", "limit_memory", "limit_count")
 FAMILY_FLAGS = ("rank", "level", "character", "group", "subgroup", "weight", "sym", "highest_weight", "over", "ring")
 OPERATOR_FLAGS = ("primes", "k", "tm", "u_primes", "diamond", "matrix")
-FLAGS = (*FAMILY_FLAGS, "degree", *OPERATOR_FLAGS, "method", "no_galois", *LIMIT_FLAGS)
+FLAGS = (*FAMILY_FLAGS, "fast", "degree", *OPERATOR_FLAGS, "method", "no_galois", *LIMIT_FLAGS)
 COMPLEX_FLAGS = ("rank", "prime", "k", "matrix", "ring", *LIMIT_FLAGS)
 MAX_RANK = 100
 _SAMPLE = 24
@@ -29,8 +30,9 @@ class Request:
     """Families by level and character, each with the same degrees and with the operators defined at its level."""
 
     template: Family  # what the families share
-    levels: list[str]
+    levels: tuple[str, ...]
     characters: Callable[[str], list[str]]
+    costliest_character: Callable[[str], str]
     subgroup: Callable[[str], str]
     degrees: tuple[int, ...]
     operators: Operators
@@ -48,6 +50,33 @@ class Request:
         family = replace(self.template, level=level, character=character, subgroup=self.subgroup(level))
         return Task(family, self.degrees, self.operators.at(level), self.method, self.galois)
 
+    def operators_for(self, task: Task, **flags: object) -> tuple[Operator, ...]:
+        """Other operators for one of the tasks, checked as those of the request were."""
+        given, family = _given(flags, OPERATOR_FLAGS), task.family
+        operators = parse_operators(given, self.operators.reader, family.rank, family.group, self.limits)
+        operators.check([family.level])
+        check_task(replace(task, operators=operators.at(family.level)), self.limits)
+        return operators.at(family.level)
+
+    def check_each(self) -> None:
+        """Refuse a task past the limits. The largest levels are estimated, and some spread over the rest."""
+        spread = self.levels[:: -max(1, len(self.levels) // _SAMPLE)]
+        for level in dict.fromkeys([*self.levels[: -_SAMPLE - 1 : -1], *spread]):
+            # The trivial character goes first: at an absurd level even the order of another is out of reach.
+            check_task(self.task(level, f"{level}.1"), self.limits)
+            check_task(self.task(level, self.costliest_character(level)), self.limits)
+
+    def check_total(self) -> None:
+        """Refuse tasks that pass the limit of time together. A fill, which keeps each result, does not ask this."""
+        spread = self.levels[:: -max(1, len(self.levels) // _SAMPLE)]
+        sample = []
+        for level in spread:
+            characters = self.characters(level)
+            picked = characters[:: max(1, len(characters) // 4)]
+            weight = len(self.levels) / len(spread) * len(characters) / len(picked)
+            sample += [(self.task(level, character), weight) for character in picked]
+        check_together(sample, self.limits)
+
 
 def parse_request(**flags: object) -> Request:
     """Read the flags of `welltempered hecke`, with underscores for hyphens. A flag that is None is not given.
@@ -62,7 +91,7 @@ def parse_request(**flags: object) -> Request:
         group=one_of(given.get("group", reader.default_group), "--group", ("SL", "GL")),
         ring=reader.name,
         highest_weight=parse_highest_weight(given, rank),
-        over=parse_over(given.get("over", "Q")),
+        over=parse_over(given.get("over", "Q"), yes_or_no(given.get("fast", False), "--fast")),
     )
     levels = reader.levels(as_text(given.get("level", 1), "--level"), limits)
     character = _character_text(given.get("character", "trivial"))
@@ -72,8 +101,9 @@ def parse_request(**flags: object) -> Request:
         degrees = tuple(range(vcd(reader.name, rank) + 1))
     request = Request(
         template,
-        levels,
+        tuple(levels),
         reader.characters(character, levels),
+        partial(reader.costliest_character, character),
         parse_subgroup(given.get("subgroup", "gamma0"), rank),
         degrees,
         parse_operators(given, reader, rank, template.group, limits),
@@ -82,7 +112,7 @@ def parse_request(**flags: object) -> Request:
         limits,
     )
     request.operators.check(levels)
-    _check_size(request, reader, character)
+    request.check_each()
     # What is left may cost time in proportion to a level, so it comes after the check of size.
     for level in levels:
         subgroup = request.subgroup(level)
@@ -112,11 +142,7 @@ def parse_complex(**flags: object) -> ComplexKey:
     if len(found) != 1:
         raise RequestError("a complex belongs to one operator: give one prime and one k, or one matrix")
     key = ComplexKey(reader.name, rank, found[0])
-    if _has_engine():
-        from welltempered.engine import estimate_complex
-
-        estimate = estimate_complex(key)
-        limits.check(f"the complex of {key.operator.label} in rank {rank}", estimate.seconds, estimate.bytes)
+    check_complex(key, limits)
     return key
 
 
@@ -148,23 +174,3 @@ def _character_text(value: object) -> str:
             if 0 < 10 * int(index or 0) < int(modulus) and int(modulus) % 2 and int(modulus) % 5:
                 raise RequestError(f'--character {item} as a number could also be {item}0: give it as text, "{item}"')
     return as_text(value, "--character")
-
-
-def _has_engine() -> bool:
-    return importlib.util.find_spec("welltempered.engine") is not None
-
-
-def _check_size(request: Request, reader: RingReader, character: str) -> None:
-    """Estimate the largest levels, and some spread over the rest."""
-    if not _has_engine():
-        return
-    from welltempered.engine import estimate
-
-    levels = request.levels
-    for level in dict.fromkeys([*levels[: -_SAMPLE - 1 : -1], *levels[:: -max(1, len(levels) // _SAMPLE)]]):
-        # The trivial character goes first: at an absurd level even the order of another is out of reach.
-        for trivial in (True, False):
-            task = request.task(level, f"{level}.1" if trivial else reader.costliest_character(character, level))
-            cost = estimate(task)
-            work = f"rank {task.family.rank} at level {shown(level)[1:-1]}"
-            request.limits.check(work, cost.seconds, cost.bytes)

@@ -1,0 +1,36 @@
+"""`welltempered complex`: compute one well-tempered complex and print it."""
+
+import json
+
+import click
+
+from welltempered_catalogue.cli import COMMANDS
+from welltempered_catalogue.cli.options import AS_JSON, LIMITS, RANK, RING, with_options
+from welltempered_catalogue.cli.readable import complex_lines, table
+from welltempered_catalogue.cli.terminal import showing_progress, stopping_at_once
+
+
+@click.command("complex", help=COMMANDS["complex"])
+@RANK
+@click.option("--prime", metavar="L", help="The l of T(l,k).")
+@click.option("--k", metavar="K", help="The k of T(l,k).  [default: 1]")
+@click.option("--matrix", metavar="A", help="Instead of a prime, a matrix such as diag(1,4) or [1,2;0,4].")
+@RING
+@with_options(*LIMITS)
+@click.option("--cells", is_flag=True, help="Print every orbit of cells too.")
+@click.option("--fibre", metavar="U", help="Count the orbits in the fibre over this temperament, such as 2/5.")
+@AS_JSON
+def command(cells: bool, fibre: str | None, as_json: bool, **flags: object) -> None:
+    from welltempered.api.complexes import WellTemperedComplex, parse_temperament
+    from welltempered.engine import describe_complex
+    from welltempered.request import parse_complex
+
+    with stopping_at_once():
+        key, u = parse_complex(**flags), None if fibre is None else parse_temperament(fibre)
+        with showing_progress():
+            found = WellTemperedComplex(describe_complex(key))
+        document, lines = found.as_dict(cells), list(complex_lines(found.result, cells))
+        if u is not None:
+            document["fibre"] = {"u": str(u), "orbits": found.fibre_orbits(u)}
+            lines += ["", *table([["u", "orbits in the fibre"], [u, ", ".join(map(str, found.fibre_orbits(u)))]])]
+        click.echo(json.dumps(document) if as_json else "\n".join(lines))

@@ -1,0 +1,109 @@
+"""Spaces and complexes as lines of text for people. Scripts read the JSON."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from welltempered.family import Family
+from welltempered.results import ComplexResult, EigenspaceResult, Match, Notation, SpaceResult
+
+_SUBGROUPS = {"gamma0": "Gamma_0", "gamma1": "Gamma_1", "principal": "Gamma", "iwahori": "Iwahori"}
+_WIDEST = 40
+
+
+def table(rows: Sequence[Sequence[object]], indent: int = 2) -> Iterator[str]:
+    """Aligned columns. A long entry is printed whole, and does not widen its column."""
+    texts = [[str(entry) for entry in row] for row in rows]
+    widths = [max((len(t) for t in column if len(t) <= _WIDEST), default=0) for column in zip(*texts, strict=True)]
+    for row in texts:
+        yield (" " * indent + "  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True))).rstrip()
+
+
+def _listed(items: Iterable[object]) -> str:
+    return ", ".join(map(str, items))
+
+
+def _notation_lines(notation: Notation | None) -> Iterator[str]:
+    if notation is not None:
+        ideals = "".join(f"; {label} = ({generators})" for label, generators in notation.generators)
+        yield f"  w is a root of {notation.polynomial}{ideals}"
+
+
+def _heading(family: Family, field: str) -> str:
+    subgroup = _SUBGROUPS.get(family.subgroup, family.subgroup + " ")
+    parts = [f"{subgroup}({family.level}) in {family.group}_{family.rank}({family.ring})"]
+    if family.character != f"{family.level}.1":
+        parts.append(f"character {family.character}")
+    if family.highest_weight:
+        parts.append(f"highest weight ({_listed(family.highest_weight)})")
+    return f"{family.label}: {_listed(parts)}, over {family.over if family.over.startswith('Z') else field}"
+
+
+def _size(space: SpaceResult) -> str:
+    if space.torsion is None:
+        return f"dimension {space.dimension}"
+    free = ["Z" if space.dimension == 1 else f"Z^{space.dimension}"] if space.dimension else []
+    orders = {order: space.torsion.count(order) for order in space.torsion}
+    return " + ".join(free + [f"Z/{m}" if n == 1 else f"(Z/{m})^{n}" for m, n in orders.items()]) or "0"
+
+
+def _match_lines(match: Match) -> Iterator[str]:
+    names, compared = " or ".join(each.name for each in match.representations), _listed(match.primes) or "no prime"
+    if match.status in ("unique", "ambiguous"):
+        yield f"seems to be attached: {names}  (compared at {compared})"
+    else:
+        outcome = "a cuspidal candidate" if match.cuspidal_candidate else "not matched"
+        yield f"{'search cut short' if match.status == 'cut short' else outcome}: {names}  (compared at {compared})"
+    if match.note:
+        yield match.note
+
+
+def _eigenspace_lines(eigenspace: EigenspaceResult) -> Iterator[str]:
+    parts = [f"dimension {eigenspace.dimension}"]
+    if eigenspace.torsion_prime:
+        parts.append(f"on the torsion modulo {eigenspace.torsion_prime}")
+    if eigenspace.field_degree > 1:
+        parts.append(f"with y a root of {eigenspace.field_polynomial}")
+    if not eigenspace.semisimple:
+        parts.append("not semisimple")
+    yield f"    eigenspace {eigenspace.label}: {_listed(parts)}"
+    if eigenspace.match:
+        yield from (f"      {line}" for line in _match_lines(eigenspace.match))
+    values: dict[str, list[str]] = {}
+    for operator, value in eigenspace.eigenvalues:
+        values.setdefault(operator.prime if operator.kind == "T" else operator.label, []).append(
+            f"{operator.label} = {value}"
+        )
+    factored = {each.prime: each.factored for each in eigenspace.hecke_polynomials}
+    yield from table([[_listed(each), factored.get(prime, "")] for prime, each in values.items()], indent=6)
+
+
+def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]:
+    """The spaces of one family: for each degree its characteristic polynomials, and then its eigenspaces."""
+    yield _heading(spaces[0].family, spaces[0].field.name)
+    yield from _notation_lines(spaces[0].notation)
+    for space in spaces:
+        yield f"  H^{space.degree}: {_size(space)}, {space.status}" + (f" ({space.note})" if space.note else "")
+        shown = [each for each in space.operators if each.matrix.size]
+        for each, line in zip(shown, table([[o.operator.label, o.charpoly] for o in shown], indent=4), strict=True):
+            yield line
+            if matrices:
+                yield from table(each.matrix.entries(), indent=8)
+        for eigenspace in space.eigenspaces:
+            yield from _eigenspace_lines(eigenspace)
+
+
+def complex_lines(result: ComplexResult, cells: bool) -> Iterator[str]:
+    yield f"{result.label}: the well-tempered complex of {result.operator.label} for GL_{result.rank}({result.ring})"
+    yield from _notation_lines(result.notation)
+    yield from table([["sublattices", result.sublattices], ["orbits by dimension", _listed(result.orbits)]])
+    yield ""
+    fibres = [[each.u, _listed(each.fibre), _listed(each.fibre_above)] for each in result.temperaments]
+    yield from table([["critical u", "orbits in the fibre", "and up to the next u"], *fibres])
+    if cells:
+        rows: list[list[object]] = [["cell", "dimension", "u", "stabiliser", "minimal vectors (* in the sublattice)"]]
+        for number, cell in enumerate(result.cells):
+            marked = zip(cell.minimal_vectors, cell.in_sublattice, strict=True)
+            vectors = " ".join(f"({','.join(map(str, vector))})" + "*" * inside for vector, inside in marked)
+            interval = cell.u_low if cell.u_low == cell.u_high else f"{cell.u_low} to {cell.u_high}"
+            rows.append([number, cell.dimension, interval, cell.stabiliser_order, vectors])
+        yield ""
+        yield from table(rows)

@@ -1,0 +1,77 @@
+"""What a long computation in this process owes the terminal: progress on standard error, and a prompt Ctrl-C."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from welltempered.runtime import listening
+
+
+class Progress:
+    """On a terminal, one line that is redrawn. In a log, a new line now and then. Quick work shows nothing."""
+
+    def __init__(self) -> None:
+        self.redraws = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self.start = time.monotonic()
+        self.due = self.start + (0.5 if self.redraws else 2)
+        self.drawn = False
+        self.subject = ""
+
+    def __call__(self, stage: str, done: int, total: int | None) -> None:
+        now = time.monotonic()
+        if now < self.due:
+            return
+        self.due = now + (0.1 if self.redraws else 10)
+        minutes, seconds = divmod(int(now - self.start), 60)
+        subject = self.subject and f"{self.subject}, "
+        line = f"[{minutes}:{seconds:02}] {subject}{stage}: {done:,}" + ("" if total is None else f" of {total:,}")
+        if self.redraws:
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            self._write(f"\r{line[: width - 1]}\x1b[K")
+            self.drawn = True
+        else:
+            self._write(line + "\n")
+
+    def clear(self) -> None:
+        if self.drawn:
+            self._write("\r\x1b[K")
+
+    @staticmethod
+    def _write(text: str) -> None:
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    progress = Progress()
+    try:
+        with listening(progress):
+            yield progress
+    finally:
+        progress.clear()
+
+
+@contextmanager
+def stopping_at_once() -> Iterator[None]:
+    """Let Ctrl-C end the process itself, since Python sees no signal until FLINT or a kernel returns.
+
+    Nothing needs undoing: the cache is written atomically, and its locks end with the process.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    from welltempered.rings.pari import pari
+
+    # A shell starts a background job with Ctrl-C ignored. PARI takes the signal when it loads, so it loads first.
+    before = signal.getsignal(signal.SIGINT)
+    pari()
+    signal.signal(signal.SIGINT, signal.SIG_IGN if before == signal.SIG_IGN else signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,149 @@
+"""Cohomology spaces that compute what they are asked for, when they are asked, and remember it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from welltempered.api.documents import Document, space_document
+from welltempered.api.eigenspaces import Eigenspace
+from welltempered.engine import compute, compute_matrices, describe
+from welltempered.errors import RequestError
+from welltempered.family import Operator, Task
+from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
+from welltempered.results import OperatorResult, SpaceResult
+from welltempered.rings.charpoly import charpoly
+from welltempered.rings.fields import BaseField
+from welltempered.rings.matrices import ExactMatrix
+
+if TYPE_CHECKING:
+    import pandas
+    import sympy
+
+
+class Space:
+    """One H^i(Gamma, M). All its matrices are in one basis, and act on row vectors.
+
+    An operator is named by `prime` and `k` (1 unless given), or by one of `tm=`, `u_primes=`, `diamond=`, `matrix=`.
+    """
+
+    def __init__(self, request: Request, task: Task, degree: int, defaults: dict[str, object]) -> None:
+        self._request, self._task, self._defaults = request, replace(task, degrees=(degree,)), defaults
+        self.family, self.degree, self.label = task.family, degree, task.family.space_label(degree)
+        self._matrices: dict[Operator, OperatorResult] = {}
+        self._described: dict[tuple[Operator, ...], SpaceResult] = {}
+
+    def __repr__(self) -> str:
+        return f"<space {self.label} of dimension {self.dimension} over {self.field.name}>"
+
+    @cached_property
+    def _bare(self) -> SpaceResult:
+        return self._compute(())
+
+    def _compute(self, operators: tuple[Operator, ...]) -> SpaceResult:
+        (result,) = compute_matrices(replace(self._task, operators=operators))
+        self._matrices |= {each.operator: each for each in result.operators}
+        self._bare = replace(result, operators=())
+        return result
+
+    def _with(self, operators: tuple[Operator, ...]) -> SpaceResult:
+        if missing := tuple(operator for operator in operators if operator not in self._matrices):
+            self._compute(missing)
+        return replace(self._bare, operators=tuple(self._matrices[operator] for operator in operators))
+
+    def _operators(self, flags: dict[str, object]) -> tuple[Operator, ...]:
+        return self._request.operators_for(self._task, **(flags or self._defaults))
+
+    @property
+    def dimension(self) -> int:
+        """Over Z, the free rank."""
+        return self._bare.dimension
+
+    @property
+    def torsion(self) -> tuple[int, ...] | None:
+        """Over Z, the orders of the cyclic factors."""
+        return self._bare.torsion
+
+    @property
+    def field(self) -> BaseField:
+        return self._bare.field
+
+    @property
+    def status(self) -> str:
+        """`proved` or `checked`."""
+        return self._bare.status
+
+    def operator(self, prime: object = None, k: int | None = None, **other: object) -> Operator:
+        """The one operator that these arguments name."""
+        if prime is None and not other:
+            raise RequestError("no operator is named: give a prime, such as 2, and k")
+        found = self._operators({"primes": prime, "k": 1 if k is None else k, **other})
+        if len(found) != 1:
+            raise RequestError(f"these arguments name {len(found)} operators on {self.label}: give exactly one")
+        return found[0]
+
+    def exact_matrix(self, prime: object = None, k: int | None = None, **other: object) -> ExactMatrix:
+        """The matrix as numpy's integers over one denominator, which suits large spaces."""
+        return self._with((self.operator(prime, k, **other),)).operators[0].matrix
+
+    def hecke_matrix(self, prime: object = None, k: int | None = None, **other: object) -> "sympy.Matrix":
+        from welltempered.api import symbolic
+
+        return symbolic.matrix(self.exact_matrix(prime, k, **other))
+
+    def charpoly(self, prime: object = None, k: int | None = None, **other: object) -> "sympy.Poly":
+        """The characteristic polynomial, in x."""
+        from welltempered.api import symbolic
+
+        text = charpoly(self.exact_matrix(prime, k, **other))
+        return symbolic.polynomial(text, symbolic.x, self.family.characteristic)
+
+    def result(self, primes: object = None, **other: object) -> SpaceResult:
+        """All that is known under some operators, as plain values. The default operators are those given to `space`."""
+        operators = self._operators(other if primes is None else {"primes": primes, **other})
+        if operators not in self._described:
+            self._described[operators] = describe(self._with(operators), self._task.galois)
+        return self._described[operators]
+
+    def eigenspaces(self, primes: object = None, **other: object) -> list[Eigenspace]:
+        """The common generalised eigenspaces of some operators, one for each Galois orbit."""
+        if not self._task.galois:
+            raise RequestError("no_galois stops at the characteristic polynomials: drop it to get eigenspaces")
+        return [Eigenspace(self, each) for each in self.result(primes, **other).eigenspaces]
+
+    def as_dict(self, matrices: bool = False) -> Document:
+        """What `welltempered hecke --json` prints for this space."""
+        return space_document(self.result(), matrices)
+
+    def frame(self, primes: object = None, **other: object) -> "pandas.DataFrame":
+        """One row for each eigenspace, with a column of eigenvalues for each operator."""
+        from welltempered.api.frames import frame_of
+
+        return frame_of([self.result(primes, **other)])
+
+
+def spaces(rank: int, level: object = 1, degree: object = None, **flags: object) -> list[Space]:
+    """Every space that the flags of `welltempered hecke` name, by level, character and degree. None is computed yet."""
+    defaults = {name: flags[name] for name in OPERATOR_FLAGS if flags.get(name) is not None}
+    # The default primes count against the limits only when they are used.
+    unnamed = {"primes": "none"} if defaults.keys() <= {"k"} else {}
+    request = parse_request(rank=rank, level=level, degree=degree, **(flags | unnamed))
+    return [Space(request, task, each, defaults) for task in request.tasks() for each in task.degrees]
+
+
+def space(rank: int, level: object = 1, degree: int | None = None, **flags: object) -> Space:
+    """One space. The keywords are the flags of `welltempered hecke`, with underscores for hyphens."""
+    found = spaces(rank, level, degree, **flags)
+    if len(found) != 1:
+        raise RequestError(
+            f"these arguments name {len(found)} spaces: give one level, character and degree, or call spaces()"
+        )
+    return found[0]
+
+
+def frame(rank: int, level: object = 1, degree: object = None, **flags: object) -> "pandas.DataFrame":
+    """A table of many spaces: one row for each eigenspace, or for a space that has none."""
+    from welltempered.api.frames import frame_of
+
+    request = parse_request(rank=rank, level=level, degree=degree, **flags)
+    request.check_total()
+    return frame_of(result for task in request.tasks() for result in compute(task))
