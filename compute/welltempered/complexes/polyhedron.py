@@ -57,7 +57,10 @@ class Polyhedron:
         self.denominator = zero + [0] * self.tempered + [1]  # the functional that is positive on every point
         self._ends: dict[int, list[int]] = {}
         if last_temperament is not None:
-            self._ends = {FIRST: [*zero, -1, 1], LAST: [*zero, last_temperament.denominator, -last_temperament.numerator]}
+            self._ends = {
+                FIRST: [*zero, -1, 1],
+                LAST: [*zero, last_temperament.denominator, -last_temperament.numerator],
+            }
 
     def temperament(self, point: Point) -> Fraction:
         return Fraction(point[-2], point[-1]) if self.tempered else Fraction(1)

@@ -87,9 +87,7 @@ class Walk:
         cell.stabiliser, permutations = self.registry.stabiliser(orbit)
         fixed = list(range(permutations.shape[1], len(cell.constraints)))
         moves = [(*row, *fixed) for row in permutations.tolist()]
-        signs = {
-            move: cell.frame.sign * cell.frame.compare([move[i] for i in cell.frame.basis]) for move in set(moves)
-        }
+        signs = {move: cell.frame.sign * cell.frame.compare([move[i] for i in cell.frame.basis]) for move in set(moves)}
         cell.normal_signs = [signs[move] for move in moves]
         return np.array(list(signs))
 

@@ -1,4 +1,4 @@
-"""Arrays of integers that never wrap: machine words while a bound allows, and otherwise an error or Python's integers."""
+"""Arrays of integers that never wrap: machine words while a bound allows, else an error or Python's integers."""
 
 import numpy as np
 
