@@ -1,1 +1,76 @@
-"""The Datasette plugin."""
+"""The Datasette plugin. Every Datasette beside the package loads it, so the pages are imported only for a catalogue."""
+
+import re
+import sqlite3
+from collections.abc import Callable
+from typing import Any
+
+from datasette import hookimpl
+from datasette.renderer import json_renderer
+from markupsafe import Markup
+
+from welltempered_catalogue.site import guards, tables
+from welltempered_catalogue.site.detection import catalogues, is_catalogue
+
+
+@hookimpl
+def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
+    if not (found := catalogues(datasette)):
+        return []
+    from welltempered_catalogue.site.routes import Site
+
+    return Site(datasette, found[0]).routes()
+
+
+@hookimpl
+def prepare_jinja2_environment(env: Any, datasette: Any) -> None:
+    for database in catalogues(datasette)[:1]:
+        env.globals["welltempered_database"] = database.name
+
+
+@hookimpl
+def get_metadata(datasette: Any) -> dict[str, Any]:
+    described = [tables.metadata(database.name)["databases"] for database in catalogues(datasette)]
+    return {"databases": {name: entry for one in described for name, entry in one.items()}} if described else {}
+
+
+@hookimpl
+def canned_queries(datasette: Any, database: str) -> dict[str, dict[str, str]]:
+    if not is_catalogue(datasette.databases.get(database)):
+        return {}
+    return {name: dict(query) for name, query in tables.QUERIES.items()}
+
+
+@hookimpl
+def render_cell(value: object, column: str, table: str | None, database: str, datasette: Any) -> Markup | None:
+    label = value.get("value") if isinstance(value, dict) else value
+    if (
+        tables.has_page(table, column)
+        and isinstance(label, str)
+        and re.fullmatch(r"(?:[SG]L[0-9]|W[0-9]|rho-)[-\w.]*", label, re.ASCII)
+        and database in [first.name for first in catalogues(datasette)[:1]]
+    ):
+        return Markup('<a href="{}">{}</a>').format(datasette.urls.path(label), label)
+    return None
+
+
+@hookimpl
+def prepare_connection(conn: sqlite3.Connection, database: str, datasette: Any) -> None:
+    if is_catalogue(datasette.databases.get(database)):
+        guards.limit_sizes(conn)
+
+
+@hookimpl
+def register_output_renderer(datasette: Any) -> list[dict[str, Any]]:
+    def render(args: Any, data: Any, view_name: str, database: str) -> Any:
+        response = json_renderer(args, data, view_name)
+        if is_catalogue(datasette.databases.get(database)):
+            response.body = guards.with_exact_integers(response.body)
+        return response
+
+    return [{"extension": "json", "render": render}]
+
+
+@hookimpl
+def asgi_wrapper(datasette: Any) -> Callable[[guards.App], guards.App]:
+    return guards.guard_csv if catalogues(datasette) else lambda app: app

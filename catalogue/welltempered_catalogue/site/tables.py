@@ -1,0 +1,81 @@
+"""Datasette's own pages of a catalogue: the descriptions of its tables, their facets, and the stored queries."""
+
+from functools import cache
+from typing import Any
+
+from welltempered_db import schema
+
+LABEL_COLUMNS = ("label", "space", "eigenspace", "representation", "complex", "series", "family")
+_UNLINKED = ("rings", "ideals", "jobs", "former_labels")
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "spaces": {"facets": ["series", "degree", "status"]},
+    "eigenspaces": {"facets": ["series", "degree", "match_status", "cuspidal_candidate"]},
+    "complexes": {"facets": ["rank", "ring"]},
+    "summands": {"facets": ["kind"]},
+    "jobs": {"facets": ["state", "kind"]},
+    "hecke_matrices": {"size": 20},
+    "packed_matrices": {"size": 4},
+    # Without this, Datasette shows a reference to a representation by its name and the label is lost.
+    "galois_representations": {"label_column": "label"},
+}
+
+_TABLE_1_CELL = """group_concat(iif(degree = {0}, entry, NULL), '; ') AS "H^{0}\""""
+_TABLE_1 = f"""WITH entries AS (
+  SELECT s.level, s.root_order, s.character, s.degree,
+    CASE
+      WHEN s.is_zero THEN ''
+      WHEN r.name IS NULL THEN '(dim ' || coalesce(e.dimension, s.dimension) || ')'
+      ELSE r.name || iif(e.dimension > 1, ' (dim ' || e.dimension || ')', '')
+    END AS entry
+  FROM spaces s
+  LEFT JOIN eigenspaces e ON e.space = s.label
+  LEFT JOIN galois_representations r ON r.label = e.representation
+  WHERE s.series = 'SL3' AND s.level BETWEEN 2 AND 7
+  ORDER BY s.label, e.position
+)
+SELECT level AS N, character AS eta,
+  {f",{chr(10)}  ".join(_TABLE_1_CELL.format(degree) for degree in range(4))}
+FROM entries
+GROUP BY level, root_order, character
+ORDER BY level, root_order, character"""
+
+QUERIES = {
+    "table1": {
+        "title": "Table 1",
+        "description": "The Galois representations that seem to be attached to H^i(Gamma_0(N); eta) in SL_3(Z), for"
+        " N from 2 to 7. An empty text is a zero space; null is a space that is not computed.",
+        "sql": _TABLE_1,
+    },
+    "polynomials_at": {
+        "title": "Factored Hecke polynomials at a level",
+        "description": "Give a rank and a level.",
+        "sql": """SELECT e.label AS eigenspace, e.character, e.degree, p.prime, p.factored
+FROM eigenspaces e JOIN hecke_polynomials p ON p.eigenspace = e.label
+WHERE e.rank = :rank AND e.level = :level
+ORDER BY e.character_index, e.degree, e.series, e.position, p.position""",
+    },
+    "cuspidal_candidates": {
+        "title": "Cuspidal candidates",
+        "description": "The eigenspaces from which nothing splits off, and which keep the Ramanujan bound.",
+        "sql": """SELECT label, rank, level, character, degree, dimension, field_polynomial, self_dual, primes_compared
+FROM eigenspaces WHERE cuspidal_candidate = 1
+ORDER BY rank, level""",
+    },
+}
+
+
+@cache
+def metadata(database: str) -> dict[str, Any]:
+    tables = {
+        name: {"description": table.description, "columns": dict(table.columns), **_SETTINGS.get(name, {})}
+        for name, table in schema.tables().items()
+    }
+    tables["_sqlite_migrations"] = {"hidden": True, "description": "The formats that this file has been through."}
+    description = "Hecke operators on the cohomology of arithmetic groups. Exact values are text that PARI/GP reads."
+    return {"databases": {database: {"description": description, "tables": tables}}}
+
+
+def has_page(table: str | None, column: str) -> bool:
+    """Whether the values of a column are labels of entries. `table` is None in the result of a query."""
+    return column in LABEL_COLUMNS and table not in _UNLINKED
