@@ -17,7 +17,7 @@ class CatalogueError(RequestError):
     """The file cannot be used as a catalogue."""
 
 
-def _connect(path: Path, options: str = "mode=rw") -> sqlite3.Connection:
+def _connect(path: Path, options: str) -> sqlite3.Connection:
     uri = f"{path.resolve().as_uri()}?{options}"
     connection = sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS, isolation_level=None)
     connection.row_factory = sqlite3.Row
@@ -32,6 +32,13 @@ def format_of(connection: sqlite3.Connection) -> int | None:
 
 
 def _open_existing(path: Path) -> sqlite3.Connection:
+    # Closing a writable connection folds a leftover log into the file, so first look without one.
+    if Path(f"{path.resolve()}-wal").exists():
+        _open_checked(path, "mode=ro").close()
+    return _open_checked(path, "mode=rw")
+
+
+def _open_checked(path: Path, options: str) -> sqlite3.Connection:
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise CatalogueError(f"{path} {cause}: give a catalogue made by `welltempered fill`")
@@ -39,7 +46,7 @@ def _open_existing(path: Path) -> sqlite3.Connection:
     frozen = not os.access(path.resolve().parent, os.W_OK) and not Path(f"{path.resolve()}-wal").exists()
     connection = None
     try:
-        connection = _connect(path, "immutable=1" if frozen else "mode=rw")
+        connection = _connect(path, "immutable=1" if frozen else options)
         found = format_of(connection)
         if found is None:
             raise CatalogueError(f"{path} is not a welltempered catalogue: give one made by `welltempered fill`")
@@ -102,16 +109,24 @@ def _create(path: Path) -> None:
         draft.unlink(missing_ok=True)
 
 
+def upgrade(path: Path) -> None:
+    """Bring a catalogue of an older format up to date, one format in each transaction."""
+    if not is_new(path):
+        with closing(_open_existing(path)) as connection:
+            is_current = format_of(connection) == schema.FORMAT
+        if not is_current:
+            with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as migrating:
+                schema.migrate(migrating)
+
+
 def open_for_writing(path: str | Path) -> sqlite3.Connection:
     """Create or migrate the catalogue, and connect to it. Hold `writer_lock` where another writer may exist."""
     path = Path(path)
     check_writable(path)
     if is_new(path):
         _create(path.resolve())
+    upgrade(path)
     connection = _open_existing(path)
-    if format_of(connection) != schema.FORMAT:
-        with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as migrating:
-            schema.migrate(migrating)
     # In WAL mode readers never wait. With NORMAL a power cut may lose the last commits, but never part of one.
     for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "foreign_keys = ON", "journal_size_limit = 67108864"):
         connection.execute(f"PRAGMA {pragma}")

@@ -107,7 +107,7 @@ CREATE TABLE spaces ( -- The cohomology groups that have been computed, zero one
     note TEXT NOT NULL, -- A remark, such as why the space is zero.
     basis TEXT NOT NULL, -- A fingerprint of the basis that all its matrices share.
     digest TEXT NOT NULL, -- A checksum of the space with its matrices, eigenspaces and matches.
-    method TEXT NOT NULL, -- How it was computed: flow or zigzag.
+    method TEXT NOT NULL, -- How it was computed: flow, zigzag, or flow+zigzag where one extended the other.
     program_version TEXT NOT NULL, -- The version of welltempered that last extended it.
     computed_at TEXT NOT NULL -- When it was last extended, in UTC.
 );
@@ -304,6 +304,7 @@ CREATE TABLE jobs ( -- What fills have been asked to do, and how it went.
     method TEXT NOT NULL, -- flow or zigzag.
     failures INTEGER NOT NULL DEFAULT 0, -- How many attempts have failed.
     error TEXT, -- Why the last attempt failed.
+    limits TEXT NOT NULL DEFAULT '', -- The limits on time and memory under which they failed.
     estimated_seconds REAL, -- The time expected.
     seconds REAL, -- The time that the last attempt took.
     peak_bytes INTEGER, -- The most memory that its worker was seen to use.

@@ -192,6 +192,12 @@ def read_space(connection: sqlite3.Connection, label: str, with_matrices: bool =
         )
 
 
+def complexes_of(connection: sqlite3.Connection, space: str) -> set[str]:
+    """The labels of the complexes behind the matrices of a space."""
+    query = "SELECT complex FROM hecke_matrices WHERE space = ? AND complex IS NOT NULL"
+    return {row[0] for row in connection.execute(query, [space])}
+
+
 def parts_of(connection: sqlite3.Connection, label: str) -> list[str]:
     """The eigenspaces that a former label leads to today, in order; none if it never changed its meaning."""
     query = (

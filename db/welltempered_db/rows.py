@@ -15,8 +15,8 @@ from welltempered_db.keys import Row, Rows, family_columns, operator_columns, pr
 
 FACTOR_BITS = 160  # a larger torsion order is searched only for its small primes and a prime cofactor
 
-# The checksum of an entry leaves out what is shared with other entries, or has a checksum of its own.
-_UNDIGESTED = ("rings", "ideals", "search_texts", "packed_matrices", "former_labels")
+# The checksum of an entry leaves out the tables and columns that other entries share, or that have their own checksum.
+_UNDIGESTED = ("rings", "ideals", "search_texts", "packed_matrices", "galois_representations", "entries")
 _FROM_SPACE = ("ring", "rank", "level", "level_index", "character", "character_index", "degree", "series")
 
 
@@ -29,8 +29,11 @@ def _flag(value: bool | None) -> int | None:
 
 
 def _digest(rows: Rows) -> str:
+    # Empty values are left out, so that a later format can add a column and keep the checksums.
     content = {
-        table: [{name: value for name, value in row.items() if name != "entries"} for row in listed]
+        table: [
+            {name: row[name] for name in row if name not in _UNDIGESTED and row[name] is not None} for row in listed
+        ]
         for table, listed in rows.items()
         if listed and table not in _UNDIGESTED
     }

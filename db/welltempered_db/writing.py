@@ -28,13 +28,13 @@ def insert_rows(connection: sqlite3.Connection, rows: Rows) -> None:
                 connection.executemany(statement, listed)
 
 
-def write_complex(connection: sqlite3.Connection, rows: Rows) -> None:
-    """Store the `complex_rows` of a complex, unless it is there."""
+def write_complex(connection: sqlite3.Connection, rows: Rows) -> bool:
+    """Store the `complex_rows` of a complex unless it is there, and say whether it was new."""
     with transaction(connection):
-        if not connection.execute(
-            "SELECT 1 FROM complexes WHERE label = ?", [rows["complexes"][0]["label"]]
-        ).fetchone():
-            insert_rows(connection, rows)
+        if connection.execute("SELECT 1 FROM complexes WHERE label = ?", [rows["complexes"][0]["label"]]).fetchone():
+            return False
+        insert_rows(connection, rows)
+        return True
 
 
 def _former_labels(connection: sqlite3.Connection, space: str, parts: Parts) -> set[tuple[str, str, str]]:

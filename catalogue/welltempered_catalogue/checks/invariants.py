@@ -1,0 +1,124 @@
+"""The checks that every result passes before it is stored. Each function lists what is wrong."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, count
+
+import flint
+import numpy as np
+
+from welltempered.results import ComplexResult, OperatorResult, SpaceResult
+from welltempered.rings.fields import prime_factors
+from welltempered.rings.matrices import ExactMatrix
+
+_CERTAINTY_BITS = 60
+
+
+def complex_faults(result: ComplexResult) -> list[str]:
+    cells, faults = result.cells, []
+    counts = Counter(cell.dimension for cell in cells)
+    if counts != Counter(dict(enumerate(result.orbits))):
+        faults.append("its cells are not those that its orbits count")
+    for cell in cells:
+        if any(
+            not 0 <= face < len(cells) or cells[face].dimension != cell.dimension - 1 for _, face, _ in cell.boundary
+        ):
+            faults.append("a cell has a face of the wrong dimension")
+            break
+    if result.ring == "Z":
+        euler_characteristic = {1: Fraction(1, 2), 2: Fraction(-1, 24)}.get(result.rank, 0)
+        mass = sum(Fraction((-1) ** cell.dimension, cell.stabiliser_order) for cell in cells)
+        if mass != result.sublattices * euler_characteristic:
+            faults.append("its stabilisers break the mass formula")
+    return faults
+
+
+def space_faults(space: SpaceResult) -> list[str]:
+    """Dimensions add up, operators commute, and characteristic polynomials are integral."""
+    if not space.dimension and not space.torsion:
+        return ["it is zero and has eigenspaces"] if space.eigenspaces else []
+    return list(_dimension_faults(space)) or [*_integrality_faults(space), *_commutation_faults(space)]
+
+
+def _dimension_faults(space: SpaceResult) -> Iterator[str]:
+    size = space.dimension + len(space.torsion or ())
+    for result in space.operators:
+        if result.matrix.numerators.shape != (space.field.degree, size, size):
+            yield f"the matrix of {result.operator.label} does not have the size {size}"
+    if space.eigenspaces and sum(e.dimension for e in space.eigenspaces if not e.torsion_prime) != space.dimension:
+        yield f"the dimensions of its eigenspaces do not add up to {space.dimension}"
+    for eigenspace in space.eigenspaces:
+        if eigenspace.dimension != eigenspace.field_degree * eigenspace.multiplicity:
+            yield f"the dimension of {eigenspace.label} is not its field's degree times its multiplicity"
+
+
+def _integrality_faults(space: SpaceResult) -> Iterator[str]:
+    # A negative weight divides by the determinant. Z[z] is the ring of integers, so a fraction shows in the text.
+    if min(space.family.highest_weight, default=0) >= 0:
+        for result in space.operators:
+            if not result.charpoly or "/" in result.charpoly:
+                yield f"the characteristic polynomial of {result.operator.label} is not integral"
+
+
+def _must_commute(a: OperatorResult, b: OperatorResult) -> bool:
+    """At a prime that divides the level, the Hecke algebra need not be commutative."""
+    return not (a.operator.kind == b.operator.kind == "U" and a.operator.prime == b.operator.prime)
+
+
+def _commutation_faults(space: SpaceResult) -> Iterator[str]:
+    if len(space.operators) < 2:
+        return
+    pairs = [(i, j) for i, j in combinations(range(len(space.operators)), 2)]
+    pairs = [(i, j) for i, j in pairs if _must_commute(space.operators[i], space.operators[j])]
+    failing = _failing_on_torsion(space, pairs) if space.torsion else _failing_on_vectors(space, pairs)
+    if pair := next(failing, None):
+        yield " and ".join(space.operators[i].operator.label for i in pair) + " do not commute"
+
+
+def _failing_on_vectors(space: SpaceResult, pairs: list[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    """Freivalds' test: v A B = v B A for a few random vectors v. In characteristic 0, modulo a prime of 61 bits."""
+    matrices = [modular_image(result.matrix) for result in space.operators]
+    p, size = matrices[0].modulus(), matrices[0].nrows()
+    rows = math.ceil(_CERTAINTY_BITS / math.log2(p))
+    vectors = flint.nmod_mat(np.random.default_rng(0).integers(p, size=(rows, size)).tolist(), p)
+    images = [vectors * matrix for matrix in matrices]
+    return ((i, j) for i, j in pairs if images[i] * matrices[j] != images[j] * matrices[i])
+
+
+def _failing_on_torsion(space: SpaceResult, pairs: list[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+    """Over Z the free generators come first, and each further column is meant modulo the order of its generator."""
+    orders = [0] * space.dimension + list(space.torsion or ())
+    matrices = [flint.fmpz_mat(result.matrix.numerators[0].tolist()) for result in space.operators]
+    for i, j in pairs:
+        rows = (matrices[i] * matrices[j] - matrices[j] * matrices[i]).tolist()
+        if any(entry % order if order else entry for row in rows for entry, order in zip(row, orders, strict=True)):
+            yield i, j
+
+
+@cache
+def split_prime(order: int) -> tuple[int, int]:
+    """A prime of 61 bits, and a root of unity of this order modulo it."""
+    p = next(p for p in count(2**60 // order * order + order + 1, order) if flint.fmpz(p).is_prime())
+    roots = (pow(g, (p - 1) // order, p) for g in count(2))
+    return p, next(z for z in roots if all(pow(z, order // q, p) != 1 for q in prime_factors(order)))
+
+
+def modular_image(matrix: ExactMatrix) -> flint.nmod_mat:
+    """The image under a ring homomorphism: reduction at `split_prime`, or from F_q to matrices over F_p."""
+    field, layers = matrix.field, matrix.numerators
+    if not field.characteristic:
+        p, z = split_prime(field.order)
+        image = flint.nmod_mat(matrix.size, matrix.size, p)
+        for layer in layers[::-1]:
+            image = image * z + flint.nmod_mat(flint.fmpz_mat(layer.tolist()), p)
+        return image * pow(int(matrix.denominator), -1, p)
+    p, total, power = field.characteristic, 0, np.eye(field.degree, dtype=np.int64)
+    for layer in layers.astype(np.int64):
+        total = (total + np.kron(layer, power)) % p
+        # The rows of `power` are the coordinates of z^j, ..., z^(j + degree - 1).
+        last = (np.append(0, power[-1, :-1]) - power[-1, -1] * np.array(field.modulus[:-1])) % p
+        power = np.vstack([power[1:], last])
+    return flint.nmod_mat(np.asarray(total).tolist(), p)

@@ -1,0 +1,48 @@
+"""Exact values, read back from their texts into PARI."""
+
+import re
+from itertools import pairwise
+
+from welltempered.results import EigenspaceResult, SpaceResult
+from welltempered.rings.fields import BaseField
+from welltempered.rings.pari import Gen, pari
+
+# PARI runs what it reads, and a catalogue may come from anywhere. One letter at a time cannot name a function.
+_POLYNOMIAL = re.compile(r"(?:[-+*/^() 0-9]|[xXyz](?![xXyz0-9(]))+")
+_TERM_START = re.compile(r"[()]| [-+] ")
+_TERMS_AT_ONCE = 200
+
+
+def _read(text: str) -> Gen:
+    """PARI's parser recurses on each term of a sum, so a long sum is read in pieces."""
+    if not _POLYNOMIAL.fullmatch(text):
+        raise ValueError(f"{text[:40]!r} is not a polynomial")
+    depth, starts = 0, [0]
+    for found in _TERM_START.finditer(text):
+        depth += {"(": 1, ")": -1}.get(found[0], 0)
+        if not depth and found[0] != ")":
+            starts.append(found.start())
+    cuts = [*starts[::_TERMS_AT_ONCE], len(text)]
+    return sum(pari()(text[start:end].replace("X", "x")) for start, end in pairwise(cuts))
+
+
+def over_base(text: str, field: BaseField) -> Gen:
+    """A polynomial over the base field. X is read as x."""
+    one = pari().Mod(1, field.characteristic) if field.characteristic else pari()(1)
+    modulus = pari().Polrev(list(field.modulus), "z") * one
+    z = pari().Mod(pari()("z"), modulus) if field.degree > 1 else -field.modulus[0] * one
+    return pari().subst(_read(text) * one, "z", z)
+
+
+class HeckeField:
+    """The field of an eigenspace's eigenvalues."""
+
+    def __init__(self, space: SpaceResult, eigenspace: EigenspaceResult) -> None:
+        prime = eigenspace.torsion_prime
+        self.base = BaseField(prime, space.field.order) if prime else space.field
+        self.characteristic = self.base.characteristic
+        self.modulus = over_base(eigenspace.field_polynomial, self.base)
+
+    def element(self, text: str) -> Gen:
+        """An element of the field, or a polynomial in x or X over it."""
+        return over_base(text, self.base) * pari().Mod(1, self.modulus)

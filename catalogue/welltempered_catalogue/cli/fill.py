@@ -1,0 +1,138 @@
+"""`welltempered fill`: compute what a catalogue lacks."""
+
+import math
+import signal
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from welltempered.errors import RequestError, TooLargeError
+from welltempered.family import ComplexKey
+from welltempered.request import Request, parse_request
+from welltempered.request.limits import bytes_text, duration_text, parse_bytes, parse_duration
+from welltempered.request.parse import LIMIT_FLAGS
+from welltempered.request.typed import whole_number
+from welltempered.runtime import threads
+from welltempered_catalogue.cli.options import request_options
+from welltempered_catalogue.fill.jobs import Job
+from welltempered_catalogue.fill.plan import read_plan
+from welltempered_catalogue.fill.progress import Progress
+from welltempered_catalogue.fill.run import Settings, Summary, fill, planned_jobs
+from welltempered_catalogue.fill.worker import IDLE_BYTES
+from welltempered_db.files import check_writable
+
+WORKERS_PER_CORE = 8
+
+
+@click.command("fill")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--plan", metavar="PLAN", help="A TOML file of families to fill, or table1, standard or records.")
+@request_options
+@click.option("--workers", metavar="N", help="Worker processes on this machine.  [default: one for each core]")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask scheduler, or that of a scheduler file."
+)
+@click.option("--memory", metavar="SIZE", help="The budget of all workers; with Dask, of each job.  [default: 80%]")
+@click.option("--max-time", metavar="TIME", help="Stop cleanly after this long, such as 8h.")
+@click.option("--job-time", metavar="TIME", help="End a job that takes longer, and record it as failed.")
+@click.option("--attempts", metavar="N", help="How often a job may fail, over all fills.  [default: 4]")
+@click.option("--retry-failed", is_flag=True, help="Give failed jobs all their attempts again.")
+@click.option("--dry-run", is_flag=True, help="Print the jobs with their estimates, and write nothing.")
+@click.option("--quiet", is_flag=True, help="Show no progress.")
+def command(file: Path, plan: str | None, dry_run: bool, quiet: bool, **flags: Any) -> int:
+    """Compute what the catalogue FILE lacks, creating it if need be.
+
+    \b
+    welltempered fill catalogue.db --plan table1
+    welltempered fill catalogue.db --rank 3 --level 2-30 --character all --max-time 8h
+    """
+    settings = _take_settings(flags)
+    check_writable(file)
+    requests = _requests(plan, flags, settings)
+    if dry_run:
+        _print_jobs(planned_jobs(file, requests, settings), settings)
+        return 0
+    summary = fill(file, requests, settings, Progress(quiet))
+    click.echo(_report(file, summary))
+    if summary.signal is not None:
+        return 128 + summary.signal
+    return int(bool(summary.failed or summary.given_up))
+
+
+def _take_settings(flags: dict[str, Any]) -> Settings:
+    def take(name: str, parse: Any, default: Any, **bounds: int) -> Any:
+        value = flags.pop(name)
+        return default if value is None else parse(value, "--" + name.replace("_", "-"), **bounds)
+
+    settings = Settings(
+        workers=take("workers", whole_number, None, least=1),
+        scheduler=flags.pop("scheduler"),
+        memory=take("memory", parse_bytes, None),
+        max_seconds=take("max_time", parse_duration, math.inf),
+        job_seconds=take("job_time", parse_duration, math.inf),
+        attempts=take("attempts", whole_number, Settings.attempts, least=1),
+        retry_failed=flags.pop("retry_failed"),
+    )
+    if settings.scheduler is not None and not settings.scheduler.strip():
+        raise RequestError("--scheduler is empty: give an address such as tcp://127.0.0.1:8786")
+    if settings.scheduler and settings.workers:
+        raise RequestError("--workers is for this machine and --scheduler for a cluster: give only one")
+    if settings.workers and settings.workers > (most := WORKERS_PER_CORE * threads()):
+        raise TooLargeError(f"--workers may be at most {most}, which is {WORKERS_PER_CORE} for each core here")
+    if settings.memory is not None and settings.memory < IDLE_BYTES:
+        raise RequestError(f"--memory is less than one worker needs: give at least {bytes_text(IDLE_BYTES)}")
+    return settings
+
+
+def _requests(plan: str | None, flags: Mapping[str, Any], settings: Settings) -> list[Request]:
+    given = {name: value for name, value in flags.items() if value not in (None, ())}
+    if settings.scheduler:
+        given.setdefault("limit_memory", "none")  # this machine's memory says nothing of the workers'
+    if plan is None:
+        if "rank" not in given:
+            raise RequestError("nothing to fill: give --plan, such as --plan table1, or --rank and other flags")
+        return [parse_request(**given)]
+    if extra := [name for name in given if name not in LIMIT_FLAGS]:
+        raise RequestError(f"--{extra[0].replace('_', '-')} cannot go with --plan: put it in the plan, as a key")
+    return read_plan(plan, given)
+
+
+def _print_jobs(jobs: list[Job], settings: Settings) -> None:
+    width = max((len(job.subject) for job in jobs), default=0)
+    if jobs:
+        click.echo(f"{'job':{width}}  {'time':>12}  {'memory':>9}  work")
+    for job in jobs:
+        if isinstance(job.work, ComplexKey):
+            work = f"the complex of {job.work.operator.label}"
+        else:
+            work = f"H^{','.join(map(str, job.work.degrees))} with {_count(len(job.work.operators), 'operator')}"
+        if job.failures:
+            work += f"; failed {_count(job.failures, 'time')}" + ", given up" * (job.failures >= settings.attempts)
+        click.echo(f"{job.subject:{width}}  {duration_text(job.seconds):>12}  {bytes_text(job.bytes):>9}  {work}")
+    seconds, size = sum(job.seconds for job in jobs), max((job.bytes for job in jobs), default=0)
+    estimates = f", estimated at {duration_text(seconds)} in all; the largest needs {bytes_text(size)}"
+    click.echo(_count(len(jobs), "job") + (estimates if jobs else ": the catalogue has it all"))
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}" + ("" if number == 1 else "es" if noun.endswith("x") else "s")
+
+
+def _report(file: Path, summary: Summary) -> str:
+    if not summary.jobs:
+        cause = "another fill was writing until --max-time" if summary.out_of_time else "it has all that was asked for"
+        return f"{file}: nothing to do, as {cause}."
+    lines = [f"{file}: stored {_count(summary.spaces, 'space')} and {_count(summary.complexes, 'complex')}."]
+    if summary.failed:
+        lines.append(f"{_count(len(summary.failed), 'job')} failed: `welltempered status` shows why.")
+    if summary.given_up:
+        lines.append(f"Left out {_count(summary.given_up, 'job')} that failed too often: --retry-failed tries again.")
+    pending = _count(summary.pending, "job")
+    if summary.signal is not None or summary.out_of_time:
+        cause = f"by {signal.Signals(summary.signal).name}" if summary.signal else "at --max-time"
+        lines.append(f"Stopped {cause} with {pending} pending: the same command continues.")
+    elif summary.pending:
+        lines.append(f"{pending} could not start without one-time work that failed.")
+    return "\n".join(lines)

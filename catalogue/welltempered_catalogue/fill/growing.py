@@ -1,0 +1,109 @@
+"""Extending a stored space by more operators, and following its eigenspaces into the finer ones."""
+
+import random
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from welltempered import engine
+from welltempered.errors import ComputationError
+from welltempered.family import Operator, Task
+from welltempered.results import EigenspaceResult, Notation, SpaceResult
+from welltempered.rings.pari import Gen, pari
+from welltempered_catalogue.checks.values import HeckeField
+
+_TRIALS = 400
+
+
+def extend(task: Task, stored: Mapping[int, SpaceResult]) -> list[SpaceResult]:
+    """The spaces of a task, each with the operators that it has in `stored` too. Only the task's are computed."""
+    spaces = []
+    for fresh in engine.compute_matrices(task):
+        old = stored.get(fresh.degree)
+        if old is None:
+            spaces.append(engine.describe(fresh, task.galois))
+            continue
+        if (old.dimension, old.torsion) != (fresh.dimension, fresh.torsion):
+            raise ComputationError(f"{old.label} is stored with another dimension or torsion: run `verify`")
+        joined = _joined(old, fresh) if old.basis == fresh.basis else _in_new_basis(old, task)
+        space = engine.describe(joined, task.galois or bool(old.eigenspaces))
+        charpolys = {result.operator: result.charpoly for result in space.operators}
+        if any(charpolys[result.operator] != result.charpoly for result in old.operators):
+            raise ComputationError(f"{old.label} is stored with other characteristic polynomials: run `verify`")
+        spaces.append(space)
+    return spaces
+
+
+def _joined(old: SpaceResult, fresh: SpaceResult) -> SpaceResult:
+    results = {result.operator: replace(result, charpoly="") for result in old.operators}
+    for result in fresh.operators:
+        if results.setdefault(result.operator, result).matrix != result.matrix:
+            raise ComputationError(
+                f"{old.label} is stored with another matrix of {result.operator.label}: run `verify`"
+            )
+    notation = fresh.notation
+    if notation and old.notation:
+        notation = Notation(notation.polynomial, tuple(dict(notation.generators + old.notation.generators).items()))
+    return replace(
+        fresh,
+        operators=tuple(sorted(results.values(), key=lambda result: result.operator.sort_key)),
+        status="checked" if "checked" in (old.status, fresh.status) else fresh.status,
+        method="+".join(sorted({*old.method.split("+"), fresh.method})) if old.operators else fresh.method,
+        notation=notation,
+    )
+
+
+def _in_new_basis(old: SpaceResult, task: Task) -> SpaceResult:
+    """Another version or method chose the stored basis. Matrices in two bases must not meet, so all are replaced."""
+    operators = sorted({*task.operators, *(result.operator for result in old.operators)}, key=lambda op: op.sort_key)
+    return engine.compute_matrices(replace(task, degrees=(old.degree,), operators=tuple(operators)))[0]
+
+
+def _test_values(space: SpaceResult, eigenspace: EigenspaceResult, operators: list[Operator]) -> Iterator[Gen]:
+    """The values on an eigenspace of a fixed sequence of polynomials in the operators, linear ones first."""
+    field, texts = HeckeField(space, eigenspace), dict(eigenspace.eigenvalues)
+    values = [field.element(texts[operator]) for operator in operators]
+    generator, z = random.Random(0), field.element("z")
+    product = field.element("1")
+    while True:
+        linear = sum((generator.randrange(1000) + generator.randrange(1000) * z) * value for value in values)
+        yield linear
+        # Over a small field, conjugates can agree on every linear form.
+        if field.characteristic:
+            product = product * (linear + generator.randrange(1000)) + generator.choice(values)
+            yield product
+
+
+def parts_of(old: SpaceResult, new: SpaceResult) -> dict[str, list[str]]:
+    """For each eigenspace of `old`, the eigenspaces of `new` that lie in it.
+
+    On a part, any polynomial in the old operators takes a conjugate of its old value. That rules out the other wholes.
+    """
+    operators = [operator for operator, _ in old.eigenspaces[0].eigenvalues] if old.eigenspaces else []
+    wholes = {whole.label: _test_values(old, whole, operators) for whole in old.eigenspaces}
+    tests: dict[str, list[Gen]] = {label: [] for label in wholes}
+
+    def test(label: str, trial: int) -> Gen:
+        while len(tests[label]) <= trial:
+            tests[label].append(pari().charpoly(next(wholes[label])))
+        return tests[label][trial]
+
+    parts: dict[str, list[EigenspaceResult]] = {label: [] for label in wholes}
+    for part in new.eigenspaces if wholes else ():
+        candidates = [
+            whole.label
+            for whole in old.eigenspaces
+            if whole.torsion_prime == part.torsion_prime and part.field_degree % whole.field_degree == 0
+        ]
+        values = _test_values(new, part, operators)
+        for trial in range(_TRIALS):
+            if len(candidates) <= 1:
+                break
+            value = next(values)
+            candidates = [label for label in candidates if pari().subst(test(label, trial), "x", value) == 0]
+        if len(candidates) != 1:
+            raise ComputationError(f"{part.label} does not lie in one stored eigenspace: run `verify`")
+        parts[candidates[0]].append(part)
+    for whole in old.eigenspaces:
+        if sum(part.dimension for part in parts[whole.label]) != whole.dimension:
+            raise ComputationError(f"the parts of {whole.label} do not add up to it: run `verify`")
+    return {label: [part.label for part in found] for label, found in parts.items()}

@@ -1,0 +1,57 @@
+"""What the writer and the workers say to each other, and what the writer asks of a pool."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Protocol
+
+from welltempered.family import ComplexKey, Task
+from welltempered.results import SpaceResult
+from welltempered_db.keys import Rows
+from welltempered_db.writing import Parts
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a worker needs for one job. It never sees the catalogue."""
+
+    label: str
+    work: ComplexKey | Task  # of a task, only the part that is missing
+    bytes: float
+    degrees: tuple[int, ...] = ()  # of a complex: those to prepare
+    needs: tuple[ComplexKey, ...] = ()
+    stored: tuple[SpaceResult, ...] = ()  # the spaces that the task extends
+    complexes: frozenset[str] = frozenset()  # the stored complexes that its matrices may refer to
+
+
+class Ending(Enum):
+    DONE = "done"
+    FAILED = "failed"  # it may work the next time
+    REFUSED = "refused"  # it passed a limit or is not supported, so this fill does not repeat it
+    CROWDED = "crowded"  # it was ended to keep the pool within its memory, and is to run alone
+    DISK_FULL = "disk full"
+
+
+@dataclass
+class Outcome:
+    ending: Ending
+    error: str = ""
+    entries: list[tuple[Rows, Parts]] = field(default_factory=list)
+    seconds: float = 0.0
+    peak_bytes: int = 0
+
+
+class Pool(Protocol):
+    def has_room(self, size: float) -> bool:
+        """Whether a job that is estimated to take this many bytes may start now."""
+
+    def start(self, order: Order, waiting: int) -> None:
+        """Start a job. `waiting` more are to come."""
+
+    def collect(self, timeout: float) -> list[tuple[str, Outcome]]:
+        """The jobs that have ended, by label. Waits up to `timeout` seconds for one."""
+
+    def activity(self) -> str:
+        """What is going on, in a few words."""
+
+    def close(self) -> None:
+        """End the jobs that are running."""

@@ -1,0 +1,245 @@
+"""The writer. It alone touches the catalogue: it hands out jobs, and commits each result in one transaction."""
+
+import math
+import signal
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from welltempered.family import ComplexKey
+from welltempered.request import Request
+from welltempered.request.limits import machine_memory
+from welltempered.runtime import threads
+from welltempered_catalogue.fill.jobs import Job, list_jobs
+from welltempered_catalogue.fill.local import LocalPool
+from welltempered_catalogue.fill.orders import Ending, Order, Outcome, Pool
+from welltempered_catalogue.fill.progress import Progress
+from welltempered_catalogue.fill.queue import Queue
+from welltempered_catalogue.fill.worker import WATCH_SECONDS
+from welltempered_db import files, jobs, reading, writing
+from welltempered_db.coverage import missing_part
+
+MEMORY_SHARE = 0.8  # of the machine, where no budget is given
+TRIES_IN_ONE_FILL = 2
+
+
+@dataclass(frozen=True)
+class Settings:
+    workers: int | None = None  # one for each core
+    scheduler: str | None = None
+    memory: float | None = None
+    max_seconds: float = math.inf
+    job_seconds: float = math.inf
+    attempts: int = 4
+    retry_failed: bool = False
+
+    @property
+    def limits(self) -> str:
+        """What a failure is recorded under. With other limits a job deserves new attempts."""
+        memory = "default" if self.memory is None else f"{self.memory:g} B"
+        return f"time {self.job_seconds:g} s, memory {memory}" + ", Dask" * bool(self.scheduler)
+
+
+@dataclass
+class Summary:
+    jobs: int = 0
+    done: int = 0
+    spaces: int = 0
+    complexes: int = 0
+    failed: set[str] = field(default_factory=set)
+    given_up: int = 0  # those that had used up their attempts before this fill
+    out_of_time: bool = False
+    signal: int | None = None
+
+    @property
+    def pending(self) -> int:
+        return self.jobs - self.done - len(self.failed) - self.given_up
+
+
+def planned_jobs(path: Path, requests: Sequence[Request], settings: Settings, in_one_go: bool = False) -> list[Job]:
+    """The jobs that a fill would run, in order, with their failures so far. This writes nothing."""
+    if files.is_new(path):
+        found = list_jobs(requests, None, in_one_go)
+    else:
+        with closing(files.open_for_reading(path)) as connection, files.transaction(connection, "DEFERRED"):
+            found = list_jobs(requests, connection, in_one_go)
+            failures = {} if settings.retry_failed else jobs.failures(connection, settings.limits)
+        for job in found if failures else ():
+            job.failures = failures.get(job.label, 0)
+    # One-time work that would take the whole of --max-time must not keep the rest from ever being done.
+    return sorted(found, key=lambda job: job.seconds > settings.max_seconds)
+
+
+def fill(path: Path, requests: Sequence[Request], settings: Settings, progress: Progress) -> Summary:
+    """Compute and store what the catalogue lacks. Where another fill has the file, wait for it."""
+    deadline = time.monotonic() + settings.max_seconds
+    files.check_writable(path)
+    try:
+        with _turn(path, deadline, progress) as has_turn:
+            return _fill(path, requests, settings, progress, deadline) if has_turn else Summary(out_of_time=True)
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            advice = "What was stored is intact: make room on the disk, and run the same command again"
+        else:
+            advice = "Check it with `welltempered verify`"
+        raise OSError(f"cannot write to {path}: {error}. {advice}") from None
+
+
+@contextmanager
+def _turn(path: Path, deadline: float, progress: Progress) -> Iterator[bool]:
+    tries = 0
+    while not tries or time.monotonic() < deadline:
+        with files.writer_lock(path) as held:
+            if held:
+                yield True
+                return
+        tries += 1
+        if tries == 2:
+            progress.say(f"another fill is writing to {path}: waiting for it to end")
+        time.sleep(2 * WATCH_SECONDS)
+    yield False
+
+
+def _fill(path: Path, requests: Sequence[Request], settings: Settings, progress: Progress, deadline: float) -> Summary:
+    files.upgrade(path)
+    found = planned_jobs(path, requests, settings, settings.max_seconds == math.inf and not settings.scheduler)
+    wanted = [job for job in found if job.failures < settings.attempts]
+    given_up = [job for job in found if job.failures >= settings.attempts]
+    summary = Summary(jobs=len(found), given_up=len(given_up))
+    with ExitStack() as stack:
+        # The pool comes first: its workers start while the file is made, and a wrong address leaves no file.
+        pool = stack.enter_context(closing(_pool(settings, len(wanted)))) if wanted else None
+        connection = stack.enter_context(closing(files.open_for_writing(path)))
+        jobs.release(connection)
+        if pool is not None:
+            jobs.enqueue(connection, ((job.work, job.seconds, job.failures) for job in wanted))
+            stack.enter_context(_noting_signals(summary))
+            stack.enter_context(progress.showing(len(wanted)))
+            _Writer(connection, pool, Queue(wanted, given_up), settings, summary, progress).run(deadline)
+            jobs.release(connection)
+            connection.execute("PRAGMA analysis_limit = 1000")
+            connection.execute("PRAGMA optimize")
+    return summary
+
+
+def _pool(settings: Settings, job_count: int) -> Pool:
+    if settings.scheduler:
+        from welltempered_catalogue.fill.cluster import ClusterPool
+
+        return ClusterPool(settings.scheduler, settings.memory, settings.job_seconds)
+    budget = MEMORY_SHARE * machine_memory() if settings.memory is None else settings.memory
+    return LocalPool(min(settings.workers or threads(), job_count), budget, settings.job_seconds)
+
+
+@contextmanager
+def _noting_signals(summary: Summary) -> Iterator[None]:
+    """Ctrl-C, and a scheduler's request to stop, take effect between two commits."""
+
+    def note(number: int, frame: object) -> None:
+        summary.signal = number
+
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before: dict[signal.Signals, Callable | int | None] = {number: signal.signal(number, note) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+@dataclass
+class _Writer:
+    connection: sqlite3.Connection
+    pool: Pool
+    queue: Queue
+    settings: Settings
+    summary: Summary
+    progress: Progress
+    running: dict[str, Job] = field(default_factory=dict)
+    tries: dict[str, int] = field(default_factory=dict)
+
+    def run(self, deadline: float) -> None:
+        while (self.running or self.queue.peek()) and self.summary.signal is None:
+            if time.monotonic() >= deadline:
+                self.summary.out_of_time = True
+                return
+            self._start_jobs()
+            ended = self.pool.collect(WATCH_SECONDS)
+            # The workers get their next jobs before the writing, so that they do not wait for it.
+            if all(outcome.ending is Ending.DONE for _, outcome in ended):
+                self._start_jobs()
+            for label, outcome in ended:
+                self._settle(self.running.pop(label), outcome)
+            self.progress.update(self.summary.done + len(self.summary.failed), self.pool.activity())
+
+    def _start_jobs(self) -> None:
+        while (job := self.queue.peek()) and self.pool.has_room(job.bytes):
+            self.queue.take()
+            if order := self._order(job):
+                self.running[order.label] = job
+                self.pool.start(order, len(self.queue))
+                jobs.mark_running(self.connection, order.label)
+            else:
+                self._settle(job, Outcome(Ending.DONE))
+
+    def _order(self, job: Job) -> Order | None:
+        """None where an earlier job has stored all that this one asks for."""
+        if isinstance(job.work, ComplexKey):
+            return Order(job.label, job.work, job.bytes, degrees=job.degrees)
+        task = missing_part(self.connection, job.work)
+        if task is None:
+            return None
+        family = task.family
+        known = dict(
+            map(tuple, self.connection.execute("SELECT degree, label FROM spaces WHERE family = ?", [family.label]))
+        )
+        stored = tuple(reading.read_space(self.connection, known[degree]) for degree in task.degrees if degree in known)
+        complexes = {key.label for key in job.needs}
+        for space in stored:
+            complexes |= reading.complexes_of(self.connection, space.label)
+        return Order(job.label, task, job.bytes, needs=job.needs, stored=stored, complexes=frozenset(complexes))
+
+    def _settle(self, job: Job, outcome: Outcome) -> None:
+        self.queue.finish(job, outcome.ending is Ending.DONE)
+        if outcome.ending is Ending.DONE:
+            self._commit(job, outcome)
+        elif outcome.ending is Ending.DISK_FULL:
+            raise OSError(
+                f"cannot write to the cache of one-time work ({outcome.error}). What was stored is intact: "
+                "make room or set WELLTEMPERED_CACHE, and run the same command again"
+            )
+        elif outcome.ending is Ending.CROWDED:
+            job.bytes = math.inf
+            jobs.release(self.connection, job.label)
+            self.queue.repeat(job)
+        elif self.summary.signal is None:  # a scheduler signals the workers too, and that is no fault of their jobs
+            self._fail(job, outcome)
+
+    def _commit(self, job: Job, outcome: Outcome) -> None:
+        with files.transaction(self.connection):
+            for rows, parts in outcome.entries:
+                if isinstance(job.work, ComplexKey):
+                    self.summary.complexes += writing.write_complex(self.connection, rows)
+                else:
+                    writing.write_space(self.connection, rows, parts)
+                    self.summary.spaces += 1
+            jobs.mark_done(self.connection, job.label, outcome.seconds, outcome.peak_bytes or None)
+        self.summary.done += 1
+
+    def _fail(self, job: Job, outcome: Outcome) -> None:
+        label, limits = job.label, self.settings.limits
+        job.failures += 1
+        self.tries[label] = self.tries.get(label, 0) + 1
+        jobs.mark_failed(
+            self.connection, label, outcome.error, job.failures, limits, outcome.seconds, outcome.peak_bytes
+        )
+        self.progress.say(f"{label} failed (attempt {job.failures} of {self.settings.attempts}): {outcome.error}")
+        has_tries = self.tries[label] < TRIES_IN_ONE_FILL and job.failures < self.settings.attempts
+        if outcome.ending is Ending.FAILED and has_tries:
+            self.queue.repeat(job)
+        else:
+            self.summary.failed.add(label)

@@ -1,0 +1,53 @@
+"""What a worker does with an order: compute, check the invariants, and make the rows."""
+
+import errno
+import time
+
+from welltempered import engine
+from welltempered.errors import ComputationError, RequestError
+from welltempered.family import ComplexKey
+from welltempered_catalogue.checks.invariants import complex_faults, space_faults
+from welltempered_catalogue.fill.growing import extend, parts_of
+from welltempered_catalogue.fill.orders import Ending, Order, Outcome
+from welltempered_db.keys import Rows
+from welltempered_db.rows import complex_rows, space_rows
+from welltempered_db.writing import Parts
+
+
+def carry_out(order: Order) -> Outcome:
+    started = time.monotonic()
+    try:
+        outcome = Outcome(Ending.DONE, entries=_entries(order))
+    except RequestError as error:
+        outcome = Outcome(Ending.REFUSED, str(error))
+    except MemoryError:
+        outcome = Outcome(Ending.FAILED, "ran out of memory")
+    except Exception as error:
+        is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        outcome = Outcome(Ending.DISK_FULL if is_full else Ending.FAILED, f"{type(error).__name__}: {error}")
+    outcome.seconds = time.monotonic() - started
+    return outcome
+
+
+def _require(label: str, faults: list[str]) -> None:
+    if faults:
+        raise ComputationError(f"{label} was not stored, as {'; '.join(faults)}")
+
+
+def _entries(order: Order) -> list[tuple[Rows, Parts]]:
+    work = order.work
+    if isinstance(work, ComplexKey):
+        engine.prepare(work, order.degrees)
+        result = engine.describe_complex(work)
+        _require(result.label, complex_faults(result))
+        return [(complex_rows(result), {})]
+    stored = {space.degree: space for space in order.stored}
+    spaces = extend(work, stored) if stored else engine.compute(work)
+    if sorted(space.degree for space in spaces) != sorted(work.degrees):
+        raise ComputationError(f"the degrees computed for {work.family.label} are not those asked for")
+    entries: list[tuple[Rows, Parts]] = []
+    for space in spaces:
+        _require(space.label, space_faults(space))
+        parts = parts_of(stored[space.degree], space) if space.degree in stored else {}
+        entries.append((space_rows(space, order.complexes), parts))
+    return entries
