@@ -4,11 +4,15 @@
 
 A point is a list of integers: the coordinates of Z, then u, then a common denominator. Without a last temperament
 there is no u and M is the whole lattice, which gives the well-rounded retract.
+
+With weights, each right-hand side is divided by the weight of the line of x. A line may have another class in M than
+in the lattice, which the paper excludes. The bound of such an x in M moves linearly in u from the one to the other,
+so the first fibre is the retract of the lattice and the last is that of M.
 """
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import gcd
+from math import ceil, gcd, lcm
 from operator import mul
 
 import numpy as np
@@ -17,7 +21,7 @@ from welltempered import _native
 from welltempered.complexes import cones
 from welltempered.errors import ComputationError
 from welltempered.rings.integers import inverses, product
-from welltempered.rings.lattices import Lattice
+from welltempered.rings.lattices import Frames, Lattice
 
 BETWEEN, FIRST, LAST = 0, 1, 2  # where a cell lies: at the first temperament, at the last, or not within either
 FEW = 24  # violated constraints to look at in one go
@@ -52,6 +56,9 @@ class Polyhedron:
     def __init__(self, lattice: Lattice, last_temperament: Fraction | None) -> None:
         self.lattice = lattice
         self.tempered = last_temperament is not None
+        self._last = last_temperament
+        self._loosest = 1 / min(lattice.weights, default=Fraction(1))  # the largest right-hand side
+        self._frames: Frames = {}
         self._identity = np.eye(lattice.size, dtype=np.int64)
         zero = [0] * len(lattice.forms)
         self.denominator = zero + [0] * self.tempered + [1]  # the functional that is positive on every point
@@ -65,29 +72,52 @@ class Polyhedron:
     def temperament(self, point: Point) -> Fraction:
         return Fraction(point[-2], point[-1]) if self.tempered else Fraction(1)
 
-    def _normals(self, vectors: np.ndarray, colours: np.ndarray) -> list[list[int]]:
-        bounds = [colours - 1, -colours] if self.tempered else [-colours]
-        return np.column_stack([self.lattice.psi(vectors), *bounds]).tolist()
+    def _normals(self, vectors: np.ndarray, colours: np.ndarray, sublattice: np.ndarray) -> list[list[int]]:
+        if not self.lattice.weights:
+            bounds = [colours - 1, -colours] if self.tempered else [-colours]
+            return np.column_stack([self.lattice.psi(vectors), *bounds]).tolist()
+        normals = []
+        weights = (self.lattice.line_weights(vectors, basis) for basis in (self._identity, sublattice))
+        for psi, colour, first, last in zip(self.lattice.psi(vectors).tolist(), colours, *weights, strict=True):
+            bound = [1 / first]
+            if self._last is not None:
+                slope = (1 / first - 1 / last) / (1 - self._last) if colour else 1 / first
+                bound = [slope, 1 / first - slope]
+            scale = lcm(*(term.denominator for term in bound))
+            normals.append([scale * x for x in psi] + [int(-scale * term) for term in bound])
+        return normals
+
+    def _within(self, point: Point, sublattice: np.ndarray, bounds: list[int], limit: int) -> list[list[int]] | None:
+        """Vectors of M up to the last bound, and of the lattice up to the one before."""
+        gram = self.lattice.gram(point)
+        found = _native.short_vectors(gram, sublattice, bounds[-1], limit)
+        if found is not None and self.tempered:
+            found += _native.short_vectors(gram, self._identity, bounds[-2], limit) or []
+        return found
 
     def _short(self, point: Point, sublattice: np.ndarray, strictly: bool) -> tuple[np.ndarray, np.ndarray] | None:
         """The vectors whose constraints are tight, or a few that are violated. None unless the form is definite."""
-        gram, limit = self.lattice.gram(point), FEW if strictly else ALL
-        found = _native.short_vectors(gram, sublattice, point[-1] - strictly, limit)
+        found = self._within(point, sublattice, [x - strictly for x in point[-2:]], FEW if strictly else ALL)
         if found is None:
             return None
-        if self.tempered:
-            found += _native.short_vectors(gram, self._identity, point[-2] - strictly, limit) or []
+        if self.lattice.weights and not (strictly and found):
+            found = self._within(point, sublattice, [int(x * self._loosest) for x in point[-2:]], ALL)
         vectors = np.array(found, np.int64).reshape(-1, self.lattice.size)
         if not strictly:
             vectors = self.lattice.up_to_units(vectors)
         adjugate, index = _native.adjugates(sublattice[None])
-        return vectors, (~(product(vectors, adjugate[0]) % index[0]).any(axis=1)).astype(np.int64)
+        colours = (~(product(vectors, adjugate[0]) % index[0]).any(axis=1)).astype(np.int64)
+        if self.lattice.weights:
+            slack = [_dot(normal, point) for normal in self._normals(vectors, colours, sublattice)]
+            kept = [i for i, value in enumerate(slack) if value + strictly <= 0]
+            return vectors[kept], colours[kept]
+        return vectors, colours
 
     def _tight(self, point: Point, sublattice: np.ndarray) -> Tight:
         found = self._short(point, sublattice, strictly=False)
         if found is None:
             raise ComputationError("a point of the polyhedron is not a definite form")
-        normals, end = self._normals(*found), BETWEEN
+        normals, end = self._normals(*found, sublattice), BETWEEN
         for name, normal in self._ends.items():
             if _dot(normal, point) == 0:
                 normals, end = [*normals, normal], name
@@ -109,7 +139,7 @@ class Polyhedron:
             if violated is None:
                 indefinite = step
             elif len(violated[0]):
-                step = min(reach(self._normals(*violated)))
+                step = min(reach(self._normals(*violated, start.sublattice)))
                 continue
             else:
                 tight = self._tight(point, start.sublattice)
@@ -120,7 +150,8 @@ class Polyhedron:
 
     def first_vertex(self, sublattice: np.ndarray) -> Tight:
         """Some vertex: from a point inside, move within the tight constraints until they leave no room."""
-        tight = self._tight(self.lattice.definite_form + [1] * (1 + self.tempered), sublattice)
+        form = [ceil(self._loosest) * x for x in self.lattice.definite_form]
+        tight = self._tight(form + [1] * (1 + self.tempered), sublattice)
         trace = self.lattice.psi(self._identity).sum(axis=0).tolist()
         while directions := cones.kernel([*tight.normals, self.denominator]):
             # A ray on which the trace does not grow must leave the cone of definite forms.
@@ -137,10 +168,10 @@ class Polyhedron:
     def reduced(self, vertex: Tight) -> Tight:
         """An equivalent vertex with small entries."""
         gram = self.lattice.gram(vertex.point)
-        change = inverses(self.lattice.reduction(gram)[None])[0]
+        change = inverses(self.lattice.reduction(gram, self._frames)[None])[0]
         vectors = product(vertex.vectors, change)
         sublattice = product(_native.reduced_basis(gram, vertex.sublattice), change)
-        normals = self._normals(vectors, vertex.colours) + vertex.normals[len(vectors) :]
+        normals = self._normals(vectors, vertex.colours, sublattice) + vertex.normals[len(vectors) :]
         (point,) = cones.kernel(normals)
         common = gcd(*point) if point[-1] > 0 else -gcd(*point)
         return Tight([x // common for x in point], sublattice, vectors, vertex.colours, vertex.end, normals)

@@ -12,6 +12,8 @@ from welltempered.errors import RequestError
 from welltempered.family import Operator
 from welltempered.rings.integers import determinants, product
 
+Frames = dict[tuple[flint.fmpz, ...], flint.fmpq_mat]
+
 
 class Lattice(ABC):
     """Vectors are rows, and the group is that of the matrices in GL_m(Z) that commute with the order."""
@@ -24,6 +26,7 @@ class Lattice(ABC):
     order_basis: np.ndarray  # the matrices of a basis of the order
     forms: np.ndarray  # a basis of the Hermitian forms, as symmetric integer matrices of size m
     definite_form: list[int]  # the coordinates of some positive definite form
+    weights: tuple[Fraction, ...] = ()  # the values of the paper's phi, the largest being 1; empty where it is constant
 
     @property
     def key(self) -> str:
@@ -62,18 +65,35 @@ class Lattice(ABC):
             signs.append(1 if (flint.fmpz_mat(moved.tolist()) * basis).det() > 0 else -1)
         return np.array(signs, np.int8)
 
-    def reduction(self, gram: list[int]) -> np.ndarray:
-        """An element of the group whose rows are short for this form. It only keeps the numbers small."""
-        return np.eye(self.size, dtype=np.int64)
+    def line_weights(self, vectors: np.ndarray, basis: np.ndarray) -> list[Fraction]:
+        """The weight of each vector's line, as a line of the lattice with this basis. That lattice is a copy of L_0."""
+        return [Fraction(1)] * len(vectors)
+
+    def reduction(self, gram: list[int], frames: Frames) -> np.ndarray:
+        """An element of the group whose rows are short for this form. It only keeps the numbers small.
+
+        The shortest independent vectors span a sublattice of bounded index, so they lie in L_0 in finitely many ways.
+        `frames` holds the first that were met in each way, and the group carries those to these.
+        """
+        identity = np.eye(self.size, dtype=np.int64)
+        rows: list[list[int]] = []
+        for line in product(_native.reduced_basis(gram, identity)[None], self.order_basis).transpose(1, 0, 2).tolist():
+            if len(rows) < self.size and flint.fmpz_mat(rows + line).rank() > len(rows):
+                rows += line
+        frame = flint.fmpz_mat(rows)
+        inverse = flint.fmpq_mat(frame).inv()
+        numerators, denominator = inverse.numer_denom()
+        first = frames.setdefault((denominator, *numerators.hnf().entries()), inverse)
+        return np.array([int(x) for x in (first * frame).entries()], np.int64).reshape(self.size, self.size)
 
     def is_central(self, a: np.ndarray) -> bool:
-        """Whether a is a scalar that fixes every form up to scale, so that its operator needs no complex."""
+        """Whether a commutes with the group. Its operator then acts on the coefficients alone, with no complex."""
         return bool((a == a[0, 0] * np.eye(self.size, dtype=np.int64)).all())
 
     def last_temperament(self, a: np.ndarray) -> Fraction:
-        """The u from which on only the vectors of M_0 matter."""
+        """The u from which on only the vectors of M_0 matter: the paper's eta / (xi N^2), where N L_0 lies in M_0."""
         exponent = int(flint.fmpz_mat(a.tolist()).snf()[self.size - 1, self.size - 1])
-        return Fraction(1, exponent**2)
+        return min(self.weights, default=Fraction(1)) / exponent**2
 
 
 class IntegerLattice(Lattice):
@@ -104,5 +124,5 @@ class IntegerLattice(Lattice):
             return np.ones(len(matrices), np.int8)
         return np.sign(determinants(matrices)).astype(np.int8)
 
-    def reduction(self, gram: list[int]) -> np.ndarray:
+    def reduction(self, gram: list[int], frames: Frames) -> np.ndarray:
         return _native.reduced_basis(gram, self.order_basis[0])

@@ -3,16 +3,21 @@
 from functools import cache
 
 from welltempered.errors import RequestError
+from welltempered.rings.field_lattices import FieldLattice
+from welltempered.rings.field_rings import field_ring
 from welltempered.rings.lattices import IntegerLattice, Lattice
 
 
 @cache
 def lattice_of(ring: str, rank: int) -> Lattice:
-    if ring != "Z":
-        raise RequestError(f"the ring {ring} is not supported: give Z")
-    return IntegerLattice(rank)
+    if ring == "Z":
+        return IntegerLattice(rank)
+    found = field_ring(ring)
+    if found.field.order.involution is None:
+        raise RequestError(f"the field {found.field.name} is not supported: give one that is totally real or CM")
+    return FieldLattice(found, rank)
 
 
 def vcd(ring: str, rank: int) -> int:
     """The virtual cohomological dimension, which is the dimension of the retract."""
-    return rank * (rank - 1) // 2 if ring == "Z" else lattice_of(ring, rank).vcd
+    return rank * (rank - 1) // 2 if ring == "Z" else field_ring(ring).vcd(rank)

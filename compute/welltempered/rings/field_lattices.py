@@ -1,0 +1,111 @@
+"""A lattice over the integers of a number field, with its sublattices and the classes of its lines."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import flint
+import numpy as np
+
+from welltempered import _native
+from welltempered.errors import RequestError
+from welltempered.family import Operator
+from welltempered.rings.field_rings import FieldRing
+from welltempered.rings.ideals import Ideal, class_of, class_representatives, ideal_labelled, span
+from welltempered.rings.integers import determinants, product
+from welltempered.rings.number_fields import NumberField
+from welltempered.rings.orders import OrderLattice, hermite_basis, in_basis
+from welltempered.rings.pari import pari
+
+
+def principal_ideal(field: NumberField, label: str) -> Ideal:
+    """The ideal of a Hecke operator."""
+    ideal = ideal_labelled(field, label)
+    if not ideal.is_principal:
+        power = next(ideal**j for j in itertools.count(2) if (ideal**j).is_principal)
+        example = f"its power {power.label} = ({power.text})" if power.norm < 10**12 else "a power of it"
+        raise RequestError(
+            f"the ideal {ideal.label} = {ideal.text} of {field.name} is not principal, so its Hecke operator leads to "
+            f"another lattice: give a principal ideal, such as {example}"
+        )
+    return ideal
+
+
+def _chains(index: Ideal, least: Ideal, length: int) -> Iterator[list[Ideal]]:
+    """The ways to write an ideal as a product in which each factor divides the next, and `least` the first."""
+    if length == 1:
+        yield [index]
+        return
+    for first in index.divisors():
+        if least.divides(first) and (first**length).divides(index):
+            yield from ([first, *rest] for rest in _chains(index // first, first, length - 1))
+
+
+def elementary_divisors(field: NumberField, rank: int, operator: Operator) -> list[list[Ideal]]:
+    """For each double coset in the operator, the ideals d_1 | d_2 | ... with L/M the sum of the O/d_i."""
+    if operator.kind in ("T", "U") and 1 <= operator.k <= rank:
+        return [[Ideal(field)] * (rank - operator.k) + [principal_ideal(field, operator.prime)] * operator.k]
+    if operator.kind == "Tm":
+        return list(_chains(principal_ideal(field, operator.prime), Ideal(field), rank))
+    if operator.kind == "matrix" and operator.prime.count(",") == rank - 1:
+        divisors = [ideal_labelled(field, label) for label in operator.prime.split(",")]
+        principal_ideal(field, math.prod(divisors, start=Ideal(field)).label)
+        return [divisors]
+    raise RequestError(f"{operator.label} is not an operator in rank {rank}")
+
+
+class FieldLattice(OrderLattice):
+    """O^(n-1) + c for an ideal c. Every lattice over O is of this form.
+
+    >>> from welltempered.rings.registry import lattice_of
+    >>> lattice = lattice_of("Q(sqrt(-1))", 2)
+    >>> lattice.vcd, lattice.sublattices(Operator("2.1", 1))[0].tolist()
+    (2, [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 1], [0, 0, -1, 1]])
+    """
+
+    def __init__(self, ring: FieldRing, rank: int) -> None:
+        self.field, self.weights = ring.field, ring.weights
+        self.ideals = [Ideal(ring.field)] * (rank - 1) + [ring.steinitz]
+        super().__init__(ring.name, ring.field.order, [np.array(ideal.basis, np.int64) for ideal in self.ideals])
+        self._line_weights: dict[tuple[int, ...], Fraction] = {}
+
+    def sublattices(self, operator: Operator) -> list[np.ndarray]:
+        return [self._with_divisors(divisors) for divisors in elementary_divisors(self.field, self.rank, operator)]
+
+    def _with_divisors(self, divisors: Sequence[Ideal]) -> np.ndarray:
+        if all(divisor.is_principal for divisor in divisors):
+            return self.diagonal([divisor.generator for divisor in divisors])
+        # Steinitz: the sum of the d_i c_i is O^(n-1) + c' in another basis, and c' is c times a number.
+        field, gp = self.field, pari()
+        summands = [(divisor * ideal).gen for divisor, ideal in zip(divisors, self.ideals, strict=True)]
+        change, ideals = gp.rnfsteinitz(field.nf, [gp.matid(self.rank), summands])
+        number = gp.bnfisprincipal(field.bnf, gp.idealdiv(field.nf, ideals[self.rank - 1], self.ideals[-1].gen), 3)[1]
+        rows = []
+        for i, ideal in enumerate(self.ideals):
+            for a in ideal.basis:
+                factor = gp.nfeltmul(field.nf, field.to_pari(a), number if i == self.rank - 1 else 1)
+                rows.append([c for x in change[i] for c in field.from_pari(gp.nfeltmul(field.nf, factor, x))])
+        return in_basis(np.array(rows, object), self.embedding)
+
+    def orientation(self, matrices: np.ndarray) -> np.ndarray:
+        if self.rank % 2 or not self.field.signature[0]:
+            return np.ones(len(matrices), np.int8)
+        return np.sign(determinants(matrices)).astype(np.int8)
+
+    def line_weights(self, vectors: np.ndarray, basis: np.ndarray) -> list[Fraction]:
+        adjugate = _native.adjugates(basis[None])[0][0]
+        lines = product(product(vectors[None], self.order_basis), adjugate).transpose(1, 2, 0)
+        return [self._weight(hermite_basis(columns)) for columns in lines]
+
+    def _weight(self, columns: list[list[int]]) -> Fraction:
+        """The numbers that carry a vector into a lattice are those that pair integrally with these columns."""
+        common = math.gcd(*itertools.chain(*columns))
+        key = tuple(x // common for x in itertools.chain(*columns))
+        if key not in self._line_weights:
+            numbers, _ = flint.fmpq_mat(columns).inv().transpose().numer_denom()
+            classes = list(class_representatives(self.field))
+            self._line_weights[key] = self.weights[
+                classes.index(class_of(self.field, span(self.field, numbers.tolist())))
+            ]
+        return self._line_weights[key]
