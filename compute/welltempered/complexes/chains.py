@@ -1,6 +1,6 @@
 """Chains on a complex with a group action: sums of terms x * (representative of an orbit) * (matrix)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -97,7 +97,7 @@ class Chain:
         products = np.multiply.outer(widened(self.numerators, height(numerators)), numerators).ravel()
         return Chain(np.repeat(self.cells, len(matrices)), moved, products, self.denominator * denominator)
 
-    def substituted(self, images: "Sequence[Chain]") -> "Chain":
+    def substituted(self, images: "Sequence[Chain] | Mapping[int, Chain]") -> "Chain":
         """The image under the equivariant map that takes each representative to its chain in `images`."""
         parts = [images[cell].times(part.matrices, part.numerators, part.denominator) for cell, part in self.by_cell]
         return Chain.sum(parts) if parts else self

@@ -1,0 +1,128 @@
+"""A Hecke operator on the chains of the retract in one degree: the same formula for every level and coefficient."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import lcm
+
+import numpy as np
+
+from welltempered.complexes.cells import Complex
+from welltempered.complexes.chains import Chain, Chains, Stabilisers
+from welltempered.complexes.contraction import Contraction
+from welltempered.rings.integers import inverses, widened
+from welltempered.runtime import report
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """A straight-line program. Its nodes are the retract's cells of one degree, and then one node for each step.
+
+    A step is a chain on earlier nodes. The image of the i-th cell is the i-th output, averaged over that cell's
+    stabiliser. A formula without steps is flat.
+    """
+
+    stabilisers: Stabilisers
+    steps: Chains
+    outputs: Chains
+
+    @cached_property
+    def images(self) -> list[Chain]:
+        """The outputs, averaged."""
+        group = self.stabilisers
+        return [output.averaged(group.halved[cell]).collected(group) for cell, output in enumerate(self.outputs)]
+
+    @cached_property
+    def norm(self) -> int:
+        """A bound on the sum of the absolute values of the coefficients in the image of a cell."""
+        norms = np.ones(len(self.stabilisers), object)
+
+        def of(chain: Chain) -> int:
+            sums = (norms[node] * int(abs(widened(part.numerators, len(part))).sum()) for node, part in chain.by_cell)
+            return -(-sum(sums) // chain.denominator)
+
+        for node, step in enumerate(self.steps, len(self.outputs)):
+            norms[node] = of(step)
+        return max(map(of, self.outputs))
+
+    @cached_property
+    def denominator(self) -> int:
+        """The formula holds in every characteristic that divides neither this nor the order of a stabiliser."""
+        return lcm(*map(int, self.steps.denominators), *map(int, self.outputs.denominators))
+
+    def flattened(self, budget: float = np.inf) -> "Formula | None":
+        """The same map without steps, or None where finding it takes more terms than the budget."""
+        inputs, size = len(self.outputs), self.stabilisers.matrices.shape[1]
+        outputs = []
+        for output in self.outputs:
+            pending: dict[int, list[Chain]] = defaultdict(list)
+            for node, part in output.by_cell:
+                pending[node].append(part)
+            for node in reversed(range(inputs, len(self.stabilisers))):
+                if node in pending:
+                    chain, step = Chain.sum(pending.pop(node)).collected(self.stabilisers), self.steps[node - inputs]
+                    if (budget := budget - len(chain) * len(step)) < 0:
+                        return None
+                    for child, part in step.times(chain.matrices, chain.numerators, chain.denominator).by_cell:
+                        pending[child].append(part)
+            parts = [Chain.sum(pending[node]).collected(self.stabilisers) for node in sorted(pending)]
+            outputs.append(Chain.sum(parts) if parts else output[:0])
+        return Formula(self.stabilisers.take(range(inputs)), Chains.of([], size), Chains.of(outputs, size))
+
+
+def central_formula(retract: Complex, a: np.ndarray, degree: int) -> Formula:
+    """The operator of a matrix that moves no cell."""
+    cells = retract.cells(degree)
+    outputs = Chains.of([Chain.of(i, a) for i in range(len(cells))], len(a))
+    return Formula(retract.stabilisers.take(cells), Chains.of([], len(a)), outputs)
+
+
+def build_formula(retract: Complex, contraction: Contraction, degree: int) -> Formula:
+    """Follows the steps from the first temperament to the last, through the cells that they reach."""
+    cells, inputs = contraction.complex, retract.cells(degree)
+    size = cells.vectors.shape[1]
+    identity = np.eye(size, dtype=np.int64)
+    # Until the nodes are numbered, a cell of the retract keeps its number and one of the complex follows those.
+    stabilisers = retract.stabilisers + cells.stabilisers
+    images: dict[int, Chain] = {}
+    steps: dict[int, Chain] = {}
+    raw: dict[int, Chain] = {}
+
+    def follow(start: int) -> None:
+        stack = [start]
+        while stack:
+            cell = stack[-1]
+            if cell in images:
+                stack.pop()
+            elif cells.highest[cell] == 0:
+                images[cell] = cells.in_retract[cell]
+            elif cell not in raw:
+                raw[cell] = contraction.step(cell)
+                stack += [child for child, _ in raw[cell].by_cell]
+                report(f"steps in degree {degree}", len(images))
+            else:
+                images[cell] = raw.pop(cell).substituted(images).collected(stabilisers)
+                if len(images[cell]) > 1:
+                    steps[len(retract) + cell] = images[cell]
+                    images[cell] = Chain.of(len(retract) + cell, identity)
+
+    # The transfer: a cell of the retract, taken with each sublattice.
+    transfers: dict[int, list[Chain]] = defaultdict(list)
+    for cell in cells.cells(degree):
+        if cells.lowest[cell] == len(cells.temperament_texts) - 1:
+            follow(cell)
+            below = cells.in_retract[cell]
+            count = retract.stabilisers.orders[below.cells] // cells.stabilisers.orders[cell]
+            transfers[int(below.cells[0])].append(images[cell].times(inverses(below.matrices), below.numerators * count))
+    outputs = [Chain.sum(transfers[cell]).collected(stabilisers) for cell in inputs]
+
+    # Terms may cancel, and leave a step unused.
+    used = {int(node) for output in outputs for node in output.cells}
+    for node in reversed(steps):
+        if node in used:
+            used.update(steps[node].cells.tolist())
+    nodes = [*inputs, *(node for node in steps if node in used)]
+    numbers = np.full(len(stabilisers), -1, np.int32)
+    numbers[nodes] = np.arange(len(nodes))
+    parts = Chains.of([steps[node] for node in nodes[len(inputs) :]], size), Chains.of(outputs, size)
+    return Formula(stabilisers.take(nodes), *(replace(part, cells=numbers[part.cells]) for part in parts))
