@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from welltempered.errors import RequestError
 from welltempered.request.limits import Limits
-from welltempered.request.typed import as_text, shown
+from welltempered.request.typed import as_text
 
 
 @dataclass(frozen=True)
@@ -58,4 +57,6 @@ def reader_for(ring: object) -> RingReader:
         from welltempered.request.integers import IntegerReader
 
         return IntegerReader()
-    raise RequestError(f"--ring {shown(text)} is not supported: give Z")
+    from welltempered.request.number_fields import FieldReader
+
+    return FieldReader(text)

@@ -106,6 +106,6 @@ class FieldLattice(OrderLattice):
             numbers, _ = flint.fmpq_mat(columns).inv().transpose().numer_denom()
             classes = list(class_representatives(self.field))
             self._line_weights[key] = self.weights[
-                classes.index(class_of(self.field, span(self.field, numbers.tolist())))
+                classes.index(class_of(self.field, span(self.field, hermite_basis(numbers.tolist()))))
             ]
         return self._line_weights[key]

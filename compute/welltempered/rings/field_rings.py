@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 
 from welltempered.errors import RequestError, TooLargeError
-from welltempered.rings.ideals import Ideal, class_representatives, ideal_labelled
+from welltempered.rings.ideals import Ideal, class_representatives, ideal_written
 from welltempered.rings.number_fields import NumberField, field_named
 
 MAX_WEIGHT_RATIO = 1000
@@ -58,7 +58,7 @@ def _weights(field: NumberField, text: str) -> tuple[Fraction, ...]:
 
 @cache
 def field_ring(name: str) -> FieldRing:
-    head, *rest = re.split(r" (lattice|weights) ?= ?", name)
+    head, *rest = re.split(r",? (lattice|weights) ?= ?", name)
     field, options = field_named(head), dict(zip(rest[::2], rest[1::2], strict=True))
-    steinitz = ideal_labelled(field, options["lattice"]) if "lattice" in options else None
+    steinitz = ideal_written(field, options["lattice"]) if "lattice" in options else None
     return FieldRing.of(field, steinitz, options.get("weights"))

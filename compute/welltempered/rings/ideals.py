@@ -17,6 +17,7 @@ from welltempered.errors import RequestError, TooLargeError
 from welltempered.rings.number_fields import NumberField
 from welltempered.rings.orders import Element, hermite_basis
 from welltempered.rings.pari import Gen, pari
+from welltempered.rings.polynomials import split_outside_brackets
 
 MAX_NORM = 2**63
 
@@ -166,6 +167,11 @@ class Ideal:
     def is_principal(self) -> bool:
         return not any(self.ideal_class)
 
+    @property
+    def is_irreducible(self) -> bool:
+        """Whether it is principal, and not a product of two principal ideals."""
+        return self.is_principal and sum(divisor.is_principal for divisor in self.divisors()) == 2
+
     @cached_property
     def generator(self) -> Element:
         """That of a principal ideal. The generator of a power is the power of the generator."""
@@ -240,6 +246,21 @@ def ideal_labelled(field: NumberField, label: str) -> Ideal:
         place, digit = divmod(place, len(vectors))
         factors += zip(primes, vectors[digit], strict=True)
     return Ideal.of(field, factors)
+
+
+def ideal_written(field: NumberField, text: str) -> Ideal:
+    """From a label, a generator, or several generators in brackets."""
+    if re.fullmatch(r"[0-9]+\.[0-9]+", text):
+        return ideal_labelled(field, text)
+    items = split_outside_brackets(text[1:-1]) if text[:1] + text[-1:] in ("()", "[]") and "," in text else [text]
+    try:
+        generators = [field.parse(item) for item in items]
+    except ValueError as error:
+        raise RequestError(
+            f"{text[:60]!r} is not an ideal of {field.name} ({error}): "
+            "give a label such as 65.2, a generator such as 4+7*w, or generators such as (2,1+w)"
+        ) from None
+    return generated_by(field, generators)
 
 
 @cache

@@ -44,6 +44,21 @@ def parse_polynomial(
     return value
 
 
+def split_outside_brackets(text: str) -> list[str]:
+    """The items of a list.
+
+    >>> split_outside_brackets("3, (2, 1+w); w")
+    ['3', '(2, 1+w)', 'w']
+    """
+    items, depth, start = [], 0, 0
+    for i, c in enumerate(text):
+        depth += (c in "([") - (c in ")]")
+        if c in ",;" and depth == 0:
+            items.append(text[start:i].strip())
+            start = i + 1
+    return [*items, text[start:].strip()]
+
+
 class _Reader:
     def __init__(self, tokens: list[str], modulus: flint.fmpq_poly | None, names: Mapping[str, flint.fmpq_poly]):
         self.tokens, self.modulus, self.names = tokens, modulus, names
