@@ -47,6 +47,15 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
         pool.shutdown(cancel_futures=True)
 
 
+def spans(count: int, length: int) -> list[slice]:
+    """Cuts `range(count)` into pieces of at most this length.
+
+    >>> spans(5, 3)
+    [slice(0, 3, None), slice(3, 5, None)]
+    """
+    return [slice(start, min(start + length, count)) for start in range(0, count, length)]
+
+
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
     """Call `listener(stage, done, total)` as work advances. The total is None where it is not known ahead."""

@@ -71,7 +71,10 @@ def _store(entry: object, key: str) -> None:
     path = path_of(key)
     handle, temporary = tempfile.mkstemp(".part", path.stem, path.parent)
     try:
-        with os.fdopen(handle, "wb") as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with (
+            os.fdopen(handle, "wb") as file,
+            zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
             archive.writestr("key", key)
             for name, array in _arrays(entry, "entry"):
                 with archive.open(name, "w", force_zip64=True) as member:

@@ -50,7 +50,9 @@ class Contraction:
         boundaries, orders = self.complex.boundaries, self.complex.stabilisers.orders.tolist()
         faces: dict[int, Counter[int]] = defaultdict(Counter)
         cofaces: dict[int, set[int]] = defaultdict(set)
-        for cell, face in zip(boundaries.owners[self.local].tolist(), boundaries.cells[self.local].tolist(), strict=True):
+        for cell, face in zip(
+            boundaries.owners[self.local].tolist(), boundaries.cells[self.local].tolist(), strict=True
+        ):
             faces[cell][face] += 1
             cofaces[face].add(cell)
         self.remaining = self.complex.highest > 0

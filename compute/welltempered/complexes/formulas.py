@@ -113,7 +113,9 @@ def build_formula(retract: Complex, contraction: Contraction, degree: int) -> Fo
             follow(cell)
             below = cells.in_retract[cell]
             count = retract.stabilisers.orders[below.cells] // cells.stabilisers.orders[cell]
-            transfers[int(below.cells[0])].append(images[cell].times(inverses(below.matrices), below.numerators * count))
+            transfers[int(below.cells[0])].append(
+                images[cell].times(inverses(below.matrices), below.numerators * count)
+            )
     outputs = [Chain.sum(transfers[cell]).collected(stabilisers) for cell in inputs]
 
     # Terms may cancel, and leave a step unused.

@@ -1,0 +1,60 @@
+"""The equivariant cochains on the retract: all that the cohomology knows of a subgroup and its coefficients."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from welltempered.complexes.cells import Complex
+from welltempered.complexes.store import Formulas
+from welltempered.rings.prime_fields import Residue
+from welltempered.rings.sparse import Block, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Bases:
+    """Dual bases of cocycles z and cycles w in one degree, modulo a prime."""
+
+    residue: Residue
+    cocycles: Block
+    cycles: Block
+
+    @property
+    def dimension(self) -> int:
+        return int(self.cycles.values.shape[1])
+
+
+class Cochains(ABC):
+    """Free modules over Z[z], with coordinates that do not depend on the prime.
+
+    The bounds below make results in characteristic 0 proofs. A norm bounds, under every complex embedding, the sum of
+    the absolute values in a row of a matrix.
+    """
+
+    retract: Complex
+    order: int  # of z
+
+    @abstractmethod
+    def size(self, degree: int) -> int:
+        """The number of coordinates: zero outside the degrees of the retract."""
+
+    @abstractmethod
+    def coboundary(self, degree: int, residue: Residue) -> Sparse:
+        """A row for each coordinate one degree up, and a column for each in this degree."""
+
+    @abstractmethod
+    def coboundary_norm(self, degree: int) -> int:
+        """The norm of the coboundary and of its transpose, once scaled to have entries in Z[z]."""
+
+    @abstractmethod
+    def pair(self, degree: int, formulas: Formulas, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """For each pair of bases, the matrix <T z_a, w_b>."""
+
+    @abstractmethod
+    def operator_norm(self, degree: int, formulas: Formulas) -> int:
+        """The norm of the operator on cochains."""
+
+    @abstractmethod
+    def operator_denominator(self, degree: int, formulas: Formulas) -> int:
+        """A multiple of the denominator of <T z, w>, for any cocycle z and cycle w with coordinates in Z[z]."""

@@ -1,0 +1,184 @@
+"""The matrix <T z, w> for scalar cochains. Three routes give it, and the sizes decide which is cheapest.
+
+Forwards, the formula is run on the cocycles: step by step at all points, or flat and only where some cycle is not
+zero. Backwards, the flat formula is run from the points where some cocycle is not zero, which in the top degree are
+as few as the dimension.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from welltempered import _native
+from welltempered.coefficients.cochains import Bases
+from welltempered.coefficients.layouts import Layout
+from welltempered.complexes.chains import Chain
+from welltempered.complexes.formulas import Formula
+from welltempered.complexes.store import Formulas
+from welltempered.rings import modular
+from welltempered.rings.integers import starts_of
+from welltempered.rings.prime_fields import powers_of_zeta
+from welltempered.rings.sparse import Sparse
+from welltempered.runtime import in_parallel, report, spans
+
+if TYPE_CHECKING:
+    from welltempered.coefficients.scalar import ScalarCochains
+
+ENTRIES = 2**17  # of a sparse matrix, built and used at a time
+VALUES = 2**28  # held at a time by the steps
+OVERHEAD = 3000  # a call from Python, counted in entries
+
+Node = tuple[Layout, list[np.ndarray]]  # with its values modulo each prime
+
+
+class Pairing:
+    def __init__(self, cochains: ScalarCochains, degree: int, bases: Sequence[Bases]) -> None:
+        self.cochains, self.points, self.bases = cochains, cochains.points, bases
+        self.layouts = cochains.layouts(degree)
+        self.offsets = starts_of([len(layout) for layout in self.layouts]).astype(np.int32)
+        self.dimension = bases[0].dimension
+        self._zetas = [powers_of_zeta(each.residue, cochains.order) for each in bases]
+        self._cycle_rows = self._by_cell([each.cycles.support for each in bases])
+        self._cocycle_rows = self._by_cell([each.cocycles.support for each in bases])
+
+    def _by_cell(self, supports: list[np.ndarray]) -> list[np.ndarray]:
+        return [np.flatnonzero(part) for part in np.split(np.logical_or.reduce(supports), self.offsets[1:-1])]
+
+    def _zeros(self, rows: int, lanes: int) -> list[np.ndarray]:
+        return [np.zeros((rows, lanes), np.uint32) for _ in self.bases]
+
+    def _forward_cost(self, formula: Formula) -> float:
+        orders, inputs = formula.stabilisers.halved.orders, len(formula.outputs)
+        lengths = np.diff(formula.outputs.starts) * orders[:inputs]
+        steps = np.diff(formula.steps.starts) @ (self.points.size / orders[inputs:] + OVERHEAD)
+        return float(
+            steps + sum(length * (len(rows) + 20) for length, rows in zip(lengths, self._cycle_rows, strict=True))
+        )
+
+    def by_cheapest_route(self, formulas: Formulas) -> list[np.ndarray]:
+        flat = formulas.flattest
+        forward = min(flat, formulas.stepwise, key=self._forward_cost)
+        if not len(flat.steps):
+            sizes = np.array([len(rows) + 10 for rows in self._cocycle_rows]) * flat.stabilisers.halved.orders
+            if sizes[flat.outputs.cells].sum() < self._forward_cost(forward) and (found := self.backwards(flat)):
+                return found
+        return self.forwards(forward)
+
+    def _add_terms(self, terms: Chain, node: Node, points: np.ndarray, sums: list[np.ndarray]) -> None:
+        move, (layout, sources) = self.points.pull(terms.matrices), node
+        residues = {each.residue.p: terms.residues(each.residue.p) for each in self.bases}
+
+        def add(span: slice) -> None:
+            targets, twists = move(points[span])
+            _native.locate(targets, twists, layout.slots, self.points.period)
+            for each, zeta, source, out in zip(self.bases, self._zetas, sources, sums, strict=True):
+                p = each.residue.p
+                entries = _native.twisted(residues[p], twists, zeta, p)
+                Sparse.of_table(targets, entries, len(source), p).apply(source, out[span], add=True)
+
+        list(in_parallel(add, spans(len(points), ENTRIES // len(terms))))
+
+    def _evaluate(self, chain: Chain, points: np.ndarray, nodes: dict[int, Node], lanes: int) -> list[np.ndarray]:
+        """The values of the cocycles on a chain, at some points."""
+        sums = self._zeros(len(points), lanes)
+        for node, terms in chain.by_cell:
+            for run in spans(len(terms), ENTRIES // 16):
+                self._add_terms(terms[run], nodes[node], points, sums)
+        return sums
+
+    def _run_steps(self, formula: Formula, lanes: slice) -> dict[int, Node]:
+        """The values of some cocycles on the nodes that the outputs need. Others are dropped after their last use."""
+        width, inputs = lanes.stop - lanes.start, len(self.layouts)
+        dense = self._zeros(self.offsets[-1], width)
+        for each, values in zip(self.bases, dense, strict=True):
+            values[each.cocycles.cells] = each.cocycles.values[:, lanes]
+        nodes = {
+            i: (layout, [values[self.offsets[i] : self.offsets[i + 1]] for values in dense])
+            for i, layout in enumerate(self.layouts)
+        }
+        steps = list(formula.steps)
+        uses = Counter(node for chain in (*steps, *formula.outputs) for node, _ in chain.by_cell)
+        for node, step in enumerate(steps, inputs):
+            report("Hecke operator", node - inputs, len(steps))
+            layout = self.cochains.layout(*self.cochains.acting(formula.stabilisers)[node])
+            nodes[node] = layout, self._evaluate(step, layout.firsts, nodes, width)
+            for child, _ in step.by_cell:
+                uses[child] -= 1
+                if not uses[child]:
+                    del nodes[child]
+        return nodes
+
+    def forwards(self, formula: Formula) -> list[np.ndarray]:
+        matrices = self._zeros(self.dimension, self.dimension)
+        held = (
+            self.offsets[-1] + self.points.size * (1 / formula.stabilisers.halved.orders[len(self.layouts) :]).sum() / 2
+        )
+        for lanes in spans(self.dimension, max(int(VALUES / held / len(self.bases)) // 8 * 8, 8)):
+            nodes, width = self._run_steps(formula, lanes), lanes.stop - lanes.start
+            for cell, (image, rows) in enumerate(zip(formula.images, self._cycle_rows, strict=True)):
+                for span in spans(len(rows), 2**22 // self.dimension + 1):
+                    report("Hecke operator", span.start, len(rows))
+                    values = self._evaluate(image, self.layouts[cell].firsts[rows[span]], nodes, width)
+                    for each, images, matrix in zip(self.bases, values, matrices, strict=True):
+                        cycles = each.cycles.rows(rows[span] + self.offsets[cell])
+                        modular.add_product(matrix[lanes], images.T, cycles, each.residue.p)
+        return matrices
+
+    def _translates(self, formula: Formula, source: int) -> Iterator[tuple[int, Chain]]:
+        """The terms of the outputs on one cell, each written in all the ways that the cell's stabiliser allows."""
+        matrices, signs = self.cochains.acting(formula.stabilisers)[source]
+        whole = Chain(np.full(len(signs), source, np.int32), matrices, signs.astype(np.int64), len(signs))
+        for cell, output in enumerate(formula.outputs):
+            terms = output[output.cells == source]
+            for run in spans(len(terms), ENTRIES // 16 // len(signs) + 1):
+                yield cell, whole.times(terms.matrices[run], terms.numerators[run], terms.denominator)
+
+    def _gather(self, cell: int, terms: Chain, points: np.ndarray, sums: list[np.ndarray]) -> bool:
+        """Adds up the cycles, spread evenly over each orbit, at the images of some points."""
+        move, layout = self.points.push(terms.matrices), self.layouts[cell]
+        if move is None:
+            return False
+        share = terms.scaled(1, layout.group_order)
+        residues = {each.residue.p: share.residues(each.residue.p) for each in self.bases}
+        fixers = np.append(layout.fixers, 1)
+
+        def add(span: slice) -> None:
+            targets, twists = move(points[span])
+            _native.locate(targets, twists, layout.slots, self.points.period)
+            special = np.nonzero(fixers[targets] > 1)
+            weights = fixers[targets[special]]
+            targets = np.where(targets < 0, targets, targets + self.offsets[cell])
+            for each, zeta, out in zip(self.bases, self._zetas, sums, strict=True):
+                p, cycles = each.residue.p, each.cycles
+                entries = _native.twisted(residues[p], twists, np.append(zeta[:1], zeta[:0:-1]), p)
+                entries[special] = entries[special] * weights.astype(np.int64) % p
+                Sparse.of_table(cycles.places[targets], entries, len(cycles.cells), p).apply(
+                    cycles.values, out[span], True
+                )
+
+        list(in_parallel(add, spans(len(points), min(ENTRIES, 2**25 // self.dimension) // len(terms) + 1)))
+        return True
+
+    def backwards(self, formula: Formula) -> list[np.ndarray] | None:
+        """None where some matrix of the flat formula does not permute the points."""
+        matrices = self._zeros(self.dimension, self.dimension)
+        for source, (layout, support) in enumerate(zip(self.layouts, self._cocycle_rows, strict=True)):
+            for span in spans(len(support), 2**24 // self.dimension + 1):
+                rows = support[span]
+                sums = self._zeros(len(rows), self.dimension)
+                for cell, terms in self._translates(formula, source):
+                    report("Hecke operator", span.start, len(support))
+                    if not self._gather(cell, terms, layout.firsts[rows], sums):
+                        return None
+                orbits = layout.group_order // layout.fixers[rows]
+                for each, values, matrix in zip(self.bases, sums, matrices, strict=True):
+                    p, cocycles = each.residue.p, each.cocycles.rows(rows + self.offsets[source])
+                    vectors, places = np.nonzero(cocycles.T)
+                    entries = (cocycles[places, vectors] * orbits[places].astype(np.int64) % p).astype(np.uint32)
+                    starts = starts_of(np.bincount(vectors, minlength=self.dimension))
+                    Sparse(starts, places.astype(np.int32), entries, len(rows), p).apply(values, matrix, add=True)
+        return matrices

@@ -1,0 +1,78 @@
+"""Finite sets on which the group acts, with roots of unity: a level, a subgroup and a nebentype, by Shapiro's lemma."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import flint
+import numpy as np
+
+from welltempered import _native
+from welltempered.rings.characters import DirichletCharacter
+from welltempered.rings.prime_fields import period_of
+
+# Takes some points to (targets, twists): int32 tables by point and matrix. A target of -1 stands for the value zero.
+Move = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+class Points(ABC):
+    """A cochain is a function f(cell, point). Twists are exponents of zeta, from 0 up to the period."""
+
+    size: int
+    order: int  # of z
+
+    @property
+    def period(self) -> int:
+        return period_of(self.order)
+
+    @abstractmethod
+    def pull(self, matrices: np.ndarray) -> Move:
+        """f(cell * b, point) = zeta^twist f(cell, target), for each matrix b."""
+
+    def push(self, matrices: np.ndarray) -> Move | None:
+        """f(cell, point) = zeta^twist f(cell * b, target). None unless every b permutes the points."""
+        return None
+
+
+class ProjectivePoints(Points):
+    """P^(n-1)(Z/N), for Gamma_0(N): f(cell, c v) = f(cell, v) / eta(c), and f(cell g, v g) = sign(det g)^s f(cell, v).
+
+    >>> points = ProjectivePoints(2, DirichletCharacter(5, 2), 0)
+    >>> points.size, [table.tolist() for table in points.pull(np.array([[[2, 0], [0, 2]]]))(np.array([3], np.int32))]
+    (6, [[[3]], [[1]]])
+    """
+
+    def __init__(self, rank: int, character: DirichletCharacter, s: int) -> None:
+        self.level, self.order, self.s = character.modulus, character.order, s
+        twists = -character.exponents().astype(np.int64) * (self.period // self.order) % self.period
+        primes, tables = [], []
+        for prime, exponent in flint.fmpz(self.level).factor():
+            q = int(prime**exponent)
+            # The residue that is c modulo q and 1 modulo the rest of the level.
+            idempotent = self.level // q * pow(self.level // q, -1, q)
+            tables.append(twists[(1 + (np.arange(q) - 1) * idempotent) % self.level].astype(np.int32))
+            primes.append(int(prime))
+        self.space = _native.ProjectiveSpace(rank, primes, tables, self.period)
+        self.size = self.space.size
+
+    def _move(self, matrices: np.ndarray, determinants: np.ndarray) -> Move:
+        signs = ((determinants < 0) * (self.period // 2)).astype(np.int32)
+
+        def move(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            targets, twists = self.space.act(points, matrices)
+            if self.s:
+                twists += signs
+                twists -= (twists >= self.period) * np.int32(self.period)
+            return targets, twists
+
+        return move
+
+    def pull(self, matrices: np.ndarray) -> Move:
+        adjugates, determinants = _native.adjugates(np.ascontiguousarray(matrices))
+        distinct, places = np.unique(determinants, return_inverse=True)
+        inverses = np.array([pow(d, -1, self.level) for d in distinct.tolist()], np.int64)[places]
+        return self._move(adjugates % self.level * inverses[:, None, None] % self.level, determinants)
+
+    def push(self, matrices: np.ndarray) -> Move | None:
+        matrices = np.ascontiguousarray(matrices)
+        determinants = _native.adjugates(matrices)[1]
+        return self._move(matrices, determinants) if (np.gcd(determinants, self.level) == 1).all() else None

@@ -1,0 +1,89 @@
+"""The cohomology of one complex of cochains modulo one prime, from the top degree down.
+
+The coordinates that serve as pivot equations for the boundary from the degree above are dropped: a cycle is
+homologous to exactly one that is zero there. What is left of the kernel is the homology.
+"""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from welltempered.coefficients.cochains import Bases, Cochains
+from welltempered.cohomology.peeling import Kernel, Order, peel
+from welltempered.errors import ComputationError
+from welltempered.rings.prime_fields import Residue
+from welltempered.rings.sparse import Block, Sparse, places_of
+from welltempered.runtime import report
+
+
+@dataclass(frozen=True, eq=False)
+class _Stage:
+    """The cycles in one degree."""
+
+    kept: np.ndarray  # the coordinates that were not dropped
+    boundary: Sparse  # a row for each of them
+    kernel: Kernel
+
+    @cached_property
+    def pivots_below(self) -> np.ndarray:
+        return np.append(self.kernel.pivot_equations, self.kernel.order.used[::-1])
+
+
+class Reduction:
+    def __init__(self, cochains: Cochains, residue: Residue) -> None:
+        self.cochains, self.residue = cochains, residue
+        self._top = len(cochains.retract.orbits) - 1
+        self._stages: dict[int, _Stage] = {}
+
+    def _stage(self, degree: int) -> _Stage:
+        if degree not in self._stages:
+            size = self.cochains.size(degree)
+            kept = np.flatnonzero(places_of(self._dropped(degree), size) < 0)
+            report(f"cycles in degree {degree}", 0)
+            boundary = self.cochains.coboundary(degree - 1, self.residue)
+            if len(kept) < size:
+                boundary = boundary.select(kept, np.arange(boundary.width, dtype=np.int32), boundary.width)
+            equations = boundary.transposed()
+            boundary = equations.transposed()
+            order = peel(boundary, equations)
+            left_over = np.diff(equations.starts) > 0
+            left_over[order.used] = False
+            self._stages[degree] = _Stage(kept, boundary, Kernel(equations, order, np.flatnonzero(left_over)))
+        return self._stages[degree]
+
+    def _dropped(self, degree: int) -> np.ndarray:
+        return self._stage(degree + 1).pivots_below if degree < self._top else np.zeros(0, np.int64)
+
+    def dimension(self, degree: int) -> int:
+        return self._stage(degree).kernel.dimension if degree <= self._top and self.cochains.size(degree) else 0
+
+    def signature(self, degree: int) -> str:
+        """Reductions with the same signature are those of the same bases in characteristic 0, in the same order."""
+        if not self.dimension(degree):
+            return ""
+        stage = self._stage(degree)
+        parts = self._dropped(degree), stage.kept[stage.kernel.free], stage.kept[stage.kernel.unknowns]
+        return hashlib.sha256(b"/".join(part.astype("<i4").tobytes() for part in parts)).hexdigest()
+
+    def _cocycles(self, degree: int, free: np.ndarray) -> Block:
+        """The same triangle as for the cycles one degree up, transposed and run backwards."""
+        size = self.cochains.size(degree)
+        if degree == self._top:
+            return Block(size, free, np.eye(len(free), dtype=np.uint32))
+        above = self._stage(degree + 1)
+        solved, used = (
+            np.ascontiguousarray(part[::-1]) for part in (above.kernel.order.used, above.kernel.order.solved)
+        )
+        order = Order(np.append(above.kernel.pivot_equations, free), solved, used)
+        kernel = Kernel(above.boundary, order, above.kernel.pivot_parameters)
+        if not np.array_equal(kernel.free, free):
+            raise ComputationError("the cocycles are not dual to the cycles")
+        return Block(size, kernel.unknowns, kernel.basis())
+
+    def bases(self, degree: int) -> Bases:
+        """Both are the identity on the free coordinates, and their supports meet nowhere else."""
+        stage = self._stage(degree)
+        cycles = Block(self.cochains.size(degree), stage.kept[stage.kernel.unknowns], stage.kernel.basis())
+        return Bases(self.residue, self._cocycles(degree, stage.kept[stage.kernel.free]), cycles)

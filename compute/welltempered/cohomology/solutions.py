@@ -1,0 +1,227 @@
+"""Dimensions and Hecke matrices for one complex of cochains, over a prime field or over Q(z).
+
+Over Q(z) everything is computed modulo primes and lifted. The lifts are verified by their heights: an element of Z[z]
+that is zero under every embedding modulo the primes, and less than their product in absolute value, is zero. Exact
+dual cocycles and cycles bound the dimension from below, and a single prime bounds it from above.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from math import lcm, prod
+
+import numpy as np
+
+from welltempered.coefficients.cochains import Bases, Cochains
+from welltempered.cohomology.lifting import Lift, coordinates, lift, lift_over
+from welltempered.cohomology.reduction import Reduction
+from welltempered.complexes.store import Formulas
+from welltempered.errors import ComputationError
+from welltempered.rings.prime_fields import Residue, embeddings, split_primes
+from welltempered.runtime import report
+
+# A proof holds the bases modulo all its primes. Past this many entries a space is only checked.
+PROOF_ENTRIES = 2**29
+# A lift is checked when it has this much room to spare: that of one further prime.
+SPARE = 2**31
+MOST_PRIMES = 20_000
+
+Terms = Sequence[Formulas]  # an operator is the sum of some double cosets
+Operators = Sequence[Callable[[], Terms]]  # called only for a space that is not zero, which spares one-time work
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    dimension: int
+    proved: bool
+    signature: str  # determines the basis
+    matrices: list[tuple[np.ndarray, int]]  # numerators by power of z, and the denominator
+
+
+def _zero(field_degree: int, count: int) -> Solution:
+    return Solution(0, True, "", [(np.zeros((field_degree, 0, 0), np.int64), 1)] * count)
+
+
+def _paired(cochains: Cochains, degree: int, terms: Terms, bases: Sequence[Bases]) -> list[np.ndarray]:
+    matrices = cochains.pair(degree, terms[0], bases)
+    for formulas in terms[1:]:
+        more = zip(matrices, cochains.pair(degree, formulas, bases), bases, strict=True)
+        matrices = [(total + part) % np.uint32(each.residue.p) for total, part, each in more]
+    return matrices
+
+
+class ModularSolver:
+    """In a prime field the reduction is the answer."""
+
+    def __init__(self, cochains: Cochains, residue: Residue) -> None:
+        self._reduction = Reduction(cochains, residue)
+
+    def solve(self, degree: int, operators: Operators) -> Solution:
+        reduction = self._reduction
+        if not reduction.dimension(degree):
+            return _zero(1, len(operators))
+        bases = [reduction.bases(degree)] if operators else []
+        matrices = [
+            (_paired(reduction.cochains, degree, terms(), bases)[0][None].astype(np.int64), 1) for terms in operators
+        ]
+        return Solution(reduction.dimension(degree), True, reduction.signature(degree), matrices)
+
+
+class _Prime:
+    """The reductions under all the embeddings modulo one prime."""
+
+    def __init__(self, cochains: Cochains, p: int) -> None:
+        self.cochains, self.p, self.residues = cochains, p, embeddings(p, cochains.order)
+        self._outcomes: dict[int, tuple[int, str] | None] = {}
+        self.forget()
+
+    def forget(self) -> None:
+        self._reductions = [Reduction(self.cochains, residue) for residue in self.residues]
+
+    def outcome(self, degree: int) -> tuple[int, str] | None:
+        """The dimension and the signature, or None where the embeddings disagree."""
+        if degree not in self._outcomes:
+            found = set()
+            for reduction in self._reductions:
+                if not reduction.dimension(degree):
+                    found = {(0, "")}
+                    break
+                found.add((reduction.dimension(degree), reduction.signature(degree)))
+            self._outcomes[degree] = found.pop() if len(found) == 1 else None
+        return self._outcomes[degree]
+
+    def bases(self, degree: int) -> list[Bases]:
+        return [reduction.bases(degree) for reduction in self._reductions]
+
+
+@dataclass(eq=False)
+class _Matrix:
+    """A Hecke matrix on its way to characteristic 0. With a proof, `denominator` times it is at most `bound`."""
+
+    terms: Terms
+    denominator: int = 0
+    bound: int = 0
+    primes: list[int] = field(default_factory=list)
+    arrays: list[np.ndarray] = field(default_factory=list)
+
+    def lifted(self, field_degree: int) -> Lift | None:
+        if self.denominator:
+            found = lift_over(self.primes, self.arrays, self.denominator)
+            size = self.bound + self.denominator // found.denominator * field_degree * found.height
+            return found if size < found.modulus else None
+        guess = lift(self.primes, self.arrays, SPARE)
+        return guess if guess and guess.height * guess.denominator * SPARE < guess.modulus else None
+
+
+class ExactSolver:
+    """A prime that divides torsion gives too large a dimension. It is outvoted, or fails the proof."""
+
+    def __init__(self, cochains: Cochains, primes: Iterable[int] = ()) -> None:
+        self.cochains = cochains
+        self._supply = chain(primes, split_primes(cochains.order))
+        self._primes = [_Prime(cochains, next(self._supply))]
+        self._field_degree = len(self._primes[0].residues)
+        self._held: dict[int, list[Bases]] = {}
+
+    def _all_primes(self) -> Iterator[_Prime]:
+        for i in range(MOST_PRIMES):
+            if i == len(self._primes):
+                self._primes.append(_Prime(self.cochains, next(self._supply)))
+            report("primes", i)
+            yield self._primes[i]
+        raise ComputationError(f"no lift to characteristic 0 was found with {MOST_PRIMES} primes")
+
+    def _agreeing(self, degree: int, count: int) -> tuple[int, str, list[_Prime]]:
+        """The dimension and signature that this many primes are the first to share, with no smaller dimension seen."""
+        groups: dict[tuple[int, str], list[_Prime]] = defaultdict(list)
+        for prime in self._all_primes():
+            if outcome := prime.outcome(degree):
+                groups[outcome].append(prime)
+                if outcome[0] == 0 or (outcome[0] == min(groups)[0] and len(groups[outcome]) >= count):
+                    return *outcome, groups[outcome]
+        raise AssertionError
+
+    def _bases(self, prime: _Prime, degree: int) -> list[Bases]:
+        if prime.p not in self._held:
+            self._held[prime.p] = prime.bases(degree)
+        return self._held[prime.p]
+
+    def _capacity(self, degree: int, dimension: int) -> int:
+        """For how many primes the bases may be held at once."""
+        return PROOF_ENTRIES // (self.cochains.size(degree) * (dimension + 40) * self._field_degree)
+
+    def _exact(self, degree: int, primes: list[_Prime], cycles: bool) -> Lift | None:
+        """The cycles or the cocycles, if these primes prove them."""
+        arrays = []
+        for prime in primes:
+            blocks = [each.cycles if cycles else each.cocycles for each in self._bases(prime, degree)]
+            arrays.append(coordinates(prime.residues, [block.values for block in blocks]))
+        if not self.cochains.size(degree - 1 if cycles else degree + 1):
+            return Lift([], [], 1, 1) if arrays[0].shape[1] == arrays[0].shape[2] else None
+        room = 2 * self._field_degree * self.cochains.coboundary_norm(degree - cycles)
+        return lift([prime.p for prime in primes], arrays, room)
+
+    def _settle(self, degree: int) -> tuple[int, str, tuple[Lift, Lift] | None]:
+        """The dimension and the signature, with exact cocycles and cycles where they fit in memory."""
+        count = 1
+        while True:
+            dimension, signature, primes = self._agreeing(degree, count)
+            if not dimension:
+                return 0, "", None
+            capacity = self._capacity(degree, dimension)
+            if (
+                count <= capacity
+                and (w := self._exact(degree, primes, True))
+                and (z := self._exact(degree, primes, False))
+            ):
+                return dimension, signature, (z, w)
+            if count >= max(capacity, 2):
+                return dimension, signature, None
+            count = max(min(count + 1 + count // 3, capacity), 2)
+
+    def _bounded(self, degree: int, terms: Terms, z: Lift, w: Lift) -> _Matrix:
+        cochains = self.cochains
+        denominator = lcm(*(cochains.operator_denominator(degree, formulas) for formulas in terms))
+        norm = sum(cochains.operator_norm(degree, formulas) for formulas in terms)
+        bound = denominator * norm * cochains.size(degree) * z.height * w.height * self._field_degree**2
+        return _Matrix(terms, denominator * z.denominator * w.denominator, bound)
+
+    def _lift_all(self, degree: int, outcome: tuple[int, str], matrices: list[_Matrix]) -> list[Lift]:
+        """Primes come in batches, whose bases share the work of moving the points."""
+        capacity, lifts = max(self._capacity(degree, outcome[0]), 1), {}
+        supply = (prime for prime in self._all_primes() if prime.outcome(degree) == outcome)
+        used = 0
+
+        def wanted(matrix: _Matrix) -> int:
+            missing = (4 * self._field_degree * matrix.bound // prod(matrix.primes)).bit_length()
+            return max(-(-missing // 31), 1 + len(matrix.primes) // 3, 0 if matrix.bound else len(self._held))
+
+        while pending := {matrix: wanted(matrix) for matrix in matrices if matrix not in lifts}:
+            batch = list(islice(supply, min(max(pending.values()), capacity)))
+            for matrix, count in pending.items():
+                bases = [each for prime in batch[:count] for each in self._bases(prime, degree)]
+                images = iter(_paired(self.cochains, degree, matrix.terms, bases))
+                for prime in batch[:count]:
+                    matrix.primes.append(prime.p)
+                    matrix.arrays.append(coordinates(prime.residues, list(islice(images, self._field_degree))))
+                if found := matrix.lifted(self._field_degree):
+                    lifts[matrix] = found
+            for prime in batch:
+                del self._held[prime.p]
+                if (used := used + 1) > capacity:
+                    prime.forget()
+        return [lifts[matrix] for matrix in matrices]
+
+    def solve(self, degree: int, operators: Operators) -> Solution:
+        try:
+            dimension, signature, proof = self._settle(degree)
+            if not dimension:
+                return _zero(self._field_degree, len(operators))
+            matrices = [self._bounded(degree, terms(), *proof) if proof else _Matrix(terms()) for terms in operators]
+            proved = proof is not None
+            del proof
+            lifts = self._lift_all(degree, (dimension, signature), matrices)
+            return Solution(dimension, proved, signature, [(each.numerators(), each.denominator) for each in lifts])
+        finally:
+            self._held.clear()

@@ -1,0 +1,119 @@
+"""From a task to its results: the one entry to the mathematics for the library, the commands and the workers."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from welltempered.cohomology.spaces import Cohomology
+from welltempered.complexes import store
+from welltempered.complexes.description import cell_results, sublattice_count, temperament_results
+from welltempered.errors import RequestError
+from welltempered.estimates import Estimate, estimate, estimate_complex
+from welltempered.family import ComplexKey, Operator, Task
+from welltempered.results import CellResult, ComplexResult, SpaceResult
+from welltempered.rings.charpoly import charpoly
+from welltempered.rings.lattices import Lattice
+from welltempered.rings.registry import lattice_of, vcd
+
+__all__ = [
+    "Cohomology",
+    "Estimate",
+    "cache_files",
+    "complexes_needed",
+    "compute",
+    "compute_matrices",
+    "describe",
+    "describe_complex",
+    "estimate",
+    "estimate_complex",
+    "is_prepared",
+    "prepare",
+    "vcd",
+]
+
+
+def compute_matrices(task: Task) -> list[SpaceResult]:
+    """The spaces with their Hecke matrices, but without polynomials or eigenspaces."""
+    if task.method != "flow":
+        raise RequestError(f"the method {task.method} is not supported: give flow")
+    return Cohomology(task.family).spaces(task.degrees, task.operators)
+
+
+def describe(space: SpaceResult, galois: bool) -> SpaceResult:
+    """Adds the characteristic polynomials, and with `galois` the eigenspaces and their Galois representations."""
+    operators = tuple(replace(each, charpoly=each.charpoly or charpoly(each.matrix)) for each in space.operators)
+    space = replace(space, operators=operators)
+    if not galois or not operators or not operators[0].matrix.size:
+        return space
+    from welltempered.galois.decompose import eigenspaces
+
+    return replace(space, eigenspaces=eigenspaces(space, compute))
+
+
+def compute(task: Task) -> list[SpaceResult]:
+    return [describe(space, task.galois) for space in compute_matrices(task)]
+
+
+def _needs_complex(operator: Operator, rank: int) -> bool:
+    return operator.kind != "diamond" and operator.k != rank
+
+
+def complexes_needed(task: Task) -> list[ComplexKey]:
+    """The one-time work behind a task's operators. Nothing is computed to find it."""
+    family = task.family
+    operators = [operator for operator in task.operators if _needs_complex(operator, family.rank)]
+    plain = (replace(operator, kind="T") if operator.kind == "U" else operator for operator in operators)
+    return [ComplexKey(family.ring, family.rank, operator) for operator in dict.fromkeys(plain)]
+
+
+def _cosets(key: ComplexKey) -> tuple[Lattice, list[np.ndarray]]:
+    lattice = lattice_of(key.ring, key.rank)
+    return lattice, lattice.sublattices(key.operator)
+
+
+def _degrees(lattice: Lattice, degrees: Iterable[int] | None) -> tuple[int, ...]:
+    return tuple(d for d in (range(lattice.vcd + 1) if degrees is None else degrees) if d <= lattice.vcd)
+
+
+def prepare(key: ComplexKey, degrees: Iterable[int] | None = None) -> None:
+    """Puts a complex into the cache, with its steps in these degrees or in all."""
+    lattice, cosets = _cosets(key)
+    wanted = _degrees(lattice, degrees)
+    for a in cosets:
+        if not lattice.is_central(a):
+            store.complex_of(lattice, a)
+        for degree in wanted:
+            store.formulas_of(lattice, a, degree)
+
+
+def cache_files(key: ComplexKey, degrees: Iterable[int] | None = None) -> list[Path]:
+    """Where the cache keeps what `prepare` makes. The files need not exist."""
+    lattice, cosets = _cosets(key)
+    wanted = _degrees(lattice, degrees)
+    return [path for a in cosets for path in store.files_of(lattice, a, wanted)]
+
+
+def is_prepared(key: ComplexKey) -> bool:
+    """Whether the complex is in the cache. Its steps cost far less, and are made on demand."""
+    return all(path.exists() for path in cache_files(key, ()))
+
+
+def describe_complex(key: ComplexKey) -> ComplexResult:
+    """For an operator with several double cosets, the disjoint union of their complexes."""
+    lattice, cosets = _cosets(key)
+    complexes = [store.complex_of(lattice, a) for a in cosets]
+    cells: list[CellResult] = []
+    for complex_ in complexes:
+        cells += cell_results(complex_, len(cells))
+    return ComplexResult(
+        key.label,
+        key.ring,
+        key.rank,
+        key.operator,
+        sum(sublattice_count(complex_, store.retract_of(lattice)) for complex_ in complexes),
+        tuple(np.bincount([cell.dimension for cell in cells]).tolist()),
+        tuple(temperament_results(complexes)),
+        tuple(cells),
+    )

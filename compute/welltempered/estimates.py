@@ -1,0 +1,97 @@
+"""Time and memory, guessed from a request alone. They order jobs and refuse absurd ones, and may be off by a few times.
+
+The constants are fitted to runs on two cores. Every figure is a float, so that no input takes long or overflows.
+"""
+
+import math
+from dataclasses import dataclass
+
+import flint
+
+from welltempered.family import ComplexKey, Family, Operator, Task
+from welltempered.rings.characters import DirichletCharacter
+
+HUGE = 1e60
+BASE_BYTES = 1.5e8
+
+
+@dataclass(frozen=True)
+class Estimate:
+    seconds: float
+    bytes: float
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the cost depends on in a ring and a rank."""
+
+    retract_seconds: float
+    cells: float  # coordinates of all degrees together, for each point
+    core: float  # the dense core has about core * coordinates^0.93 columns
+    orbits: float  # of a well-tempered complex, for each sublattice
+
+    @staticmethod
+    def over_z(rank: int) -> "Shape":
+        known = {
+            1: Shape(0.01, 1, 0, 2),
+            2: Shape(0.01, 0.84, 0, 3),
+            3: Shape(0.02, 0.37, 0.008, 5),
+            4: Shape(0.1, 0.6, 0.002, 25),
+            5: Shape(2, 2, 0.002, 700),
+            6: Shape(3e3, 300, 0.002, 1e6),
+        }
+        return known.get(rank) or Shape(
+            power(10, (rank - 3) ** 2 / 2), power(10, rank - 1), 0.002, power(10, 2 * rank - 4)
+        )
+
+
+def power(base: float, exponent: float) -> float:
+    """At most HUGE, for numbers of any size."""
+    return math.exp(min(min(exponent, 1e9) * math.log(max(base, 1)), math.log(HUGE)))
+
+
+def _shape(ring: str, rank: int) -> Shape:
+    return Shape.over_z(min(rank, 100))
+
+
+def _points(family: Family) -> float:
+    """The index of the subgroup."""
+    level, rank = family.level_norm, family.rank
+    primes = [int(p) for p, _ in flint.fmpz(level).factor()] if level < 10**18 and rank < 100 else []
+    return power(level, rank - 1) * math.prod((1 - float(p) ** -rank) / (1 - 1 / p) for p in primes)
+
+
+def _field_degree(family: Family) -> int:
+    """The number of embeddings of Q(eta) that are computed."""
+    if family.characteristic or family.ring != "Z" or family.level_norm > 10**9:
+        return 1
+    return int(flint.fmpz(DirichletCharacter.from_label(family.character).order).euler_phi())
+
+
+def _sublattices(operator: Operator, rank: int) -> float:
+    k = min(max(operator.k, 1), rank)
+    return power(operator.norm, k * (rank - k)) * (1 + 2 / min(operator.norm, 100)) if operator.kind != "diamond" else 1
+
+
+def estimate_complex(key: ComplexKey) -> Estimate:
+    shape = _shape(key.ring, key.rank)
+    orbits = shape.orbits * _sublattices(key.operator, key.rank)
+    return Estimate(shape.retract_seconds + 1e-3 * orbits, BASE_BYTES + 3e4 * orbits)
+
+
+def estimate(task: Task) -> Estimate:
+    """The every-time work."""
+    family = task.family
+    shape, points = _shape(family.ring, family.rank), _points(family)
+    blocks = 2 if family.group == "SL" and family.rank % 2 == 0 else 1
+    size = min(shape.cells * points, HUGE)
+    core = shape.core * size**0.93
+    dimension = 1 + (size / 10 if family.rank <= 2 else power(family.level_norm, 1) / 6)
+    copies = 1 if family.characteristic else 3 * _field_degree(family)
+    solving = 5e-3 + 5e-7 * size + 2e-10 * size * (core + dimension) + 2e-11 * core**3
+    terms = sum(30 * shape.orbits * _sublattices(operator, family.rank) / 10 for operator in task.operators)
+    acting = 1e-3 * len(task.operators) + terms * min(size, 30 * dimension) * (1e-8 + 1e-10 * dimension)
+    polynomials = 1e-9 * dimension**3 * len(task.operators) * (1 if family.characteristic else 1 + dimension / 100)
+    held = size * (300 + 4 * dimension / 3)
+    memory = BASE_BYTES + held + min(held * copies, 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
+    return Estimate(shape.retract_seconds + blocks * copies * (solving + acting + polynomials), memory)
