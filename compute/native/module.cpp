@@ -5,6 +5,7 @@ void bind_blocks(nb::module_&);
 void bind_cell_orbits(nb::module_&);
 void bind_cosets(nb::module_&);
 void bind_heights(nb::module_&);
+void bind_local_spaces(nb::module_&);
 void bind_peeling(nb::module_&);
 void bind_projective(nb::module_&);
 void bind_short_vectors(nb::module_&);
@@ -15,6 +16,7 @@ NB_MODULE(_native, m) {
     bind_cell_orbits(m);
     bind_cosets(m);
     bind_heights(m);
+    bind_local_spaces(m);
     bind_peeling(m);
     bind_projective(m);
     bind_short_vectors(m);

@@ -33,6 +33,28 @@ class ProjectiveSpace:
 
     def coordinates(self, point: int, /) -> list[list[int]]: ...
 
+class LocalSpace:
+    """P^(n-1) of a finite local ring, as one digit of the points of a product."""
+
+    size: int
+    def __init__(
+        self,
+        basis: ndarray,
+        table: ndarray,
+        inverses: ndarray,
+        twists: ndarray,
+        period: int,
+        section: ndarray,
+        projection: ndarray,
+        stride: int,
+        /,
+    ) -> None: ...
+    def localised(self, matrices: ndarray, inverted: bool, /) -> ndarray | None:
+        """The matrices or their inverses, as `act` takes them. None unless all are invertible over the ring."""
+
+    def act(self, points: ndarray, matrices: ndarray, targets: ndarray, twists: ndarray) -> None:
+        """Adds this space's digit and twist to the tables, by point and matrix."""
+
 def short_vectors(gram: Sequence[int], lattice: ndarray, bound: int, limit: int, /) -> list[list[int]] | None:
     """At most `limit` vectors of length up to `bound`, one of each pair x, -x. None unless the form is definite."""
 
