@@ -21,6 +21,7 @@ __all__ = [
     "Cohomology",
     "Estimate",
     "cache_files",
+    "cohomology_of",
     "complexes_needed",
     "compute",
     "compute_matrices",
@@ -34,11 +35,16 @@ __all__ = [
 ]
 
 
-def compute_matrices(task: Task) -> list[SpaceResult]:
-    """The spaces with their Hecke matrices, but without polynomials or eigenspaces."""
+def cohomology_of(task: Task) -> Cohomology:
+    """What computes the task's family by the task's method. The library keeps it, to add operators later."""
     if task.method != "flow":
         raise RequestError(f"the method {task.method} is not supported: give flow")
-    return Cohomology(task.family).spaces(task.degrees, task.operators)
+    return Cohomology(task.family)
+
+
+def compute_matrices(task: Task) -> list[SpaceResult]:
+    """The spaces with their Hecke matrices, but without polynomials or eigenspaces."""
+    return cohomology_of(task).spaces(task.degrees, task.operators)
 
 
 def describe(space: SpaceResult, galois: bool) -> SpaceResult:

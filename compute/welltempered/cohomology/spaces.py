@@ -18,8 +18,8 @@ from welltempered.results import OperatorResult, SpaceResult
 from welltempered.rings.fields import BaseField
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import ExactMatrix
-from welltempered.rings.registry import lattice_of
 from welltempered.rings.prime_fields import Residue
+from welltempered.rings.registry import lattice_of
 
 
 def _direct_sum(field: BaseField, parts: Sequence[tuple[np.ndarray, int]]) -> ExactMatrix:
@@ -53,7 +53,7 @@ class Cohomology:
 
     def _solver(self, cochains: Cochains, primes: Sequence[int]) -> ExactSolver | ModularSolver:
         p = self.field.characteristic
-        if self.family.over == "Z" or (p and (cochains.retract.stabilisers.orders % p == 0).any()):
+        if self.family.over.startswith("Z") or (p and (cochains.retract.stabilisers.orders % p == 0).any()):
             raise RequestError(f"{self.family.label} is not supported: give Q, or a prime that divides no stabiliser")
         if not p:
             return ExactSolver(cochains, primes)
