@@ -5,12 +5,15 @@ import sqlite3
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from welltempered.family import Task
 
+SPACE_STATES = ("nonzero", "zero", "failed", "not computed")
+
 
 def space_state(connection: sqlite3.Connection, label: str) -> str:
-    """ "zero", "nonzero", "failed" or "not computed"."""
+    """One of `SPACE_STATES`."""
     if row := connection.execute("SELECT is_zero FROM spaces WHERE label = ?", [label]).fetchone():
         return "zero" if row[0] else "nonzero"
     return "not computed" if failure_of(connection, label) is None else "failed"
@@ -79,3 +82,25 @@ def coverage(connection: sqlite3.Connection, tasks: Iterable[Task]) -> Coverage:
         for degree in degrees:
             counts["not computed" if failure_of(connection, task.family.space_label(degree)) is None else "failed"] += 1
     return Coverage(counts["computed"], counts["failed"], counts["not computed"])
+
+
+def overview(connection: sqlite3.Connection, filling: bool) -> dict[str, Any]:
+    """Counts of spaces and jobs by state. With no fill running, a job marked so was cut off, and is pending."""
+    counts = ", ".join(f"sum(state = '{state}') AS {state.replace(' ', '_')}" for state in SPACE_STATES)
+    series = connection.execute(f"SELECT series, min(level), max(level), {counts} FROM space_states GROUP BY series")
+    states = [state.replace(" ", "_") for state in SPACE_STATES]
+    rows = [{"series": row[0], "levels": [row[1], row[2]], **dict(zip(states, row[3:], strict=True))} for row in series]
+    jobs = dict.fromkeys(("done", "failed", "pending", "running"), 0)
+    for state, count in connection.execute("SELECT state, count(*) FROM jobs GROUP BY state"):
+        jobs["pending" if state == "running" and not filling else state] += count
+    listing = "SELECT label, operators, failures, error, updated_at FROM jobs WHERE state = ? ORDER BY level, label"
+    return {
+        "format": connection.execute("PRAGMA user_version").fetchone()[0],
+        "filling": filling,
+        "complexes": connection.execute("SELECT count(*) FROM complexes").fetchone()[0],
+        "spaces": {state: sum(row[state] for row in rows) for state in states},
+        "jobs": jobs,
+        "series": rows,
+        "running": list(map(dict, connection.execute(listing, ["running"]))) if filling else [],
+        "failed": list(map(dict, connection.execute(listing, ["failed"]))),
+    }

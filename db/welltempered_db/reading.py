@@ -198,10 +198,13 @@ def complexes_of(connection: sqlite3.Connection, space: str) -> set[str]:
     return {row[0] for row in connection.execute(query, [space])}
 
 
-def parts_of(connection: sqlite3.Connection, label: str) -> list[str]:
-    """The eigenspaces that a former label leads to today, in order; none if it never changed its meaning."""
+def parts_of(connection: sqlite3.Connection, label: str, operators: str | None = None) -> list[str]:
+    """The eigenspaces that a former label leads to today, in order; none if it never changed its meaning.
+
+    A label may have had several meanings. `operators`, as in `former_labels`, picks the one from that time.
+    """
     query = (
         "SELECT DISTINCT e.label FROM former_labels f JOIN eigenspaces e ON e.label = f.eigenspace"
-        " WHERE f.label = ? ORDER BY e.position"
+        " WHERE f.label = ?1 AND (?2 IS NULL OR f.operators = ?2) ORDER BY e.position"
     )
-    return [row[0] for row in connection.execute(query, [label])]
+    return [row[0] for row in connection.execute(query, [label, operators])]

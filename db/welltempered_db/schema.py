@@ -7,7 +7,7 @@ import re
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -71,5 +71,5 @@ def migrate(connection: sqlite3.Connection) -> None:
 
     migrations = Migrations("welltempered")
     for number in range(1, FORMAT + 1):
-        migrations(name=f"format_{number}")(partial(_apply, number))
+        migrations(name=f"format_{number}")(lambda db, number=number: _apply(number, db))
     migrations.apply(Database(connection, execute_plugins=False))

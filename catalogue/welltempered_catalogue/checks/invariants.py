@@ -71,8 +71,7 @@ def _must_commute(a: OperatorResult, b: OperatorResult) -> bool:
 def _commutation_faults(space: SpaceResult) -> Iterator[str]:
     if len(space.operators) < 2:
         return
-    pairs = [(i, j) for i, j in combinations(range(len(space.operators)), 2)]
-    pairs = [(i, j) for i, j in pairs if _must_commute(space.operators[i], space.operators[j])]
+    pairs = [(i, j) for (i, a), (j, b) in combinations(enumerate(space.operators), 2) if _must_commute(a, b)]
     failing = _failing_on_torsion(space, pairs) if space.torsion else _failing_on_vectors(space, pairs)
     if pair := next(failing, None):
         yield " and ".join(space.operators[i].operator.label for i in pair) + " do not commute"
@@ -115,10 +114,11 @@ def modular_image(matrix: ExactMatrix) -> flint.nmod_mat:
         for layer in layers[::-1]:
             image = image * z + flint.nmod_mat(flint.fmpz_mat(layer.tolist()), p)
         return image * pow(int(matrix.denominator), -1, p)
-    p, total, power = field.characteristic, 0, np.eye(field.degree, dtype=np.int64)
+    p, power = field.characteristic, np.eye(field.degree, dtype=np.int64)
+    total = np.zeros((matrix.size * field.degree,) * 2, np.int64)
     for layer in layers.astype(np.int64):
         total = (total + np.kron(layer, power)) % p
         # The rows of `power` are the coordinates of z^j, ..., z^(j + degree - 1).
         last = (np.append(0, power[-1, :-1]) - power[-1, -1] * np.array(field.modulus[:-1])) % p
         power = np.vstack([power[1:], last])
-    return flint.nmod_mat(np.asarray(total).tolist(), p)
+    return flint.nmod_mat(total.tolist(), p)

@@ -28,7 +28,6 @@ class Ending(Enum):
     FAILED = "failed"  # it may work the next time
     REFUSED = "refused"  # it passed a limit or is not supported, so this fill does not repeat it
     CROWDED = "crowded"  # it was ended to keep the pool within its memory, and is to run alone
-    DISK_FULL = "disk full"
 
 
 @dataclass

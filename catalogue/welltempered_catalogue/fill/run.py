@@ -207,11 +207,6 @@ class _Writer:
         self.queue.finish(job, outcome.ending is Ending.DONE)
         if outcome.ending is Ending.DONE:
             self._commit(job, outcome)
-        elif outcome.ending is Ending.DISK_FULL:
-            raise OSError(
-                f"cannot write to the cache of one-time work ({outcome.error}). What was stored is intact: "
-                "make room or set WELLTEMPERED_CACHE, and run the same command again"
-            )
         elif outcome.ending is Ending.CROWDED:
             job.bytes = math.inf
             jobs.release(self.connection, job.label)

@@ -1,6 +1,5 @@
 """What a worker does with an order: compute, check the invariants, and make the rows."""
 
-import errno
 import time
 
 from welltempered import engine
@@ -23,8 +22,7 @@ def carry_out(order: Order) -> Outcome:
     except MemoryError:
         outcome = Outcome(Ending.FAILED, "ran out of memory")
     except Exception as error:
-        is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        outcome = Outcome(Ending.DISK_FULL if is_full else Ending.FAILED, f"{type(error).__name__}: {error}")
+        outcome = Outcome(Ending.FAILED, f"{type(error).__name__}: {error}")
     outcome.seconds = time.monotonic() - started
     return outcome
 

@@ -1,0 +1,129 @@
+"""Checking a catalogue: the file, then each entry against its checksum and against the mathematics."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from functools import reduce
+from operator import mul
+
+from welltempered.family import Operator
+from welltempered.results import EigenspaceResult, OperatorResult, SpaceResult
+from welltempered.rings.charpoly import charpoly
+from welltempered.rings.pari import pari
+from welltempered_catalogue.checks.invariants import complex_faults, space_faults
+from welltempered_catalogue.checks.values import HeckeField, over_base
+from welltempered_db import reading, schema
+from welltempered_db.files import transaction
+from welltempered_db.keys import Rows
+from welltempered_db.rows import complex_rows, space_rows
+
+# Rows that entries share were written by whichever came first, and compressed bytes depend on zlib's version.
+_NOT_COMPARED = ("rings", "ideals", "galois_representations", "packed_matrices", *schema.HISTORY_TABLES)
+
+
+def file_faults(connection: sqlite3.Connection) -> Iterator[str]:
+    try:
+        with transaction(connection, "DEFERRED"):
+            yield from (row[0] for row in connection.execute("PRAGMA integrity_check(20)") if row[0] != "ok")
+            present = {row[0] for row in connection.execute("SELECT name FROM sqlite_master")}
+            yield from (f"the table {name} is missing" for name in schema.tables() if name not in present)
+            orphans = {(row[0], row[2]) for row in connection.execute("PRAGMA foreign_key_check")}
+            yield from (f"rows of {child} refer to {parent} that are missing" for child, parent in sorted(orphans))
+            lost = connection.execute(
+                "SELECT j.family || '-H' || d.value FROM jobs j, json_each(j.degrees) d WHERE j.state = 'done'"
+                " AND NOT EXISTS (SELECT 1 FROM spaces s WHERE s.family = j.family AND s.degree = d.value) GROUP BY 1"
+            )
+            yield from (f"{row[0]} was computed and is missing: fill it again" for row in lost)
+    except sqlite3.DatabaseError as error:
+        yield str(error)
+
+
+def entries(connection: sqlite3.Connection) -> Iterator[tuple[str, str]]:
+    """The table and label of each entry. No read stays open, so the log of a running fill can be folded in."""
+    for table in ("complexes", "spaces"):
+        last = ""
+        query = f"SELECT label FROM {table} WHERE label > ? ORDER BY label LIMIT 1000"
+        while labels := [row[0] for row in connection.execute(query, [last])]:
+            yield from ((table, label) for label in labels)
+            last = labels[-1]
+
+
+def entry_faults(connection: sqlite3.Connection, table: str, label: str) -> list[str]:
+    check: Callable[[sqlite3.Connection, str], Iterator[str]] = _complex if table == "complexes" else _space
+    faults: list[str] = []
+    try:
+        faults.extend(check(connection, label))
+    except Exception as error:  # damaged rows can break a reader in any way
+        faults.append(f"its rows cannot be read ({type(error).__name__}: {str(error)[:200]})")
+    return faults
+
+
+def _complex(connection: sqlite3.Connection, label: str) -> Iterator[str]:
+    result = reading.read_complex(connection, label)
+    yield from _differences(connection, complex_rows(result))
+    yield from complex_faults(result)
+
+
+def _space(connection: sqlite3.Connection, label: str) -> Iterator[str]:
+    with transaction(connection, "DEFERRED"):
+        space = reading.read_space(connection, label)
+        differences = list(_differences(connection, space_rows(space, reading.complexes_of(connection, label))))
+    yield from differences
+    if space.label != label:
+        yield f"its columns are those of {space.label}"
+    yield from space_faults(space)
+    for result in space.operators:
+        yield from _operator_faults(space, result)
+    for eigenspace in space.eigenspaces:
+        yield from _polynomial_faults(space, eigenspace)
+
+
+def _differences(connection: sqlite3.Connection, rows: Rows) -> Iterator[str]:
+    """An entry that is read and turned into rows again must give the stored rows, and so the stored checksums."""
+    for table, listed in rows.items():
+        if table in _NOT_COMPARED:
+            continue
+        key = [row["name"] for row in connection.execute(f"PRAGMA table_info({table})") if row["pk"]]
+        query = f"SELECT * FROM {table} WHERE " + " AND ".join(f"{name} = :{name}" for name in key)
+        for row in listed:
+            stored = connection.execute(query, row).fetchone()
+            place = f"{table} ({', '.join(str(row[name]) for name in key)})"
+            if stored is None:
+                yield f"the row {place} is missing"
+                break
+            changed = [name for name in row if name not in schema.HISTORY_COLUMNS and stored[name] != row[name]]
+            if changed:
+                yield f"{place} does not fit its {', '.join(changed)}".replace("digest", "checksum")
+                break
+
+
+def _operator_faults(space: SpaceResult, result: OperatorResult) -> Iterator[str]:
+    name, free = result.operator.label, slice(space.dimension)
+    matrix = result.matrix
+    if space.torsion:
+        matrix = type(matrix)(matrix.field, matrix.numerators[:, free, free], matrix.denominator)
+    if charpoly(matrix) != result.charpoly:
+        yield f"the matrix of {name} does not have the stored characteristic polynomial"
+    if eigenspaces := [eigenspace for eigenspace in space.eigenspaces if not eigenspace.torsion_prime]:
+        factors = (
+            pari().charpoly(HeckeField(space, e).element(dict(e.eigenvalues)[result.operator])) ** e.multiplicity
+            for e in eigenspaces
+        )
+        if reduce(mul, factors) != over_base(result.charpoly, space.field):
+            yield f"the eigenvalues of {name} are not the roots of its characteristic polynomial"
+
+
+def _polynomial_faults(space: SpaceResult, eigenspace: EigenspaceResult) -> Iterator[str]:
+    field, values, x = HeckeField(space, eigenspace), dict(eigenspace.eigenvalues), pari()("x")
+    for polynomial in eigenspace.hecke_polynomials:
+        stored, norm = field.element(polynomial.polynomial), Operator(polynomial.prime, 0).norm
+        name = f"the Hecke polynomial of {eigenspace.label} at {polynomial.prime}"
+        if field.element(polynomial.factored) != stored:
+            yield f"{name} is not the product of its factors"
+        operators = [Operator(polynomial.prime, k) for k in range(1, space.family.rank + 1)]
+        # Over a division algebra the polynomial has another degree, and another formula.
+        if pari().poldegree(stored, x) <= space.family.rank and not space.family.ring.startswith("("):
+            for operator in filter(values.__contains__, operators):
+                k = operator.k
+                expected = (-1) ** k * norm ** (k * (k - 1) // 2) * field.element(values[operator])
+                if pari().polcoef(stored.liftall(), k, x) != expected.liftall():
+                    yield f"{name} does not fit the eigenvalue of {operator.label}"

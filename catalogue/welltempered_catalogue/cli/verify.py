@@ -1,0 +1,79 @@
+"""`welltempered verify`: check the mathematics stored in a catalogue."""
+
+import random
+import sqlite3
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+import click
+from tqdm import tqdm
+
+from welltempered.errors import RequestError
+from welltempered.request.limits import duration_text, parse_duration
+from welltempered.request.typed import one_of, whole_number
+from welltempered_catalogue.checks.stored import entries, entry_faults, file_faults
+from welltempered_db.files import open_for_reading
+
+
+@click.command("verify")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--recompute", is_flag=True, help="Also compute a random sample of the spaces again, and compare.")
+@click.option("--sample", metavar="N", help="How many spaces to recompute.  [default: 10]")
+@click.option("--method", metavar="zigzag|flow", help="How to recompute them.  [default: zigzag]")
+@click.option("--limit-time", metavar="TIME", help="Recompute no space estimated to take longer.  [default: 1min]")
+@click.option("--seed", metavar="N", help="Chooses the sample.  [default: a random one, which is printed]")
+def command(file: Path, recompute: bool, **flags: str | None) -> int:
+    """Check the catalogue FILE, and print each fault. It works while a fill is running, and changes nothing.
+
+    Every entry must fit its checksum. Dimensions must add up and operators commute. Matrices, characteristic
+    polynomials, eigenvalues and Hecke polynomials must agree with one another.
+    """
+    given = {name: value for name, value in flags.items() if value is not None}
+    if given and not recompute:
+        raise RequestError(f"--{next(iter(given)).replace('_', '-')} belongs to --recompute: add that flag")
+    size = whole_number(given.get("sample", 10), "--sample", least=1)
+    method = one_of(given.get("method", "zigzag"), "--method", ("zigzag", "flow"))
+    seconds = parse_duration(given.get("limit_time", "1min"), "--limit-time")
+    seed = whole_number(given.get("seed", random.randrange(10**6)), "--seed", least=0)
+    with closing(open_for_reading(file)) as connection:
+        faults = _check(connection, file)
+        if recompute:
+            faults += _recompute(connection, min(size, 10**9), method, seconds, seed)
+    return int(faults > 0)
+
+
+def _show(label: object, faults: list[str]) -> int:
+    for fault in faults:
+        tqdm.write(f"{label}: {fault}")
+    return len(faults)
+
+
+def _check(connection: sqlite3.Connection, file: Path) -> int:
+    faults = _show(file, list(file_faults(connection)))
+    counts: Counter[str] = Counter()
+    try:
+        total = connection.execute("SELECT (SELECT count(*) FROM spaces) + (SELECT count(*) FROM complexes)").fetchone()
+        for table, label in tqdm(entries(connection), total=total[0], unit=" entries", disable=None, leave=False):
+            counts[table] += 1
+            faults += _show(label, entry_faults(connection, table, label))
+    except sqlite3.DatabaseError as error:
+        faults += _show(file, [f"its entries cannot be listed: {error}"])
+    verdict = f"{faults} fault{'s' * (faults > 1)}" if faults else "no faults"
+    click.echo(f"{file}: {verdict} in {counts['spaces']} spaces and {counts['complexes']} complexes.")
+    return faults
+
+
+def _recompute(connection: sqlite3.Connection, size: int, method: str, seconds: float, seed: int) -> int:
+    from welltempered_catalogue.checks.recompute import recompute
+
+    count = wrong = 0
+    for result in recompute(connection, size, method, seconds, seed):
+        count += 1
+        wrong += bool(result.faults)
+        _show(result.label, result.faults or [f"{method} agrees"])
+    if not count:
+        click.echo(f"Nothing was recomputed: {method} can do no stored space within {duration_text(seconds)}.")
+        return 1
+    click.echo(f"Recomputed {count} of the spaces by {method}, with --seed {seed}: {count - wrong} agree.")
+    return wrong
