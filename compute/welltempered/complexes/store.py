@@ -80,5 +80,6 @@ def formulas_of(lattice: Lattice, a: np.ndarray, degree: int) -> Formulas:
 
 
 def files_of(lattice: Lattice, a: np.ndarray, degrees: "range | tuple[int, ...]") -> list[Path]:
-    """Where the cache keeps the complex of a, and its formulas in these degrees."""
-    return [] if lattice.is_central(a) else [cache.path_of(_key(lattice, _rows(a), d)) for d in (None, *degrees)]
+    """Where the cache keeps the complex of a, its formulas in these degrees, and the retract that they refer to."""
+    keys = [f"retract {lattice.key}", *(_key(lattice, _rows(a), degree) for degree in (None, *degrees))]
+    return [] if lattice.is_central(a) else list(map(cache.path_of, keys))
