@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from welltempered.api.documents import Document, space_document
 from welltempered.api.eigenspaces import Eigenspace
-from welltempered.engine import compute, compute_matrices, describe
+from welltempered.engine import Cohomology, cohomology_of, compute, describe
 from welltempered.errors import RequestError
 from welltempered.family import Operator, Task
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
@@ -39,8 +39,12 @@ class Space:
     def _bare(self) -> SpaceResult:
         return self._compute(())
 
+    @cached_property
+    def _cohomology(self) -> Cohomology:
+        return cohomology_of(self._task)
+
     def _compute(self, operators: tuple[Operator, ...]) -> SpaceResult:
-        (result,) = compute_matrices(replace(self._task, operators=operators))
+        (result,) = self._cohomology.spaces([self.degree], operators)
         self._matrices |= {each.operator: each for each in result.operators}
         self._bare = replace(result, operators=())
         return result
@@ -131,7 +135,12 @@ def spaces(rank: int, level: object = 1, degree: object = None, **flags: object)
 
 
 def space(rank: int, level: object = 1, degree: int | None = None, **flags: object) -> Space:
-    """One space. The keywords are the flags of `welltempered hecke`, with underscores for hyphens."""
+    """One space. The keywords are the flags of `welltempered hecke`, with underscores for hyphens.
+
+    >>> H = space(rank=2, level=11, degree=1)
+    >>> H.dimension, H.charpoly(2).as_expr().factor()
+    (3, (x - 3)*(x + 2)**2)
+    """
     found = spaces(rank, level, degree, **flags)
     if len(found) != 1:
         raise RequestError(

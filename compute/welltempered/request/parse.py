@@ -64,10 +64,11 @@ class Request:
         for level in dict.fromkeys([*self.levels[: -_SAMPLE - 1 : -1], *spread]):
             # The trivial character goes first: at an absurd level even the order of another is out of reach.
             check_task(self.task(level, f"{level}.1"), self.limits)
-            check_task(self.task(level, self.costliest_character(level)), self.limits)
+            if (character := self.costliest_character(level)) != f"{level}.1":
+                check_task(self.task(level, character), self.limits)
 
     def check_total(self) -> None:
-        """Refuse tasks that pass the limit of time together. A fill, which keeps each result, does not ask this."""
+        """Refuse tasks that pass the limit of time together. A fill counts only what its catalogue lacks."""
         spread = self.levels[:: -max(1, len(self.levels) // _SAMPLE)]
         sample = []
         for level in spread:
