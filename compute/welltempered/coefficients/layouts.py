@@ -11,7 +11,7 @@ CHUNK = 2**18  # moved points at a time
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """f(point) = zeta^twist times coordinate `row`, for (row, twist) = slots[point]. Where f must vanish the row is -1."""
+    """f(point) = zeta^twist times coordinate `row`, for (row, twist) = slots[point]. The row is -1 where f is zero."""
 
     firsts: np.ndarray  # the least point of each coordinate's orbit
     slots: np.ndarray

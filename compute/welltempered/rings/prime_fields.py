@@ -21,7 +21,7 @@ class Residue:
 
 
 def period_of(order: int) -> int:
-    """Signs and powers of z are written as powers of one root of unity, zeta, of this order. So z = zeta^(period/order)."""
+    """Signs and powers of z are powers of one root of unity, zeta, of this order. So z = zeta^(period/order)."""
     return lcm(2, order)
 
 
