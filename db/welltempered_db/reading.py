@@ -192,10 +192,10 @@ def read_space(connection: sqlite3.Connection, label: str, with_matrices: bool =
         )
 
 
-def complexes_of(connection: sqlite3.Connection, space: str) -> set[str]:
-    """The labels of the complexes behind the matrices of a space."""
-    query = "SELECT complex FROM hecke_matrices WHERE space = ? AND complex IS NOT NULL"
-    return {row[0] for row in connection.execute(query, [space])}
+def complexes_of(connection: sqlite3.Connection, space: str) -> dict[str, str]:
+    """The label of the complex behind each matrix of a space that has one, by the operator's label."""
+    query = "SELECT operator, complex FROM hecke_matrices WHERE space = ? AND complex IS NOT NULL"
+    return dict(map(tuple, connection.execute(query, [space])))
 
 
 def parts_of(connection: sqlite3.Connection, label: str, operators: str | None = None) -> list[str]:

@@ -4,11 +4,11 @@ import hashlib
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 
 import flint
 
-from welltempered.family import ComplexKey, Family, Operator
+from welltempered.family import Family, Operator
 from welltempered.results import ComplexResult, EigenspaceResult, Notation, Representation, SpaceResult
 from welltempered_db import matrices
 from welltempered_db.keys import Row, Rows, family_columns, operator_columns, provenance, small
@@ -111,16 +111,15 @@ def _add_torsion(rows: Rows, space: SpaceResult) -> None:
         rows["torsion_primes"].append({"space": space.label, "prime": str(p), "small_prime": small(p), "p_rank": count})
 
 
-def _add_matrices(rows: Rows, space: SpaceResult, complexes: Collection[str]) -> None:
+def _add_matrices(rows: Rows, space: SpaceResult, complexes: Mapping[str, str]) -> None:
     for position, result in enumerate(sorted(space.operators, key=lambda result: result.operator.sort_key)):
         matrix, key = result.matrix, {"space": space.label, "operator": result.operator.label}
-        complex_label = ComplexKey(space.family.ring, space.family.rank, result.operator).label
         rows["hecke_matrices"].append(
             {
                 **key,
                 **operator_columns(result.operator),
                 "position": position,
-                "complex": complex_label if complex_label in complexes else None,
+                "complex": complexes.get(result.operator.label),
                 "size": matrix.size,
                 "blocks": _json(matrix.blocks),
                 "digest": matrices.digest(matrix),
@@ -240,8 +239,8 @@ def is_zero(space: SpaceResult) -> bool:
     return not space.dimension and not space.torsion
 
 
-def space_rows(space: SpaceResult, complexes: Collection[str] = ()) -> Rows:
-    """All rows of a space. `complexes` are the labels of the stored complexes that its matrices came from."""
+def space_rows(space: SpaceResult, complexes: Mapping[str, str] | None = None) -> Rows:
+    """All rows of a space. `complexes` gives, by an operator's label, that of the stored complex behind it."""
     rows = _ring_rows(space.family.ring, space.notation)
     zero = is_zero(space)
     operators = sorted((result.operator for result in space.operators if not zero), key=lambda op: op.sort_key)
@@ -264,7 +263,7 @@ def space_rows(space: SpaceResult, complexes: Collection[str] = ()) -> Rows:
     rows["spaces"].append(head)
     _add_torsion(rows, space)
     if not zero:
-        _add_matrices(rows, space, complexes)
+        _add_matrices(rows, space, complexes or {})
     words = [space.status, space.note, "zero" * zero, "torsion" * bool(space.torsion)]
     rows["search_texts"].append(_search_row(space.label, "space", space, words))
     for position, eigenspace in enumerate(space.eigenspaces):

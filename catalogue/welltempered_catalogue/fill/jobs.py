@@ -57,14 +57,14 @@ def list_jobs(requests: Iterable[Request], connection: sqlite3.Connection | None
     """
     jobs: dict[Task, Job] = {}
     applied: dict[ComplexKey, set[int]] = defaultdict(set)
-    asked: dict[ComplexKey, Request] = {}
+    asked: dict[ComplexKey, None] = {}
     shared: dict[Any, Any] = {}  # equal tuples become one object, so that a job takes a few hundred bytes
     for request in requests:
         total = 0.0
         for task in _tasks(request):
             task = replace(task, operators=shared.setdefault(task.operators, task.operators))
             keys = tuple(engine.complexes_needed(task))
-            asked.update(dict.fromkeys(keys, request))
+            asked.update(dict.fromkeys(keys))
             missing = missing_part(connection, task) if connection else task
             if missing is None or task in jobs:
                 continue
@@ -81,10 +81,10 @@ def list_jobs(requests: Iterable[Request], connection: sqlite3.Connection | None
                     f"at level {task.family.level}; raise it with --limit-time, or fill in stages with --max-time"
                 )
     one_time = []
-    for key, request in asked.items():
-        if not _is_stored(connection, key) or (key in applied and not engine.is_prepared(key)):
+    for key in asked:
+        degrees = tuple(sorted(applied.get(key, ())))
+        is_ready = not degrees or all(path.exists() for path in engine.cache_files(key, degrees))
+        if not is_ready or not _is_stored(connection, key):
             estimate = engine.estimate_complex(key)
-            if not engine.is_prepared(key):
-                request.limits.check(f"the complex {key.label}", estimate.seconds, estimate.bytes)
-            one_time.append(Job(key, estimate.seconds, estimate.bytes, degrees=tuple(sorted(applied.get(key, ())))))
+            one_time.append(Job(key, estimate.seconds, estimate.bytes, degrees=degrees))
     return [job for group in (one_time, jobs.values()) for job in sorted(group, key=lambda job: job.seconds)]

@@ -200,7 +200,7 @@ class _Writer:
         stored = tuple(reading.read_space(self.connection, known[degree]) for degree in task.degrees if degree in known)
         complexes = {key.label for key in job.needs}
         for space in stored:
-            complexes |= reading.complexes_of(self.connection, space.label)
+            complexes.update(reading.complexes_of(self.connection, space.label).values())
         return Order(job.label, task, job.bytes, needs=job.needs, stored=stored, complexes=frozenset(complexes))
 
     def _settle(self, job: Job, outcome: Outcome) -> None:

@@ -1,10 +1,12 @@
 """What a worker does with an order: compute, check the invariants, and make the rows."""
 
 import time
+from dataclasses import replace
 
 from welltempered import engine
 from welltempered.errors import ComputationError, RequestError
-from welltempered.family import ComplexKey
+from welltempered.family import ComplexKey, Task
+from welltempered.results import SpaceResult
 from welltempered_catalogue.checks.invariants import complex_faults, space_faults
 from welltempered_catalogue.fill.growing import extend, parts_of
 from welltempered_catalogue.fill.orders import Ending, Order, Outcome
@@ -32,6 +34,14 @@ def _require(label: str, faults: list[str]) -> None:
         raise ComputationError(f"{label} was not stored, as {'; '.join(faults)}")
 
 
+def _complexes(task: Task, space: SpaceResult, stored: frozenset[str]) -> dict[str, str]:
+    behind = {
+        result.operator.label: engine.complexes_needed(replace(task, operators=(result.operator,)))
+        for result in space.operators
+    }
+    return {operator: keys[0].label for operator, keys in behind.items() if keys and keys[0].label in stored}
+
+
 def _entries(order: Order) -> list[tuple[Rows, Parts]]:
     work = order.work
     if isinstance(work, ComplexKey):
@@ -47,5 +57,5 @@ def _entries(order: Order) -> list[tuple[Rows, Parts]]:
     for space in spaces:
         _require(space.label, space_faults(space))
         parts = parts_of(stored[space.degree], space) if space.degree in stored else {}
-        entries.append((space_rows(space, order.complexes), parts))
+        entries.append((space_rows(space, _complexes(work, space, order.complexes)), parts))
     return entries
