@@ -15,6 +15,7 @@ from welltempered.family import ComplexKey, Operator, Task
 from welltempered.results import CellResult, ComplexResult, SpaceResult
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.lattices import Lattice
+from welltempered.rings.notation import notation_of
 from welltempered.rings.registry import lattice_of, vcd
 
 __all__ = [
@@ -122,4 +123,5 @@ def describe_complex(key: ComplexKey) -> ComplexResult:
         tuple(np.bincount([cell.dimension for cell in cells]).tolist()),
         tuple(temperament_results(complexes)),
         tuple(cells),
+        notation_of(key.ring, [key.operator]),
     )

@@ -34,6 +34,8 @@ class Cochains(ABC):
 
     retract: Complex
     order: int  # of z
+    # Where scalars of infinite order are to be divided out: cochains whose coboundaries are cup products with them.
+    unit_classes: "Sequence[Cochains]" = ()
 
     @abstractmethod
     def size(self, degree: int) -> int:

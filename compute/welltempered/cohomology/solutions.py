@@ -15,7 +15,7 @@ import numpy as np
 
 from welltempered.coefficients.cochains import Bases, Cochains
 from welltempered.cohomology.lifting import Lift, coordinates, lift, lift_over
-from welltempered.cohomology.reduction import Reduction
+from welltempered.cohomology.units import reduction_of
 from welltempered.complexes.store import Formulas
 from welltempered.errors import ComputationError
 from welltempered.rings.prime_fields import Residue, embeddings, split_primes
@@ -55,7 +55,7 @@ class ModularSolver:
     """In a prime field the reduction is the answer."""
 
     def __init__(self, cochains: Cochains, residue: Residue) -> None:
-        self._reduction = Reduction(cochains, residue)
+        self._reduction = reduction_of(cochains, residue)
 
     def solve(self, degree: int, operators: Operators) -> Solution:
         reduction = self._reduction
@@ -77,7 +77,7 @@ class _Prime:
         self.forget()
 
     def forget(self) -> None:
-        self._reductions = [Reduction(self.cochains, residue) for residue in self.residues]
+        self._reductions = [reduction_of(self.cochains, residue) for residue in self.residues]
 
     def outcome(self, degree: int) -> tuple[int, str] | None:
         """The dimension and the signature, or None where the embeddings disagree."""
@@ -219,7 +219,8 @@ class ExactSolver:
             if not dimension:
                 return _zero(self._field_degree, len(operators))
             matrices = [self._bounded(degree, terms(), *proof) if proof else _Matrix(terms()) for terms in operators]
-            proved = proof is not None
+            # Cycles are known to vanish on cup products with units only modulo the primes.
+            proved = proof is not None and not (self.cochains.unit_classes and degree)
             del proof
             lifts = self._lift_all(degree, (dimension, signature), matrices)
             return Solution(dimension, proved, signature, [(each.numerators(), each.denominator) for each in lifts])

@@ -18,6 +18,7 @@ from welltempered.results import OperatorResult, SpaceResult
 from welltempered.rings.fields import BaseField
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import ExactMatrix
+from welltempered.rings.notation import character_note, notation_of
 from welltempered.rings.prime_fields import Residue
 from welltempered.rings.registry import lattice_of
 
@@ -86,6 +87,8 @@ class Cohomology:
                 OperatorResult(operator, _direct_sum(self.field, [each.matrices[i] for each in solutions]), "")
                 for i, operator in enumerate(operators)
             ),
+            note=character_note(self.family),
+            notation=notation_of(self.family.ring, operators, self.family),
         )
 
     def spaces(self, degrees: Iterable[int], operators: Sequence[Operator] = ()) -> list[SpaceResult]:

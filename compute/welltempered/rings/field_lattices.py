@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -12,11 +13,13 @@ from welltempered import _native
 from welltempered.errors import RequestError
 from welltempered.family import Operator
 from welltempered.rings.field_rings import FieldRing
-from welltempered.rings.ideals import Ideal, class_of, class_representatives, ideal_labelled, span
-from welltempered.rings.integers import determinants, product
+from welltempered.rings.ideals import Ideal, class_of, class_representatives, generated_by, ideal_labelled, span
+from welltempered.rings.integers import determinants, height, product, widened
 from welltempered.rings.number_fields import NumberField
-from welltempered.rings.orders import OrderLattice, hermite_basis, in_basis
+from welltempered.rings.orders import Element, OrderLattice, hermite_basis, in_basis
 from welltempered.rings.pari import pari
+
+_PARI = threading.Lock()
 
 
 def principal_ideal(field: NumberField, label: str) -> Ideal:
@@ -69,6 +72,7 @@ class FieldLattice(OrderLattice):
         self.ideals = [Ideal(ring.field)] * (rank - 1) + [ring.steinitz]
         super().__init__(ring.name, ring.field.order, [np.array(ideal.basis, np.int64) for ideal in self.ideals])
         self._line_weights: dict[tuple[int, ...], Fraction] = {}
+        self._unit_exponents: dict[Element, list[int]] = {}
 
     def sublattices(self, operator: Operator) -> list[np.ndarray]:
         return [self._with_divisors(divisors) for divisors in elementary_divisors(self.field, self.rank, operator)]
@@ -92,6 +96,34 @@ class FieldLattice(OrderLattice):
         if self.rank % 2 or not self.field.signature[0]:
             return np.ones(len(matrices), np.int8)
         return np.sign(determinants(matrices)).astype(np.int8)
+
+    def determinants(self, matrices: np.ndarray) -> np.ndarray:
+        """Over the field, by expansion along each row in turn."""
+        n, d, table = self.rank, self.field.degree, self.order.table
+        entries = product(matrices[:, ::d], self.embedding).reshape(len(matrices), n, n, d)
+        entries = widened(entries, (n * d * d * height(table) * height(entries)) ** n)
+        minors = {frozenset[int](): np.tile(self.order.one, (len(matrices), 1)).astype(entries.dtype)}
+        for i in range(n):
+            larger: dict[frozenset[int], np.ndarray] = {}
+            for (columns, minor), j in itertools.product(minors.items(), range(n)):
+                if j not in columns:
+                    pairs = (minor[:, :, None] * entries[:, i, j, None]).reshape(len(matrices), d * d)
+                    term = (-1) ** sum(c > j for c in columns) * (pairs @ table.reshape(d * d, d))
+                    larger[columns | {j}] = larger.get(columns | {j}, 0) + term
+            minors = larger
+        # The last row was taken at the least positive integer in the last ideal.
+        return minors[frozenset(range(n))] // self.ideals[-1].basis[0][0]
+
+    def unit_exponents(self, matrices: np.ndarray) -> np.ndarray:
+        """`NumberField.unit_exponents` of each determinant over the generator of its ideal. Any thread may call it."""
+        found = list(map(tuple, self.determinants(matrices).tolist()))
+        with _PARI:
+            for a in set(found) - self._unit_exponents.keys():
+                generator = generated_by(self.field, [a]).generator
+                self._unit_exponents[a] = self.field.unit_exponents(
+                    self.field.to_pari(a) / self.field.to_pari(generator)
+                )
+        return np.array([self._unit_exponents[a] for a in found], np.int64).reshape(-1, self.field.unit_rank + 1)
 
     def line_weights(self, vectors: np.ndarray, basis: np.ndarray) -> list[Fraction]:
         adjugate = _native.adjugates(basis[None])[0][0]

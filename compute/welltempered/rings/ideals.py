@@ -182,10 +182,6 @@ class Ideal:
             root = Ideal(field, tuple((prime, e // exponent) for prime, e in self.factors))
             if root.is_principal:
                 return field.order.power(root.generator, exponent)
-        return self._simplest_generator
-
-    @cached_property
-    def _simplest_generator(self) -> Element:
         return self.field.simplest_associate(
             self.field.from_pari(pari().bnfisprincipal(self.field.bnf, self.gen, 3)[1])
         )
@@ -194,7 +190,7 @@ class Ideal:
     def text(self) -> str:
         """A generator, or several in brackets."""
         if self.is_principal:
-            return self.field.text(self._simplest_generator)
+            return self.field.text(self.generator)
         pairs = ([self.basis[0], row] for row in self.basis[1:])
         generators = next((pair for pair in pairs if generated_by(self.field, pair) == self), self.basis)
         return f"({','.join(map(self.field.text, generators))})"

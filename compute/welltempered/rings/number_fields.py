@@ -175,9 +175,9 @@ class NumberField:
     def fundamental_units(self) -> list[Element]:
         return [self.from_pari(unit) for unit in pari()("b -> b.fu")(self.bnf)]
 
-    def unit_exponents(self, unit: Sequence[int]) -> list[int]:
-        """The powers of the fundamental units in a unit."""
-        return [int(e) for e in list(pari().bnfisunit(self.bnf, self.to_pari(unit)))[:-1]]
+    def unit_exponents(self, unit: Gen) -> list[int]:
+        """The powers in a unit of the fundamental units, and then of a generator of the torsion."""
+        return [int(e.lift()) for e in pari().bnfisunit(self.bnf, unit)]
 
     def _logarithms(self, a: Gen) -> np.ndarray:
         values = pari().nfeltembed(self.nf, a, precision=256 + 4 * len(str(a)))

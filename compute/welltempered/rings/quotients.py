@@ -34,7 +34,13 @@ class Quotient:
         self.characteristic = int(self.radices[0])
         self._strides = np.cumprod(self.radices) // self.radices
         self._table = ideal.field.order.table % self.characteristic
-        self._free = np.flatnonzero(self.radices > 1).tolist()
+        self.digits = np.flatnonzero(self.radices > 1).tolist()  # the coordinates that are not always 0
+
+    @property
+    def presentation(self) -> tuple[np.ndarray, np.ndarray]:
+        """On the digits alone: the relations, and the multiplication table."""
+        table = self.coordinates(self.numbers(self._table))
+        return self._basis[np.ix_(self.digits, self.digits)], table[np.ix_(self.digits, self.digits, self.digits)]
 
     def numbers(self, coordinates: np.ndarray) -> np.ndarray:
         """The residues of the elements along the last axis."""
@@ -57,7 +63,9 @@ class Quotient:
         if q == self.size:
             return a.astype(np.int64) * b % q
         x, y = self.coordinates(a), self.coordinates(b)
-        terms = ((x[..., i] * y[..., j] % q)[..., None] * self._table[i, j] % q for i in self._free for j in self._free)
+        terms = (
+            (x[..., i] * y[..., j] % q)[..., None] * self._table[i, j] % q for i in self.digits for j in self.digits
+        )
         return self.numbers(sum(terms, np.zeros(1, np.int64)))
 
     def power(self, a: np.ndarray, exponent: int) -> np.ndarray:
