@@ -84,7 +84,8 @@ def estimate(task: Task) -> Estimate:
     family = task.family
     shape, points = _shape(family.ring, family.rank), _points(family)
     blocks = 2 if family.group == "SL" and family.rank % 2 == 0 else 1
-    size = min(shape.cells * points, HUGE)
+    # The tables of residues outweigh the points in rank 1.
+    size = min(max(shape.cells * points, power(family.level_norm, 1) / 10), HUGE)
     core = shape.core * size**0.93
     dimension = 1 + (size / 10 if family.rank <= 2 else power(family.level_norm, 1) / 6)
     copies = 1 if family.characteristic else 3 * _field_degree(family)

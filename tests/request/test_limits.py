@@ -10,6 +10,7 @@ from welltempered.request import parse_request
         {"rank": 3, "level": "10^9"},
         {"rank": 3, "level": "10^900"},
         {"rank": 2, "level": "10^18", "character": "all"},
+        {"rank": 1, "level": "10^18", "character": "all"},
         {"rank": 12},
         {"rank": 100, "primes": "none"},
         {"rank": 3, "level": "1-10^18"},

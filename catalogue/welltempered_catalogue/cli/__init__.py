@@ -70,6 +70,8 @@ class _Program(click.Group):
             sys.exit(WRONG_REQUEST)
         except click.UsageError as error:
             hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
+            if "extra argument" in error.message:
+                hint = ". Put quotes around a value with spaces, as in --level '11, 13'."
             _stop(WRONG_REQUEST, error.format_message() + hint)
         except click.ClickException as error:
             _stop(error.exit_code, error.format_message())

@@ -7,6 +7,16 @@ import click
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+def _list_option(flag: str, help: str) -> Callable[[Any], Any]:
+    """Given twice, a list is joined. Click would drop the first."""
+
+    def joined(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+        return ",".join(values) if values else None
+
+    return click.option(flag, metavar="LIST", multiple=True, callback=joined, help=help)
+
+
 RANK = click.option("--rank", metavar="N", help="The n of GL_n.")
 RING = click.option("--ring", metavar="RING", help="The ring of the matrices' entries.  [default: Z]")
 AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a readable table.")
@@ -17,23 +27,21 @@ LIMITS = (
 )
 _REQUEST = (
     RANK,
-    click.option("--level", metavar="LIST", help="Levels, such as 53, 2-7 or 11,13,20-30.  [default: 1]"),
-    click.option(
+    _list_option("--level", "Levels, such as 53, 2-7 or 11,13,20-30.  [default: 1]"),
+    _list_option(
         "--character",
-        metavar="LIST",
-        help="trivial, all (one from each Galois orbit), or labels such as 7.3 and 7.d.  [default: trivial]",
+        "trivial, all (one from each Galois orbit), or labels such as 7.3 and 7.d.  [default: trivial]",
     ),
-    click.option("--degree", metavar="LIST", help="Cohomological degrees.  [default: 0 to the vcd]"),
-    click.option(
+    _list_option("--degree", "Cohomological degrees.  [default: 0 to the vcd]"),
+    _list_option(
         "--primes",
-        metavar="LIST",
-        help="The l of T(l,k), or none. A range leaves out those that divide the level.  "
+        "The l of T(l,k), or none. A range leaves out those that divide the level.  "
         "[default: 2-7, unless another operator is named]",
     ),
-    click.option("--k", metavar="LIST", help="The k of T(l,k) and U(l,k).  [default: 1 to n]"),
-    click.option("--tm", metavar="LIST", help="The m of T_m, the sum over all sublattices of index m."),
-    click.option("--u-primes", metavar="LIST", help="The l of U(l,k), which divide the level."),
-    click.option("--diamond", metavar="LIST", help="The d of diamond operators <d>."),
+    _list_option("--k", "The k of T(l,k) and U(l,k).  [default: 1 to n]"),
+    _list_option("--tm", "The m of T_m, the sum over all sublattices of index m."),
+    _list_option("--u-primes", "The l of U(l,k), which divide the level."),
+    _list_option("--diamond", "The d of diamond operators <d>."),
     click.option("--matrix", metavar="A", multiple=True, help="T_a for a matrix such as diag(1,4) or [1,2;0,4]."),
     click.option("--group", metavar="SL|GL", help="[default: SL over Z, else GL]"),
     click.option(

@@ -27,14 +27,19 @@ def _notation_lines(notation: Notation | None) -> Iterator[str]:
         yield f"  w is a root of {notation.polynomial}{ideals}"
 
 
+def _group(group: str, rank: int, ring: str) -> str:
+    return f"{group}_{rank}(Z)" if ring == "Z" else f"{group}_{rank}(O), O a maximal order of {ring}"
+
+
 def _heading(family: Family, field: str) -> str:
     subgroup = _SUBGROUPS.get(family.subgroup, family.subgroup + " ")
-    parts = [f"{subgroup}({family.level}) in {family.group}_{family.rank}({family.ring})"]
+    parts = [f"{subgroup}({family.level}) in {_group(family.group, family.rank, family.ring)}"]
     if family.character != f"{family.level}.1":
         parts.append(f"character {family.character}")
     if family.highest_weight:
         parts.append(f"highest weight ({_listed(family.highest_weight)})")
-    return f"{family.label}: {_listed(parts)}, over {family.over if family.over.startswith('Z') else field}"
+    over = {"Z": "Z", "ZS": "Z with the primes of the stabilisers inverted"}.get(family.over, field)
+    return f"{family.label}: {_listed(parts)}, over {over}"
 
 
 def _size(space: SpaceResult) -> str:
@@ -92,7 +97,8 @@ def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]
 
 
 def complex_lines(result: ComplexResult, cells: bool) -> Iterator[str]:
-    yield f"{result.label}: the well-tempered complex of {result.operator.label} for GL_{result.rank}({result.ring})"
+    group = _group("GL", result.rank, result.ring)
+    yield f"{result.label}: the well-tempered complex of {result.operator.label} for {group}"
     yield from _notation_lines(result.notation)
     yield from table([["sublattices", result.sublattices], ["orbits by dimension", _listed(result.orbits)]])
     yield ""
