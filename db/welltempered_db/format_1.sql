@@ -111,7 +111,8 @@ CREATE TABLE spaces ( -- The cohomology groups that have been computed, zero one
     program_version TEXT NOT NULL, -- The version of welltempered that last extended it.
     computed_at TEXT NOT NULL -- When it was last extended, in UTC.
 );
-CREATE INDEX spaces_in_order ON spaces (rank, level, level_index, character_index, degree);
+CREATE INDEX spaces_in_order ON spaces (rank, level, level_index, character_index, degree, series, dimension, label);
+CREATE INDEX spaces_by_root_order ON spaces (root_order);
 CREATE INDEX spaces_by_series ON spaces (series, level, level_index, character_index, degree, dimension);
 CREATE INDEX spaces_by_family ON spaces (family, degree);
 CREATE INDEX spaces_by_level ON spaces (level);
@@ -216,7 +217,12 @@ CREATE TABLE eigenspaces ( -- The Galois orbits of common generalised eigenspace
     field_polynomial TEXT NOT NULL -- Defines the Hecke field over the base field, in y; y for the base field itself.
 );
 CREATE INDEX eigenspaces_by_space ON eigenspaces (space, position);
-CREATE INDEX eigenspaces_in_order ON eigenspaces (rank, level, level_index, character_index, degree, position);
+CREATE INDEX eigenspaces_in_order ON eigenspaces (
+    rank, level, level_index, character_index, degree, series, position,
+    dimension, field_degree, self_dual, cuspidal_candidate, match_status, label
+);
+CREATE INDEX eigenspaces_by_match ON eigenspaces (match_status);
+CREATE INDEX torsion_eigenspaces ON eigenspaces (characteristic) WHERE torsion_prime NOT NULL OR no_lift = 1;
 CREATE INDEX eigenspaces_by_level ON eigenspaces (level);
 CREATE INDEX eigenspaces_by_character ON eigenspaces (character);
 CREATE INDEX eigenspaces_by_dimension ON eigenspaces (dimension);
@@ -248,6 +254,7 @@ CREATE TABLE eigenvalues ( -- The eigenvalue of each stored operator on each eig
     PRIMARY KEY (eigenspace, operator)
 ) WITHOUT ROWID;
 CREATE INDEX eigenvalues_by_value ON eigenvalues (operator, is_integer, small_value, characteristic);
+CREATE INDEX modular_eigenvalues ON eigenvalues (operator, characteristic, small_value) WHERE characteristic > 0;
 
 CREATE TABLE hecke_polynomials ( -- The sum over k of (-1)^k l^(k(k-1)/2) a(l,k) X^k, for each eigenspace and prime.
     eigenspace TEXT NOT NULL REFERENCES eigenspaces (label) ON DELETE CASCADE, -- The eigenspace.
