@@ -8,8 +8,11 @@ from dataclasses import dataclass
 
 import flint
 
+from welltempered.coefficients.registry import field_of
 from welltempered.family import ComplexKey, Family, Operator, Task
-from welltempered.rings.characters import DirichletCharacter
+from welltempered.rings.field_rings import field_ring
+from welltempered.rings.ideals import ideal_labelled
+from welltempered.rings.number_fields import NumberField
 
 HUGE = 1e60
 BASE_BYTES = 1.5e8
@@ -29,6 +32,7 @@ class Shape:
     cells: float  # coordinates of all degrees together, for each point
     core: float  # the dense core has about core * coordinates^0.93 columns
     orbits: float  # of a well-tempered complex, for each sublattice
+    dimension: float | None = None  # of the cohomology, for each coordinate; None over Z
 
     @staticmethod
     def over_z(rank: int) -> "Shape":
@@ -44,6 +48,17 @@ class Shape:
             power(10, (rank - 3) ** 2 / 2), power(10, rank - 1), 0.002, power(10, 2 * rank - 4)
         )
 
+    @staticmethod
+    def over_field(field: NumberField, rank: int) -> "Shape":
+        """The retract grows like the volume of its quotient, and exponentially with its dimension."""
+        real, complex_ = field.signature
+        forms = real * rank * (rank + 1) // 2 + complex_ * rank**2
+        volume = (rank**2 - 1) / 2 * math.log(abs(field.discriminant)) + math.log(field.regulator)
+        cells = max(power(math.e, 5 + volume + 0.78 * forms - 0.5 * complex_ * rank**2.3) / math.e**9.6, 0.3)
+        # Only for Hilbert forms is the dimension proportional to the index.
+        dimension = 0.16 / power(2, forms) if rank == 2 and not complex_ else 0
+        return Shape(0.05 + 1e-3 * cells, cells, 0.002, cells * power(2, 2 + forms / 3), dimension)
+
 
 def power(base: float, exponent: float) -> float:
     """At most HUGE, for numbers of any size."""
@@ -51,21 +66,29 @@ def power(base: float, exponent: float) -> float:
 
 
 def _shape(ring: str, rank: int) -> Shape:
-    return Shape.over_z(min(rank, 100))
+    rank = min(rank, 100)
+    return Shape.over_z(rank) if ring == "Z" else Shape.over_field(field_ring(ring).field, rank)
 
 
 def _points(family: Family) -> float:
     """The index of the subgroup."""
     level, rank = family.level_norm, family.rank
+    if family.ring != "Z":
+        field = field_ring(family.ring).field
+        norms = [prime.norm for prime, _ in ideal_labelled(field, family.level).factors]
+        classes = power(rank, field.unit_rank) * len(field.order.torsion_units) / 2 if family.group == "SL" else 1
+        return classes * power(level, rank - 1) * math.prod((1 - power(q, rank) ** -1) / (1 - 1 / q) for q in norms)
     primes = [int(p) for p, _ in flint.fmpz(level).factor()] if level < 10**18 and rank < 100 else []
     return power(level, rank - 1) * math.prod((1 - float(p) ** -rank) / (1 - 1 / p) for p in primes)
 
 
 def _field_degree(family: Family) -> int:
     """The number of embeddings of Q(eta) that are computed."""
-    if family.characteristic or family.ring != "Z" or family.level_norm > 10**9:
+    if family.characteristic or family.level_norm > 10**9:
         return 1
-    return int(flint.fmpz(DirichletCharacter.from_label(family.character).order).euler_phi())
+    if family.ring != "Z" and family.level_norm > 10**6:  # its order would take a table of all the residues
+        return 1 if family.character.endswith(".1") else family.level_norm // 4
+    return int(flint.fmpz(field_of(family).order).euler_phi())
 
 
 def _sublattices(operator: Operator, rank: int) -> float:
@@ -88,6 +111,8 @@ def estimate(task: Task) -> Estimate:
     size = min(max(shape.cells * points, power(family.level_norm, 1) / 10), HUGE)
     core = shape.core * size**0.93
     dimension = 1 + (size / 10 if family.rank <= 2 else power(family.level_norm, 1) / 6)
+    if shape.dimension is not None:
+        dimension = 2 + shape.dimension * size + size**0.5 / 10
     copies = 1 if family.characteristic else 3 * _field_degree(family)
     solving = 5e-3 + 5e-7 * size + 2e-10 * size * (core + dimension) + 2e-11 * core**3
     terms = sum(30 * shape.orbits * _sublattices(operator, family.rank) / 10 for operator in task.operators)

@@ -171,6 +171,10 @@ class NumberField:
     def class_number(self) -> int:
         return int(self.bnf.bnf_get_no())
 
+    @property
+    def regulator(self) -> float:
+        return float(self.bnf.bnf_get_reg())
+
     @cached_property
     def fundamental_units(self) -> list[Element]:
         return [self.from_pari(unit) for unit in pari()("b -> b.fu")(self.bnf)]
