@@ -8,8 +8,10 @@ void bind_heights(nb::module_&);
 void bind_local_spaces(nb::module_&);
 void bind_peeling(nb::module_&);
 void bind_projective(nb::module_&);
+void bind_resolutions(nb::module_&);
 void bind_short_vectors(nb::module_&);
 void bind_sparse(nb::module_&);
+void bind_unit_pivots(nb::module_&);
 
 NB_MODULE(_native, m) {
     bind_blocks(m);
@@ -19,6 +21,8 @@ NB_MODULE(_native, m) {
     bind_local_spaces(m);
     bind_peeling(m);
     bind_projective(m);
+    bind_resolutions(m);
     bind_short_vectors(m);
     bind_sparse(m);
+    bind_unit_pivots(m);
 }

@@ -90,3 +90,46 @@ def reduce_rows(block: ndarray, p: int) -> ndarray: ...
 def largest_lift(residues: Sequence[ndarray], primes: Sequence[int], scales: Sequence[int], /) -> int: ...
 def instruction_sets() -> list[str]: ...
 def use_instructions(name: str, /) -> None: ...
+
+class FreeResolution:
+    """Wall's resolution over some orbits of cells. It keeps chains, and names them by handles.
+
+    ValueError is raised where a chain that must be a boundary is none. After any error it is of no further use.
+    """
+
+    def __init__(self, dimensions: ndarray, starts: ndarray, matrices: ndarray, signs: ndarray, /) -> None: ...
+    def ranks(self, degree: int, /) -> list[int]:
+        """The number of generators over each orbit."""
+
+    def extend(self, orbit: int, faces: ndarray, matrices: ndarray, signs: ndarray, /) -> list[int]:
+        """The boundaries of the generators over an orbit with these faces, in the first degree that lacks them."""
+
+    def lift(
+        self,
+        degree: int,
+        cells: ndarray,
+        matrices: ndarray,
+        coefficients: ndarray,
+        handles: ndarray,
+        translations: ndarray,
+        factors: ndarray,
+        /,
+    ) -> int:
+        """A chain that lies over a chain of cells, and whose boundary is a sum of translates of kept chains."""
+
+    def letters(self, handles: ndarray, /) -> tuple[ndarray, ndarray]:
+        """Rows (chain, orbit, generator, member of a stabiliser, frame, coefficient), and the frames' matrices."""
+
+    def release(self, handles: ndarray, /) -> None: ...
+
+_Program = tuple[ndarray, ndarray, ndarray, ndarray]  # starts, columns, values (int64), and a target for each row
+
+def unit_pivots(
+    starts: ndarray, columns: ndarray, values: ndarray, width: int, p: int, fill: int, /
+) -> tuple[_Program, _Program, _Program]:
+    """Eliminates over Z (p = 0) or F_p, with at most `fill` more entries. Gives the pivots' rows, columns, and the rest."""
+
+def substitute(
+    starts: ndarray, columns: ndarray, values: ndarray, targets: ndarray, source: ndarray, out: ndarray, p: int
+) -> bool:
+    """Sets out[target] to each row times the source, from the last row to the first. False after an overflow."""
