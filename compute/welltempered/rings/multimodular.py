@@ -50,19 +50,19 @@ class Residues:
 
     def __init__(self, layers: np.ndarray, denominator: int = 1) -> None:
         self._layers = [to_flint(layer) for layer in layers]
-        self._denominator = denominator
+        self.denominator = denominator
         self._reduced: tuple[int, list[flint.nmod_mat]] = (0, [])
 
     def at(self, p: int, root: int) -> flint.nmod_mat:
         """The image with z at this root. Raises ZeroDivisionError where p divides the denominator."""
-        if self._denominator % p == 0:
+        if self.denominator % p == 0:
             raise ZeroDivisionError
         if self._reduced[0] != p:
             self._reduced = (p, [flint.nmod_mat(layer, p) for layer in self._layers])
         *lower, image = self._reduced[1]
         for layer in reversed(lower):
             image = image * root + layer
-        return image if self._denominator == 1 else image * pow(self._denominator, -1, p)
+        return image if self.denominator == 1 else image * pow(self.denominator, -1, p)
 
 
 def lift(
