@@ -20,11 +20,14 @@ from welltempered.rings.integers import inverses, product, runs, widened
 
 
 class Contraction:
-    def __init__(self, complex_: Complex) -> None:
+    def __init__(self, complex_: Complex, paired: bool = True) -> None:
         self.complex = complex_
         self._find_highest_faces()
-        self._pair()
-        self._remainders: dict[int, _Remainder] = {}
+        self.remaining, self.inner = complex_.highest > 0, self.local
+        self._partners: dict[int, int] = {}
+        if paired:
+            self._pair()
+        self._remainders: dict[int, Remainder] = {}
 
     def _find_highest_faces(self) -> None:
         """The highest face of each cell is the representative of the orbit `peaks` times `from_peaks`."""
@@ -55,8 +58,6 @@ class Contraction:
         ):
             faces[cell][face] += 1
             cofaces[face].add(cell)
-        self.remaining = self.complex.highest > 0
-        self._partners: dict[int, int] = {}
         waiting = deque(np.flatnonzero(self.remaining).tolist())
         while waiting:
             cell = waiting.popleft()
@@ -86,7 +87,7 @@ class Contraction:
             return boundaries[cell][:0]
         peak = int(self.peaks[cell])
         if peak not in self._remainders:
-            self._remainders[peak] = _Remainder(self, peak)
+            self._remainders[peak] = Remainder(self, peak)
         cofaces = self._remainders[peak].contracted(cell)
         outer = {coface: boundaries[coface][~self._of(self.inner, coface)] for coface, _ in cofaces.by_cell}
         return cofaces.substituted(outer).scaled(-1).collected(self.complex.stabilisers)
@@ -96,7 +97,7 @@ class Contraction:
         return terms[starts[cell] : starts[cell + 1]]
 
 
-class _Remainder:
+class Remainder:
     """The unpaired cells of one K_F, each as the representative of an orbit times a matrix."""
 
     def __init__(self, contraction: Contraction, peak: int) -> None:
@@ -124,19 +125,19 @@ class _Remainder:
             self._boundaries[owner][place] = sign
         self._contractions: dict[int, dict[int, Row]] = {}
 
-    def _contraction(self, dimension: int) -> dict[int, Row]:
+    def contraction(self, dimension: int) -> dict[int, Row]:
         """h on the cells of a dimension. It is zero on those that are needed to contract the dimension below."""
         if dimension >= self.dimensions.max():
             return {}
         if dimension not in self._contractions:
-            used = self._contraction(dimension + 1)
+            used = self.contraction(dimension + 1)
             cofaces = np.flatnonzero(self.dimensions == dimension + 1).tolist()
             self._contractions[dimension] = pivot_inverse({i: self._boundaries[i] for i in cofaces if i not in used})
         return self._contractions[dimension]
 
     def contracted(self, orbit: int) -> Chain:
         """The average of h over the stabiliser of F, on the representative of an orbit."""
-        h = self._contraction(int(self.complex.dimensions[orbit]))
+        h = self.contraction(int(self.complex.dimensions[orbit]))
         copies = np.flatnonzero(self.cells == orbit)
         terms = [(i, *term) for i, copy in enumerate(copies.tolist()) for term in h.get(copy, {}).items()]
         if not terms:
