@@ -9,6 +9,8 @@ from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
+from flint import fmpz
+
 from welltempered_db.files import open_for_reading, transaction
 
 Value = TypeVar("Value")
@@ -29,8 +31,6 @@ def is_cut_off(error: sqlite3.OperationalError) -> bool:
 
 def _congruent(first: str, second: str, modulus: str | int) -> bool:
     # FLINT reads integers of any length, and Python stops at 4300 digits.
-    from flint import fmpz
-
     return bool((fmpz(first) - fmpz(second)) % fmpz(modulus) == 0)
 
 

@@ -24,6 +24,7 @@ class File:
     text: str
     content_type: str
     name: str | None = None  # where given, the browser saves the file under it
+    status: int = 200
 
 
 Reply = Page | Redirect | File

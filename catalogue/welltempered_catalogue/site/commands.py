@@ -1,0 +1,54 @@
+"""The command lines that compute an entry again."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from welltempered.family import Family, Operator
+
+_FLAGS = {"T": "--primes", "U": "--u-primes", "Tm": "--tm", "diamond": "--diamond"}
+
+
+def _listed(values: Iterable[object]) -> str:
+    return ",".join(dict.fromkeys(map(str, values)))
+
+
+def family_flags(family: Family) -> list[str]:
+    """Those that differ from the defaults."""
+    wanted = {
+        "--rank": str(family.rank),
+        "--ring": family.ring != "Z" and family.ring,
+        "--group": family.group != ("SL" if family.ring == "Z" else "GL") and family.group,
+        "--subgroup": family.subgroup != "gamma0" and family.subgroup,
+        "--level": family.level,
+        "--character": family.character != f"{family.level}.1" and family.character,
+        "--highest-weight": ",".join(map(str, family.highest_weight)),
+        "--over": family.over != "Q" and family.over,
+    }
+    return [word for flag, value in wanted.items() if value for word in (flag, value)]
+
+
+def _operator_flags(operators: Sequence[Operator], rank: int) -> list[str]:
+    words = [] if operators else ["--primes", "none"]
+    for kind, flag in _FLAGS.items():
+        if primes := _listed(operator.prime for operator in operators if operator.kind == kind):
+            words += [flag, primes]
+    if 0 < len(ks := sorted({operator.k for operator in operators if operator.kind in ("T", "U")})) < rank:
+        words += ["--k", _listed(ks)]
+    return words + [word for op in operators if op.kind == "matrix" for word in ("--matrix", f"diag({op.prime})")]
+
+
+def space_command(family: Family, degree: int, operators: Sequence[Operator], method: str) -> str:
+    words = [*family_flags(family), "--degree", str(degree), *_operator_flags(operators, family.rank)]
+    return shlex.join(["welltempered", "hecke", *words, *["--method", method] * (method == "zigzag")])
+
+
+def fill_command(family: Family, degree: int) -> str:
+    return shlex.join(["welltempered", "fill", "catalogue.db", *family_flags(family), "--degree", str(degree)])
+
+
+def complex_command(row: Any) -> str:
+    words = ["welltempered", "complex", "--rank", str(row["rank"]), *["--ring", row["ring"]] * (row["ring"] != "Z")]
+    if row["k"]:
+        return shlex.join([*words, "--prime", row["prime"], "--k", str(row["k"])])
+    return shlex.join([*words, "--matrix", f"diag({row['prime']})"])

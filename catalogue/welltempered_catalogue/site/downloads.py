@@ -1,0 +1,169 @@
+"""An entry as a file that PARI/GP, Sage or Magma reads."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from welltempered import __version__
+from welltempered.errors import RequestError
+from welltempered.request.typed import shown
+from welltempered.results import EigenspaceResult, SpaceResult
+from welltempered.rings.fields import BaseField
+from welltempered_catalogue.site import commands, labels
+from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.dialects import DIALECTS, Dialect, Value
+from welltempered_catalogue.site.replies import Arguments, File, Reply
+from welltempered_db import matrices, reading
+from welltempered_db.keys import operator_of
+
+MOST_ENTRIES = 2_000_000  # numbers in the matrices of one file
+
+
+def _setting(catalogue: Catalogue, out: Dialect, space: SpaceResult) -> Iterator[str]:
+    stored = catalogue.rows("SELECT * FROM hecke_matrices WHERE space = ? ORDER BY position", space.label)
+    command = commands.space_command(space.family, space.degree, list(map(operator_of, stored)), space.method)
+    yield out.comment(f"Status: {space.status}. To compute it again:\n  {command}")
+    if space.note:
+        yield out.comment(space.note)
+    if space.notation:
+        yield out.comment("The polynomial that defines w, and [label, generators] for the level and the primes.")
+        yield out.assign("ring_polynomial", out.text(space.notation.polynomial))
+        yield out.assign("ideals", [list(map(out.text, pair)) for pair in space.notation.generators])
+
+
+def _system(out: Dialect, eigenspace: EigenspaceResult, field: BaseField) -> Iterator[str]:
+    """Defines the Hecke field, `eigenvalues` and `hecke_polynomials`."""
+    yield from out.base_field(BaseField(eigenspace.torsion_prime, field.order) if eigenspace.torsion_prime else field)
+    yield from out.hecke_field(eigenspace.field_polynomial)
+    values = [[out.text(operator.label), out.element("L", value)] for operator, value in eigenspace.eigenvalues]
+    yield out.assign("eigenvalues", values)
+    polynomials = [[out.text(p.prime), out.element("LX", p.polynomial)] for p in eigenspace.hecke_polynomials]
+    yield out.assign("hecke_polynomials", polynomials)
+
+
+_SYSTEM = (
+    "y is a root of field_polynomial, over the base field with its root of unity z.\n"
+    "eigenvalues has pairs [operator, value], and hecke_polynomials has pairs [prime, polynomial in X]."
+)
+
+
+def _eigenspace(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arguments) -> Iterator[str]:
+    space = reading.read_space(catalogue.connection, row["space"], with_matrices=False)
+    eigenspace = space.eigenspaces[row["position"]]
+    yield from _setting(catalogue, out, space)
+    yield out.assign("dimension", str(eigenspace.dimension))
+    if match := eigenspace.match:
+        yield out.comment(f"What seems to be attached ({match.status}), at the primes {', '.join(match.primes)}.")
+        yield out.assign("representations", [out.text(found.name) for found in match.representations])
+    yield out.comment(_SYSTEM)
+    yield from _system(out, eigenspace, space.field)
+
+
+def _operators(catalogue: Catalogue, out: Dialect, space: SpaceResult, only: str | None) -> Iterator[str]:
+    query = "SELECT operator, size, charpoly FROM hecke_matrices WHERE space = ?1 AND coalesce(operator = ?2, 1)"
+    stored = catalogue.rows(f"{query} ORDER BY position", space.label, only)
+    if only and not stored:
+        raise RequestError(f"{space.label} has no matrix of {shown(only)}: give an operator such as T(2,1)")
+    yield from out.base_field(space.field, is_integral=space.family.over == "Z")
+    yield out.comment("charpolys and matrices follow the order of operators. Matrices act on row vectors.")
+    yield out.assign("operators", [out.text(row["operator"]) for row in stored])
+    yield out.assign("charpolys", [out.element("Kx", row["charpoly"] or "0") for row in stored])
+    if sum(row["size"] ** 2 for row in stored) * space.field.degree > MOST_ENTRIES:
+        yield out.comment(
+            f"The matrices are left out, since they have more than {MOST_ENTRIES} entries. Add ?operator=T(2,1) to the"
+            " address\nfor one of them, or read them from the catalogue with welltempered_db.reading.read_matrix."
+        )
+        return
+    yield out.assign("matrices", [])
+    for row in stored:
+        matrix = reading.read_matrix(catalogue.connection, space.label, row["operator"])
+        yield out.append("matrices", out.matrix(json.loads(matrices.to_text(matrix))))
+
+
+def _space(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arguments) -> Iterator[str]:
+    space, only = reading.read_space(catalogue.connection, row["label"], with_matrices=False), arguments.get("operator")
+    yield from _setting(catalogue, out, space)
+    yield out.assign("dimension", str(space.dimension))
+    if space.torsion is not None:
+        yield out.comment("The orders of the cyclic factors of the torsion. dimension is the free rank.")
+        yield out.assign("torsion", list(map(str, space.torsion)))
+    yield out.comment(
+        f"Each eigenspace is [label, dimension, field_polynomial, eigenvalues, hecke_polynomials].\n{_SYSTEM}"
+    )
+    yield out.assign("eigenspaces", [])
+    for eigenspace in () if only else space.eigenspaces:
+        yield from _system(out, eigenspace, space.field)
+        head = [out.text(eigenspace.label), str(eigenspace.dimension)]
+        yield out.append("eigenspaces", [*head, "field_polynomial", "eigenvalues", "hecke_polynomials"])
+    yield from _operators(catalogue, out, space, only)
+
+
+def _representation(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arguments) -> Iterator[str]:
+    representation = reading.read_representation(catalogue.connection, row["label"])
+    yield out.assign("name", out.text(representation.name))
+    yield out.comment("Each summand is [kind, dimension, character, power of eps, form].")
+    summands = [
+        [out.text(s.kind), str(s.dimension), out.text(s.character or ""), str(s.twist or 0), out.text(s.form or "")]
+        for s in representation.summands
+    ]
+    yield out.assign("summands", summands)
+    query = """
+        SELECT e.label, e.space, e.position FROM matches m JOIN eigenspaces e ON e.label = m.eigenspace
+        WHERE m.representation = ? ORDER BY rank, level, level_index, character_index, degree, series, e.position"""
+    found = catalogue.rows(query, row["label"])
+    yield out.comment("The eigenspaces to which it seems to be attached. What follows is from the first of them.")
+    yield out.assign("occurrences", [out.text(place["label"]) for place in found])
+    space = reading.read_space(catalogue.connection, found[0]["space"], with_matrices=False)
+    yield from _setting(catalogue, out, space)
+    yield out.comment(_SYSTEM)
+    yield from _system(out, space.eigenspaces[found[0]["position"]], space.field)
+
+
+def _numbers(value: Any) -> Value:
+    return list(map(_numbers, value)) if isinstance(value, tuple) else str(int(value))
+
+
+def _complex(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arguments) -> Iterator[str]:
+    result = reading.read_complex(catalogue.connection, row["label"])
+
+    def exact(u: str) -> str:
+        return u if re.fullmatch(r"[0-9/]+", u) else out.text(u)
+
+    yield out.comment(f"To compute it again:\n  {commands.complex_command(row)}")
+    yield out.assign("orbits", _numbers(result.orbits))
+    yield out.comment("The values of u = 1/tau^2, increasing. One that is not rational is given as text.")
+    yield out.assign("critical_temperaments", [exact(temperament.u) for temperament in result.temperaments])
+    yield out.comment(
+        "Each orbit of cells is [dimension, order of the stabiliser, least u, greatest u, minimal vectors,\n"
+        "which of those lie in the sublattice, basis of the sublattice, boundary].\n"
+        "A face is [sign, place of its orbit in cells (from 1), matrix by which that cell is moved]."
+    )
+    cells = [
+        [
+            *_numbers((cell.dimension, cell.stabiliser_order)),
+            *map(exact, (cell.u_low, cell.u_high)),
+            *_numbers((cell.minimal_vectors, cell.in_sublattice, cell.sublattice)),
+            _numbers(tuple((sign, face + 1, matrix) for sign, face, matrix in cell.boundary)),
+        ]
+        for cell in result.cells
+    ]
+    yield out.assign("cells", cells)
+
+
+_WRITERS = {"space": _space, "eigenspace": _eigenspace, "representation": _representation, "complex": _complex}
+
+
+def download(catalogue: Catalogue, arguments: Arguments, label: str, extension: str) -> Reply:
+    found = labels.find(catalogue, label)
+    if found is None:
+        return labels.not_found(catalogue, label)
+    if extension not in DIALECTS or found[0] not in _WRITERS:
+        raise RequestError("a space, eigenspace, representation or complex has download.gp, .sage and .m; no more")
+    out = DIALECTS[extension]
+    lines = [
+        out.comment(f"The {found[0]} {label}, for {out.name}, from welltempered {__version__}."),
+        out.assign("label", out.text(label)),
+        *_WRITERS[found[0]](catalogue, out, found[1], arguments),
+    ]
+    return File("\n".join(lines) + "\n", "text/plain", f"{label}.{extension}")

@@ -1,0 +1,165 @@
+"""The pages of a space, an eigenspace, a Galois representation and a complex."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+from welltempered_catalogue.site import commands, names
+from welltempered_catalogue.site.catalogue import Catalogue, as_list
+from welltempered_catalogue.site.pictures import roots, ruler, tree
+from welltempered_catalogue.site.replies import Arguments, Page
+from welltempered_catalogue.site.search.running import occurrences
+from welltempered_db.keys import family_of, operator_of
+from welltempered_db.reading import parts_of
+
+# A page holds no more than this. The downloads and the tables hold everything.
+MATRIX_ROWS = 16
+TEXT_LENGTH = 4000
+EIGENSPACES = 60
+POLYNOMIALS = 60
+CELLS = 40
+
+
+def _head(column: str) -> str:
+    """Selects the start of a text that may run to megabytes: one character more than a page shows."""
+    return f"substr({column}, 1, {TEXT_LENGTH + 1}) AS {column}"
+
+
+def _polynomials(catalogue: Catalogue, eigenspace: str) -> list[Any]:
+    query = f"""
+        SELECT prime, {_head("factored")}, {_head("latex")}, roots
+        FROM hecke_polynomials WHERE eigenspace = ? ORDER BY position"""
+    return catalogue.rows(query, eigenspace)
+
+
+def _setting(catalogue: Catalogue, space: Any) -> dict[str, Any]:
+    """What the pages of a space and of its eigenspaces share."""
+    query = "SELECT kind, prime, k FROM hecke_matrices WHERE space = ? ORDER BY position"
+    operators = [operator_of(row) for row in catalogue.rows(query, space["label"])]
+    return {
+        "space": space,
+        "polynomial": catalogue.entry("rings", space["ring"])["polynomial"],
+        "ideals": names.generators(catalogue, space["ring"], [space["level_label"], *(op.prime for op in operators)]),
+        "command": commands.space_command(family_of(space), space["degree"], operators, space["method"]),
+    }
+
+
+def space_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Page:
+    label = space["label"]
+    matrices = catalogue.rows(
+        f"""SELECT operator, kind, prime, k, complex, size, {_head("charpoly")},
+                iif(size <= {MATRIX_ROWS} AND length(entries) <= {4 * TEXT_LENGTH}, entries, NULL) AS entries
+            FROM hecke_matrices WHERE space = ? ORDER BY position""",
+        label,
+    )
+    eigenspaces = catalogue.rows(
+        """SELECT e.*, r.latex FROM eigenspaces e LEFT JOIN galois_representations r ON r.label = e.representation
+           WHERE e.space = ? ORDER BY e.position LIMIT ?""",
+        label,
+        EIGENSPACES,
+    )
+    polynomials: dict[str, list[Any]] = {}
+    for eigenspace in eigenspaces:
+        if sum(map(len, polynomials.values())) < POLYNOMIALS and (
+            found := _polynomials(catalogue, eigenspace["label"])
+        ):
+            polynomials[eigenspace["label"]] = found
+    query = "SELECT label, degree, is_zero FROM spaces WHERE family = ? ORDER BY degree"
+    context = {
+        "matrices": matrices,
+        "eigenspaces": eigenspaces,
+        "polynomials": polynomials,
+        "stored_duals": _stored(catalogue, [eigenspace["dual"] for eigenspace in eigenspaces]),
+        "degrees": catalogue.rows(query, space["family"]),
+        "torsion_primes": catalogue.column(
+            "SELECT prime FROM torsion_primes WHERE space = ? ORDER BY small_prime", label
+        ),
+    }
+    return Page("space", {**_setting(catalogue, space), **context})
+
+
+def _stored(catalogue: Catalogue, labels: list[str | None]) -> set[str]:
+    query = "SELECT label FROM eigenspaces WHERE label IN (SELECT value FROM json_each(?))"
+    return set(catalogue.column(query, as_list(labels)))
+
+
+def _summands(catalogue: Catalogue, representation: str | None, ring: str) -> dict[str, Any]:
+    summands = catalogue.rows("SELECT * FROM summands WHERE representation = ? ORDER BY position", representation)
+    stored = _stored(catalogue, [summand["form"] for summand in summands])
+    # Over a number field a character's label is not Conrey's.
+    return {"summands": summands, "stored_forms": stored, "dirichlet": ring == "Z"}
+
+
+def eigenspace_page(catalogue: Catalogue, eigenspace: Any, arguments: Arguments) -> Page:
+    label, representation = eigenspace["label"], eigenspace["representation"]
+    query = f"SELECT kind, prime, k, {_head('value')} FROM eigenvalues WHERE eigenspace = ? ORDER BY position"
+    by_prime: dict[str, dict[int, str]] = defaultdict(dict)
+    others = []
+    for row in catalogue.rows(query, label):
+        if row["kind"] == "T":
+            by_prime[row["prime"]][row["k"]] = row["value"]
+        else:
+            others.append(row)
+    polynomials = _polynomials(catalogue, label)
+    matches = catalogue.rows(
+        """SELECT r.* FROM matches m JOIN galois_representations r ON r.label = m.representation
+           WHERE m.eigenspace = ? ORDER BY m.position""",
+        label,
+    )
+    context = {
+        "eigenspace": eigenspace,
+        "by_prime": dict(by_prime),
+        "ks": sorted({k for values in by_prime.values() for k in values}),
+        "others": others,
+        "polynomials": polynomials,
+        "matches": matches,
+        "elsewhere": occurrences(catalogue, representation, 11) if matches and matches[0]["fully_named"] else None,
+        "stored_duals": _stored(catalogue, [eigenspace["dual"]]),
+        "former_parts": parts_of(catalogue.connection, label),
+        "roots": roots.draw(polynomials),
+        **_summands(catalogue, representation, eigenspace["ring"]),
+    }
+    return Page("eigenspace", {**_setting(catalogue, catalogue.entry("spaces", eigenspace["space"])), **context})
+
+
+def representation_page(catalogue: Catalogue, representation: Any, arguments: Arguments) -> Page:
+    found = occurrences(catalogue, representation["label"], 30)
+    first = found.rows[0]
+    context = {
+        "representation": representation,
+        "found": found,
+        "first": first,
+        "polynomials": _polynomials(catalogue, first["label"]),
+        "stored_duals": _stored(catalogue, [first["dual"]]),
+        "dual": catalogue.row(
+            """SELECT r.* FROM eigenspaces e JOIN galois_representations r ON r.label = e.representation
+               WHERE e.label = ? AND e.match_status = 'unique' AND ? = 'unique'""",
+            first["dual"],
+            first["match_status"],
+        ),
+        **_summands(catalogue, representation["label"], first["ring"]),
+    }
+    return Page("representation", {**_setting(catalogue, catalogue.entry("spaces", first["space"])), **context})
+
+
+def complex_page(catalogue: Catalogue, complex_: Any, arguments: Arguments) -> Page:
+    label = complex_["label"]
+    temperaments = ruler.temperaments(catalogue, label)
+    dual = "SELECT label FROM complexes WHERE ring = ? AND rank = ? AND prime = ? AND kind = ? AND k = ? AND k > 0"
+    context = {
+        "complex": complex_,
+        "orbits": json.loads(complex_["orbits"]),
+        "temperaments": temperaments,
+        "ruler": ruler.draw(temperaments),
+        "cells": catalogue.rows("SELECT * FROM cells WHERE complex = ? ORDER BY position LIMIT ?", label, CELLS),
+        "dual": catalogue.value(
+            dual, *(complex_[key] for key in ("ring", "rank", "prime", "kind")), complex_["rank"] - complex_["k"]
+        ),
+        "polynomial": catalogue.entry("rings", complex_["ring"])["polynomial"],
+        "ideals": names.generators(catalogue, complex_["ring"], [complex_["prime"]]),
+        "command": commands.complex_command(complex_),
+        "tree": None,
+    }
+    if tree.has_tree(complex_):
+        context["tree"] = tree.slider(catalogue, complex_, arguments)
+    return Page("complex", context)

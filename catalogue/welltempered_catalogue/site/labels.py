@@ -1,0 +1,122 @@
+"""From a label to its page; for a label that has none, the reason and the nearest entries."""
+
+import random
+import re
+from dataclasses import replace
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from welltempered.family import Family
+from welltempered.request.typed import plain
+from welltempered_catalogue.site import commands, entries, grid, names
+from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.replies import Arguments, Page, Redirect, Reply
+from welltempered_db.coverage import failure_of
+from welltempered_db.keys import family_of
+from welltempered_db.reading import parts_of
+
+_TABLES = {
+    "space": "spaces",
+    "eigenspace": "eigenspaces",
+    "representation": "galois_representations",
+    "complex": "complexes",
+}
+_PAGES = {
+    "space": entries.space_page,
+    "eigenspace": entries.eigenspace_page,
+    "representation": entries.representation_page,
+    "complex": entries.complex_page,
+    "series": grid.series_page,
+    "family": grid.family_page,
+}
+_SPACE = re.compile(
+    r"(?P<head>(?P<group>[SG]L)(?P<rank>[1-9][0-9]?)(?:-[A-Za-z][\w.]*|-[0-9]+_\w+)?)"
+    r"-(?P<level>[1-9][0-9]{0,14}(?:\.[0-9]+)?)\.(?P<index>[0-9]+)(?P<tail>(?:-[\w.]+)*?)"
+    r"-H(?P<degree>[0-9]{1,4})(?P<letters>-[a-z]+)?",
+    re.ASCII,
+)
+_NEAREST = 8
+
+
+def find(catalogue: Catalogue, label: str) -> tuple[str, Any] | None:
+    """The kind of entry that has this label, and its row. A series or family comes with one of its spaces."""
+    for kind, table in _TABLES.items():
+        if row := catalogue.entry(table, label):
+            return kind, row
+    for kind in ("series", "family"):
+        if row := catalogue.row(f"SELECT * FROM spaces WHERE {kind} = ? LIMIT 1", label):
+            return kind, row
+    return None
+
+
+def _tidied(typed: str) -> str:
+    """A label as it is spelt here, from one in another case or with other dashes."""
+    parts = plain(typed).replace(" ", "").rstrip("/.,;").lower().split("-")
+    if parts[0] == "rho":
+        return plain(typed).replace(" ", "")
+    spelt = [re.sub(r"^(h(?=\d)|f(?=\d)|q(?=sqrt))", lambda letter: letter[0].upper(), part) for part in parts[1:]]
+    spelt = ["Z" if part == "z" and place < len(spelt) - 1 else part for place, part in enumerate(spelt)]
+    return "-".join([parts[0].upper(), *spelt])
+
+
+def _nearest(catalogue: Catalogue, label: str) -> list[str]:
+    """Stored labels that share as long a start with this one as any do."""
+    ends = [len(label), *(cut.end() for cut in reversed(list(re.finditer(r"[-.]", label))))]
+    for start in [*(label[:end] for end in ends[:12]), label.partition("-")[0]]:
+        for table in ("spaces", "eigenspaces", "complexes", "galois_representations") if start else ():
+            query = f"SELECT label FROM {table} WHERE label >= ?1 AND label < ?1 || '~' ORDER BY label LIMIT ?2"
+            if found := catalogue.column(query, start, _NEAREST):
+                return found
+    return []
+
+
+def _absent_space(catalogue: Catalogue, parts: re.Match[str]) -> dict[str, Any]:
+    """Why a well-formed label of a space or eigenspace has no page, and the command that would give it one."""
+    label = parts[0].removesuffix(parts["letters"] or "")
+    if catalogue.entry("spaces", label):
+        return {"space": label}
+    context: dict[str, Any] = {"well_formed": True, "failure": failure_of(catalogue.connection, label)}
+    sample = catalogue.series().get(parts["head"] + parts["tail"])
+    template = family_of(sample) if sample else Family(int(parts["rank"]), group=parts["group"])
+    family = replace(template, level=parts["level"], character=f"{parts['level']}.{parts['index']}")
+    if family.space_label(int(parts["degree"])) == label:
+        context["command"] = commands.fill_command(family, int(parts["degree"]))
+    return context
+
+
+def not_found(catalogue: Catalogue, label: str) -> Page:
+    tidy = _tidied(label)
+    context = {"label": label[:200], "nearest": _nearest(catalogue, tidy)}
+    if parts := _SPACE.fullmatch(tidy):
+        context.update(_absent_space(catalogue, parts))
+    return Page("missing", context, 404)
+
+
+def label_page(catalogue: Catalogue, arguments: Arguments, label: str) -> Reply:
+    if found := find(catalogue, label):
+        return _PAGES[found[0]](catalogue, found[1], arguments)
+    if find(catalogue, tidy := _tidied(label)):
+        return Redirect(quote(tidy))
+    if parts := parts_of(catalogue.connection, tidy):
+        return Redirect(parts[0]) if len(parts) == 1 else Page("split", {"label": tidy, "parts": parts})
+    if names.NEWFORM.fullmatch(label.strip()):
+        return Redirect("search?" + urlencode({"summand": label.strip()}))
+    if re.fullmatch(r"[0-9]+\.([0-9]+|[a-z]+)", label.strip()):
+        return Redirect("search?" + urlencode({"character": label.strip()}))
+    return not_found(catalogue, label)
+
+
+def jump(catalogue: Catalogue, arguments: Arguments) -> Reply:
+    """The box for a label. It also takes the address of a page, and the label of a newform or a character."""
+    label = arguments.get("label", "").strip().rstrip("/").rpartition("/")[2]
+    if not label:
+        return Redirect("search")
+    return Redirect(quote(label)) if find(catalogue, label) else label_page(catalogue, {}, label)
+
+
+def random_entry(catalogue: Catalogue, arguments: Arguments) -> Reply:
+    for table in ("eigenspaces", "spaces"):
+        if last := catalogue.value(f"SELECT max(rowid) FROM {table}"):
+            query = f"SELECT label FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT 1"
+            return Redirect(catalogue.value(query, random.randint(1, last)))
+    return Redirect("")

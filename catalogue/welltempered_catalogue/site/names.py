@@ -1,0 +1,150 @@
+"""Groups, coefficients, operators and ideals in LaTeX, from the columns of a row, and their pages on lmfdb.org."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.typeset import latex_of
+
+LMFDB = "https://www.lmfdb.org"
+NEWFORM = re.compile(r"[0-9]+\.[0-9]+\.[a-z]+\.[a-z]+")
+CONREY = re.compile(r"[0-9]+\.[0-9]+")
+_SUBGROUPS = {"gamma0": r"\Gamma_0", "gamma1": r"\Gamma_1", "principal": r"\Gamma", "iwahori": r"\Gamma_{\mathrm{Iw}}"}
+
+
+def ring(label: str) -> str:
+    """Z, a number field or a quaternion algebra."""
+    label = label.partition(" lattice=")[0].partition(" weights=")[0]
+    if label == "Z":
+        return r"\mathbb{Z}"
+    if algebra := re.fullmatch(r"\((-?\d+),(-?\d+)\)", label):
+        return rf"({algebra[1]}, {algebra[2]})_{{\mathbb{{Q}}}}"
+    if label.startswith("Q("):
+        return r"\mathbb{Q}" + latex_of(label[1:])
+    if re.fullmatch(r"[-+*^w0-9 ]+", label):
+        return rf"\mathbb{{Q}}[w]/({latex_of(label)})"
+    return r"\text{" + re.sub(r"[^A-Za-z0-9 ,.()-]", " ", label) + "}"
+
+
+def group(row: Any) -> str:
+    """The whole group of a space: SL_3(Z), or GL_2 of the integers of a field."""
+    integers = r"\mathbb{Z}" if row["ring"] == "Z" else rf"\mathcal{{O}}_{{{ring(row['ring'])}}}"
+    return rf"\mathrm{{{row['linear_group']}}}_{{{row['rank']}}}({integers})"
+
+
+def subgroup(row: Any, level: str) -> str:
+    name = row["subgroup"]
+    other = rf"\Gamma_{{{name.removeprefix('parabolic')}}}" if name.startswith("parabolic") else r"\Gamma_H"
+    return f"{_SUBGROUPS.get(name, other)}({level})"
+
+
+def field(row: Any) -> str:
+    """The base field of a space, or Z."""
+    order, p = row["root_order"], row["characteristic"]
+    if row["coefficient_ring"].startswith("Z"):
+        return _scalars(row) + (rf"[\zeta_{{{order}}}]" if order > 2 else "")
+    if p:
+        modulus = row["base_field"].partition("/")[2]
+        return rf"\mathbb{{F}}_{{{p}}}" + (f"[z]/{latex_of(modulus)}" if modulus else "")
+    return r"\mathbb{Q}" + (rf"(\zeta_{{{order}}})" if order > 2 else "")
+
+
+def weight(row: Any) -> str:
+    """The algebraic coefficients; empty if they are trivial."""
+    if not row["highest_weight"]:
+        return ""
+    first, *rest = row["highest_weight"].split(",")
+    return rf"\mathrm{{Sym}}^{{{first}}}" if set(rest) <= {"0"} else f"V_{{({row['highest_weight']})}}"
+
+
+def nebentype(row: Any) -> str:
+    """As in the paper: 1, ±1 for a quadratic character, else by name."""
+    if row["character_index"] == 1:
+        return "1"
+    return r"\pm 1" if row["root_order"] == 2 and not row["characteristic"] else character(row["character"])
+
+
+def character(label: str) -> str:
+    return rf"\chi_{{\text{{{label}}}}}"
+
+
+def _scalars(row: Any) -> str:
+    over = row["coefficient_ring"]
+    if over == "ZS":
+        return r"\mathbb{Z}[1/S]"
+    return rf"\mathbb{{{over[0]}}}" + (f"_{{{over[1:]}}}" if over[1:] else "")
+
+
+def _module(row: Any, eta: str) -> str:
+    parts = [weight(row), eta]
+    if row["coefficient_ring"] != "Q" or not any(parts):
+        parts.append(_scalars(row))
+    return r" \otimes ".join(filter(None, parts))
+
+
+def space(row: Any, degree: object = None) -> str:
+    """H^i(Gamma_0(N); eta), in the row's own degree unless another is given."""
+    eta = "" if row["character_index"] == 1 else character(row["character"])
+    level = rf"\text{{{row['level_label']}}}"
+    return f"H^{{{row['degree'] if degree is None else degree}}}({subgroup(row, level)}; {_module(row, eta)})"
+
+
+def series(row: Any) -> str:
+    eta = r"\eta" if row["subgroup"] not in ("gamma1", "principal") else ""
+    return f"H^i({subgroup(row, 'N')}; {_module(row, eta)})"
+
+
+def abelian_group(rank: int, torsion: Iterable[str]) -> str:
+    r"""A finitely generated abelian group, with equal factors gathered.
+
+    >>> print(abelian_group(2, ["2", "2", "12"]))
+    \mathbb{Z}^{2} \oplus (\mathbb{Z}/2)^{2} \oplus \mathbb{Z}/12
+    """
+    orders = list(torsion)
+    parts = [r"\mathbb{Z}" + f"^{{{rank}}}" * (rank > 1)] * (rank > 0)
+    for order in dict.fromkeys(orders):
+        cyclic, count = rf"\mathbb{{Z}}/{order}", orders.count(order)
+        parts.append(f"({cyclic})^{{{count}}}" if count > 1 else cyclic)
+    return r" \oplus ".join(parts) or "0"
+
+
+def operator(row: Any) -> str:
+    """The operator of a row of `hecke_matrices`, `eigenvalues` or `complexes`."""
+    prime = rf"\text{{{row['prime']}}}"
+    forms = {"Tm": f"T_{{{prime}}}", "diamond": rf"\langle {prime} \rangle", "matrix": f"T[{prime}]"}
+    return forms.get(row["kind"], f"{row['kind']}({prime}, {row['k']})")
+
+
+def generators(catalogue: Catalogue, ring_label: str, labels: Iterable[str]) -> dict[str, str]:
+    """Over a number field, these ideals in LaTeX, by their generators. Over Z, nothing."""
+    if ring_label == "Z":
+        return {}
+    query = "SELECT generator FROM ideals WHERE ring = ? AND label = ?"
+    found = {label: catalogue.value(query, ring_label, label) for label in set(labels)}
+    return {label: f"({latex_of(text)})" for label, text in found.items() if text is not None}
+
+
+def lmfdb_page(label: str | None) -> str | None:
+    """The page of a classical newform or of a Dirichlet character."""
+    if label and NEWFORM.fullmatch(label):
+        return f"{LMFDB}/ModularForm/GL2/Q/holomorphic/{label.replace('.', '/')}/"
+    if label and CONREY.fullmatch(label):
+        return f"{LMFDB}/Character/Dirichlet/{label.replace('.', '/')}"
+    return None
+
+
+def runs(numbers: Iterable[int], most: int = 12) -> str:
+    """Increasing numbers, with runs as ranges and the middle of a long list left out.
+
+    >>> runs([2, 3, 4, 5, 11, 13])
+    '2–5, 11, 13'
+    """
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and number == spans[-1][1] + 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    texts = [str(low) if low == high else f"{low}{', ' if high == low + 1 else '–'}{high}" for low, high in spans]
+    return ", ".join(texts if len(texts) <= most else [*texts[: most - 2], "…", texts[-1]])

@@ -1,0 +1,62 @@
+"""The pages about the catalogue as a whole: the home page, the list of complexes, and what a reader should know."""
+
+from typing import Any
+
+from welltempered.request.ranges import Ranges, Span
+from welltempered_catalogue.site import completeness
+from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.grid import series_grid
+from welltempered_catalogue.site.replies import Arguments, Page
+from welltempered_catalogue.site.terms import definitions
+
+ABOUT = ("source", "completeness", "reliability", "labels", "terms")
+_TABLE_1_LEVELS = Ranges((Span(2, 7),))
+
+
+def _extent(catalogue: Catalogue) -> list[dict[str, Any]]:
+    query = """
+        SELECT count(*) AS spaces, min(level) AS low, max(level) AS high, min(degree) AS first, max(degree) AS last
+        FROM spaces WHERE series = ?"""
+    return [{"sample": sample, **catalogue.row(query, series)} for series, sample in catalogue.series().items()]
+
+
+def _counts(catalogue: Catalogue) -> dict[str, int]:
+    tables = ("spaces", "eigenspaces", "galois_representations", "complexes")
+    return {table: catalogue.value(f"SELECT count(*) FROM {table}") for table in tables}
+
+
+def home(catalogue: Catalogue, arguments: Arguments) -> Page:
+    context = {
+        "extent": catalogue.remember("extent", lambda: _extent(catalogue)),
+        "counts": catalogue.remember("counts", lambda: _counts(catalogue)),
+        "grid": series_grid(catalogue, "SL3", _TABLE_1_LEVELS),
+        "example": catalogue.value("SELECT label FROM eigenspaces ORDER BY rowid DESC LIMIT 1"),
+    }
+    return Page("home", context)
+
+
+def complexes(catalogue: Catalogue, arguments: Arguments) -> Page:
+    query = "SELECT * FROM complexes ORDER BY ring != 'Z', ring, rank, prime_norm, k, label"
+    return Page("complexes", {"complexes": catalogue.rows(query)})
+
+
+def _about(catalogue: Catalogue, topic: str) -> dict[str, Any]:
+    if topic == "source":
+        query = "SELECT program_version, count(*), min(computed_at), max(computed_at) FROM spaces GROUP BY 1"
+        return {"versions": catalogue.rows(query)}
+    if topic == "completeness":
+        return {
+            "levels": [(sample, completeness.table(catalogue, sample)) for sample in catalogue.series().values()],
+            "jobs": dict(catalogue.rows("SELECT state, count(*) FROM jobs WHERE state != 'done' GROUP BY state")),
+        }
+    if topic == "reliability":
+        return {
+            "statuses": catalogue.rows("SELECT status, count(*) FROM spaces GROUP BY 1 ORDER BY 1 DESC"),
+            "matches": catalogue.rows("SELECT match_status, count(*) FROM eigenspaces GROUP BY 1 ORDER BY 1 DESC"),
+        }
+    return {"definitions": definitions()}
+
+
+def about(catalogue: Catalogue, arguments: Arguments, topic: str) -> Page:
+    facts = catalogue.remember(topic, lambda: _about(catalogue, topic))
+    return Page(f"about/{topic}", {"topic": topic, "topics": ABOUT, **facts})

@@ -1,0 +1,1 @@
+"""Pictures of stored data, as SVG. They alone use floating point."""

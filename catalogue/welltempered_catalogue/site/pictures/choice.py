@@ -1,0 +1,52 @@
+"""Which pictures an entry has. The site and `welltempered picture` both ask here."""
+
+from typing import Any
+
+from welltempered.errors import RequestError
+from welltempered.request.typed import shown
+from welltempered_catalogue.site import labels
+from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.pictures import dimensions, roots, ruler, tree
+from welltempered_catalogue.site.replies import Arguments, File, Reply
+
+KINDS = ("tree", "ruler", "roots", "dimensions")
+
+
+def kinds_of(entry: str, row: Any) -> list[str]:
+    """The first is the default."""
+    if entry == "complex":
+        return ["tree", "ruler"] if tree.has_tree(row) else ["ruler"]
+    return {"eigenspace": ["roots"], "representation": []}.get(entry, ["dimensions"])
+
+
+def draw(catalogue: Catalogue, label: str, kind: str | None = None, u: str = "") -> str:
+    """A picture as the text of an SVG file. A space or a family has the picture of its series."""
+    found = labels.find(catalogue, label)
+    if found is None:
+        raise RequestError(
+            f"{shown(label)} is not in this catalogue: give the label of a complex, an eigenspace or a series, "
+            "such as W2-2.1, SL3-7.6-H2-a or SL3"
+        )
+    row, kinds = found[1], kinds_of(*found)
+    if not kinds:
+        raise RequestError(f"{label} has no picture: give one of the eigenspaces where it occurs")
+    if (kind := kind or kinds[0]) not in kinds:
+        raise RequestError(f"{label} has no picture {shown(kind)}: give {' or '.join(kinds)}")
+    if kind == "tree":
+        return tree.draw(tree.polygons(catalogue, label), tree.read_u(u, tree.critical_values(catalogue, label)))
+    if u:
+        raise RequestError(f"u is for the tree of a complex of rank 2: drop it for the picture {kind}")
+    if kind == "ruler":
+        return ruler.draw(ruler.temperaments(catalogue, label))
+    if kind == "dimensions":
+        return catalogue.remember((kind, row["series"]), lambda: dimensions.draw(catalogue, row["series"]))
+    query = "SELECT prime, roots FROM hecke_polynomials WHERE eigenspace = ? ORDER BY position"
+    if (picture := roots.draw(catalogue.rows(query, label))) is None:
+        raise RequestError(f"{label} has no complex roots stored: they need characteristic 0, and T(l,k) for every k")
+    return picture
+
+
+def picture_file(catalogue: Catalogue, arguments: Arguments, label: str, kind: str) -> Reply:
+    if labels.find(catalogue, label) is None:
+        return labels.not_found(catalogue, label)
+    return File(draw(catalogue, label, kind, arguments.get("u", "")), "image/svg+xml")

@@ -1,0 +1,86 @@
+"""The box for summands: `11.2.a.a`, `7.6*eps^2`, `sym2`, or several of those with commas."""
+
+import re
+
+from welltempered.errors import RequestError
+from welltempered.request.typed import plain, shown
+from welltempered.rings.characters import DirichletCharacter
+from welltempered.rings.orbits import primitive
+from welltempered_catalogue.site.search.characters import MOST_MODULUS, conrey_labels
+from welltempered_catalogue.site.search.query import Condition, Sql
+
+NAME = "Contains"
+KINDS = ("character", "newform", "sym2", "cuspidal", "unmatched")
+MOST = 10
+_ACCEPTED = (
+    "give a newform such as 11.2.a.a, a character such as 7.6, either with a twist as in 11.2.a.a*eps^2, "
+    f"the label of an eigenspace or representation, or one of {', '.join(KINDS)}"
+)
+
+
+def of_representation(label: str) -> Condition:
+    check = "EXISTS (SELECT 1 FROM matches m WHERE m.eigenspace = e.label AND +m.representation = ?)"
+    source = "SELECT eigenspace FROM matches WHERE representation = ?"
+    return Condition(Sql(check, (label,)), Sql(source, (label,)), "eigenspaces")
+
+
+def _primitive_labels(typed: str) -> list[str]:
+    """A summand is stored under the primitive character, whichever induced one is typed."""
+    characters = map(DirichletCharacter.from_label, conrey_labels(typed, NAME))
+    return [primitive(eta).label if eta.modulus <= MOST_MODULUS else eta.label for eta in characters]
+
+
+def _tests(item: str) -> list[Sql]:
+    """On a row `u` of `summands`: one for each factor."""
+    tests, twist, named = [], None, False
+    text = re.sub(r"sym\^? ?2", "sym2 ", item, flags=re.IGNORECASE)
+    for factor in filter(None, re.split(r"[ *⊗()]+", text)):
+        word = re.sub(r"^(chi|χ)_?\{?|\}$", "", factor.lower())
+        if power := re.fullmatch(r"(?:eps(?:ilon)?|ε)(?:\^\{?(-?[0-9]{1,9}))?", word):
+            twist = (twist or 0) + int(power[1] or 1)
+            continue
+        if word == "1":
+            twist = twist or 0
+            continue
+        if word in KINDS:
+            tests.append(Sql("u.kind = ?", (word,)))
+        elif re.fullmatch(r"[0-9]+\.[0-9]+\.[a-z]+\.[a-z]+", word):
+            tests.append(Sql("u.form = ?", (word,)))
+        elif re.fullmatch(r"[0-9]+\.[0-9]+\.[a-z]+", word):
+            tests.append(Sql("u.form > ? AND u.form < ?", (f"{word}.", f"{word}/")))
+        elif re.fullmatch(r"[SG]L[0-9][-\w.]+", factor):
+            tests.append(Sql("u.form = ?", (factor,)))
+        elif re.fullmatch(r"[0-9]+\.[0-9]+\.[0-9]+", word):
+            tests.append(Sql("u.character = ?", (word,)))
+        elif re.fullmatch(r"[0-9]+\.([0-9]+|[a-z]+)", word):
+            labels = _primitive_labels(word)
+            tests.append(Sql(f"u.character IN ({', '.join('?' * len(labels))})", tuple(labels)))
+        else:
+            raise RequestError(f"{NAME}: {shown(factor)} cannot be read; {_ACCEPTED}")
+        named = True
+    if not named:
+        if twist is None:
+            raise RequestError(f"{NAME}: {shown(item)} cannot be read; {_ACCEPTED}")
+        tests.append(Sql("u.kind = 'character' AND u.character IN ('1.1', '1.1.1')"))
+    return tests + [Sql("u.twist = ?", (twist,))] * (twist is not None)
+
+
+def _condition(item: str) -> Condition:
+    if item.startswith("rho-"):
+        return of_representation(item)
+    tests = _tests(item)
+    fits = " AND ".join(test.text for test in tests)
+    parameters = tuple(parameter for test in tests for parameter in test.parameters)
+    check = f"""EXISTS (SELECT 1 FROM matches m CROSS JOIN summands u ON u.representation = m.representation
+                        WHERE m.eigenspace = e.label AND {fits.replace("u.", "+u.")})"""
+    source = f"SELECT m.eigenspace FROM summands u CROSS JOIN matches m USING (representation) WHERE {fits}"
+    return Condition(Sql(check, parameters), Sql(source, parameters), "eigenspaces")
+
+
+def conditions(typed: str) -> list[Condition]:
+    """Each summand must occur in a representation that fits."""
+    text = re.sub(r"^contains ", "", plain(typed), flags=re.IGNORECASE)
+    items = [item.strip() for item in re.split(r"[,;+⊕]| and ", text) if item.strip()]
+    if not 0 < len(items) <= MOST:
+        raise RequestError(f"{NAME}: give from 1 to {MOST} summands; {_ACCEPTED}")
+    return list(map(_condition, items))

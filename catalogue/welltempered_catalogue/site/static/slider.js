@@ -1,0 +1,66 @@
+// The temperament slider. Like pictures/tree.py, it slices each polygon of the complex at u.
+"use strict";
+
+const figure = document.getElementById("tree");
+const { size, radius, critical, polygons } = JSON.parse(figure.dataset.complex);
+const range = figure.querySelector("input[type=range]");
+const box = figure.querySelector("input[name=u]");
+const TOLERANCE = 1e-7;
+
+// The slider runs from u = 1 on the left to the last temperament, logarithmically, like the ruler.
+const length = Math.log(critical[0][1]);
+const placeOf = (u) => Math.round((range.max * Math.log(u)) / length);
+const stops = critical.map(([text, u]) => ({ text, u, place: placeOf(u) })).reverse();
+let current = box.value.split("/").map(Number).reduce((top, bottom) => top / bottom);
+if (box.hasAttribute("aria-invalid") || !(current > 0)) current = 1;
+
+function edgeAt(corners, u) {
+  const ends = [];
+  corners.forEach((first, i) => {
+    const second = corners[(i + 1) % corners.length];
+    const [before, after] = [first[3] - u, second[3] - u];
+    const isCorner = Math.abs(before) < TOLERANCE;
+    if (isCorner || (before * after < 0 && Math.abs(after) >= TOLERANCE)) {
+      const t = isCorner ? 0 : before / (before - after);
+      const [x, y, trace] = [0, 1, 2].map((j) => first[j] + t * (second[j] - first[j]));
+      ends.push(`${(size / 2 + (radius * x) / trace).toFixed(1)} ${(size / 2 - (radius * y) / trace).toFixed(1)}`);
+    }
+  });
+  return ends.length > 1 ? `M${ends[0]}L${ends[1]}` : "";
+}
+
+function show(text, u, isCritical) {
+  current = u;
+  for (const path of figure.querySelectorAll("path[data-kind]")) {
+    const cells = polygons.filter(([kind]) => kind === Number(path.dataset.kind));
+    path.setAttribute("d", cells.map(([, corners]) => edgeAt(corners, u)).join(""));
+  }
+  box.value = text;
+  box.removeAttribute("aria-invalid");
+  range.setAttribute("aria-valuetext", `u = ${text}${isCritical ? ", critical" : ""}`);
+  figure.querySelector("output").value = isCritical ? "critical" : "";
+  figure.querySelector("svg title").textContent = `The fibre at u = ${text}: a tree in the Klein disc`;
+  document.getElementById("tree-file").search = new URLSearchParams({ u: text });
+}
+
+range.addEventListener("input", () => {
+  const stop = stops.find(({ place }) => place === range.valueAsNumber);
+  const text = stop?.text ?? Math.exp((length * range.valueAsNumber) / range.max).toPrecision(4);
+  show(text, stop?.u ?? Number(text), Boolean(stop));
+});
+
+for (const button of figure.querySelectorAll("button[data-step]")) {
+  button.addEventListener("click", () => {
+    const stop = button.dataset.step > 0
+      ? stops.find(({ u }) => u < current - TOLERANCE)
+      : stops.findLast(({ u }) => u > current + TOLERANCE);
+    if (stop) {
+      range.value = stop.place;
+      show(stop.text, stop.u, true);
+    }
+  });
+}
+
+figure.querySelector("datalist").append(...stops.map(({ place }) => new Option("", place)));
+range.value = placeOf(current);
+figure.querySelector(".slider").hidden = false;
