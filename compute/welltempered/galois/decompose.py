@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from welltempered.galois.classical import Classical
 from welltempered.galois.hecke_fields import HeckeField
 from welltempered.galois.polynomials import hecke_polynomial
 from welltempered.galois.spectrum import Spectrum, spectrum
@@ -14,7 +15,8 @@ from welltempered.runtime import report
 
 def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lower: Lower | None) -> Theory:
     """The one place that chooses by the ring."""
-    return Theory(space, systems, labels, lower)
+    theory = Classical if space.family.ring == "Z" else Theory
+    return theory(space, systems, labels, lower)
 
 
 def _eigenspace(theory: Theory, orbit: SystemOrbit, label: str) -> EigenspaceResult:

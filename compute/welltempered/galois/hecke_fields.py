@@ -7,7 +7,7 @@ from itertools import islice
 
 from welltempered.galois.cyclotomic import cyclotomic_field
 from welltempered.galois.finite import FiniteTower
-from welltempered.galois.places import Place, absolute_field, finite_place, large_places
+from welltempered.galois.places import Place, absolute_field, finite_place, in_absolute_field, large_places
 from welltempered.galois.systems import SystemOrbit, base_one, base_root
 from welltempered.rings.pari import Gen, pari
 
@@ -28,7 +28,7 @@ class HeckeField:
     def __init__(self, orbit: SystemOrbit) -> None:
         self.orbit, self._one = orbit, base_one(orbit.field)
         self._is_large = not orbit.field.characteristic and orbit.absolute_degree > REDUCED_DEGREE
-        self._places: list[Place] = []
+        self._places: list[tuple[Place, Gen]] = []
         self._more_places = large_places(orbit, 2)
 
     @cached_property
@@ -90,16 +90,17 @@ class HeckeField:
         counts = Counter(tuple(map(str, factor)) for factor in found)
         return [(list(factor), count) for factor, count in counts.items()]
 
-    def _place(self, index: int) -> Place:
+    def _place(self, index: int) -> tuple[Place, Gen]:
         self._places += islice(self._more_places, max(0, index + 1 - len(self._places)))
         return self._places[index]
 
     def _image(self, coefficients: Sequence[Gen], index: int) -> Gen:
         """The reversed polynomial, which is monic, at a large prime."""
-        return pari().Pol(self._place(index).values(self.orbit, coefficients, limit=1)[0])
+        place, root = self._place(index)
+        return pari().Pol(place.system(self.orbit, root, coefficients))
 
     def _without_likely_roots(self, rest: list[Gen], likely_roots: Sequence[Gen]) -> tuple[list[Gen], list[Gen]]:
-        orbit, order, place, roots = self.orbit, self.orbit.field.order, self._place(0), []
+        orbit, order, place, roots = self.orbit, self.orbit.field.order, self._place(0)[0], []
         z, image = place.root_of_unity(order), self._image(rest, 0)
         signs = (1, -1) if order % 2 else (1,)
         for size, exponent in ((sign * r, j) for r in likely_roots for sign in signs for j in range(order)):
@@ -133,8 +134,7 @@ class HeckeField:
     def _number_field_factors(self, coefficients: Sequence[Gen]) -> list[list[Gen]]:
         gp, (polynomial, z, y, back) = pari(), self._absolute
         values = gp.subst(gp(list(coefficients)) * self._one, "y", self._reduction[1]).liftall()
-        values = gp.subst(gp.subst(values, "y", "x"), "z", z)
-        values = gp.subst(values, "x", y)
+        values = in_absolute_field(values, z, y)
         table = gp.nffactor(polynomial, gp.Pol(values / values[0]))
         factors = (f for f, e in zip(table[0], table[1], strict=True) for _ in range(int(e)))
         shown = (gp.subst((f / f.pollead()).Vec().liftall(), "y", back).liftall().simplify() for f in factors)
@@ -145,7 +145,7 @@ class HeckeField:
         orbit = self.orbit
         place = finite_place(orbit.field, orbit.absolute_degree)
         z = place.root_of_unity(orbit.field.order)
-        y = place.roots(pari().subst(orbit.polynomial, "z", z))[0]
+        y = place.roots(orbit)[0]
         return place, z, y, FiniteTower(orbit.field, z, y, orbit.degree)
 
     def _finite_factors(self, coefficients: Sequence[Gen]) -> list[list[Gen]]:

@@ -63,3 +63,11 @@ def satisfies_ramanujan(orbit: SystemOrbit, local_factors: Sequence[LocalFactor]
             if k and c is not None and not _in_disc(norm_polynomial(orbit, [orbit.denominator, c]), bound):
                 return False
     return True
+
+
+def is_totally_real(orbit: SystemOrbit, numerators: Sequence[Gen]) -> bool | None:
+    """Whether these eigenvalues are real in every embedding. None where the field is too large to tell."""
+    if orbit.absolute_degree > DEGREE_LIMIT:
+        return None
+    norms = (norm_polynomial(orbit, [orbit.denominator, -g]) for g in numerators)
+    return all(f.polsturm() == f.poldegree() for f in norms)

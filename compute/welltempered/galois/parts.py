@@ -1,0 +1,170 @@
+"""The summands that can fill a block of a shape, and their Frobenius polynomials at a place."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from itertools import product as tuples
+from math import lcm, prod
+
+from welltempered.galois.newforms import Newform, newform_limit, newform_space, primes
+from welltempered.galois.places import Place
+from welltempered.galois.shapes import TRIVIAL, Block, characters_modulo, component, prime_powers
+from welltempered.galois.systems import SystemOrbit
+from welltempered.results import Summand
+from welltempered.rings.characters import DirichletCharacter
+from welltempered.rings.orbits import induced, orbit_of, power, product
+from welltempered.rings.pari import Gen, pari
+
+# A newform counts as having complex multiplication if a_l vanishes at the inert primes among this many.
+CM_PRIMES = 40
+
+
+class OutOfReachError(Exception):
+    """The summands of a block cost too much to list. The message names them, for the note of a match."""
+
+
+@dataclass(frozen=True)
+class CuspForm:
+    """An eigenspace of lower rank that has no other name. Its numerators are a(l,1), ..., a(l,n), prime by prime."""
+
+    label: str
+    orbit: SystemOrbit
+    primes: tuple[int, ...]
+
+
+def character_value(chi: DirichletCharacter, l: int, place: Place) -> Gen:
+    return place.root_of_unity(chi.order, chi.exponent(l) or 0)
+
+
+def _conjugate(nebentype: DirichletCharacter, level: int) -> int:
+    """The j for which the character is the j-th power of its orbit's representative at this level."""
+    own = induced(nebentype, level)
+    first = orbit_of(own).representative
+    return next(j for j in range(1, own.order + 1) if power(first, j) == own)
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """`character` times eps^`twist` times a form of this level and nebentype, or its symmetric square."""
+
+    kind: str
+    size: int
+    twist: int
+    character: DirichletCharacter = TRIVIAL
+    form: Newform | CuspForm | None = None
+    nebentype: DirichletCharacter = TRIVIAL
+    level: int = 1
+
+    @property
+    def order(self) -> int:
+        """Of the roots of unity that it needs."""
+        return lcm(self.character.order, self.nebentype.order)
+
+    @property
+    def degree(self) -> int:
+        """Of its field, over those roots of unity."""
+        return 1 if self.form is None else (self.form if isinstance(self.form, Newform) else self.form.orbit).degree
+
+    def summand(self, conjugate: int = 1) -> Summand:
+        label = self.form.label if self.form else None
+        return Summand(self.kind, self.size, power(self.character, conjugate).label, self.twist, label)
+
+    def frobenius(self, place: Place, at: tuple[int, ...], further: tuple[int, ...] = ()) -> list[list[Gen]]:
+        """For each of its conjugates whose values at the primes `at` lie in the place, the polynomials det(1 - x Frob).
+
+        Those at the `further` primes follow, and may lie in an extension. A form of lower rank has none of them.
+        """
+        if place.order % self.order:
+            return []
+        gp, wanted = pari(), at if isinstance(self.form, CuspForm) else at + further
+        scales = [character_value(self.character, l, place) * (l * place.one) ** self.twist for l in wanted]
+        rows = self._symmetric_functions(place, wanted, len(at))
+        return [
+            [gp.Polrev([place.one] + [e * (-s) ** k for k, e in enumerate(es, 1)]) for es, s in pairs]
+            for pairs in (zip(row, scales, strict=True) for row in rows)
+        ]
+
+    def _symmetric_functions(self, place: Place, at: tuple[int, ...], inside: int) -> Iterator[list[list[Gen]]]:
+        """Of the Frobenius roots before the twist, by conjugate and by prime."""
+        form = self.form
+        if form is None:
+            yield [[place.one] for _ in at]
+        elif isinstance(form, CuspForm):
+            for row in place.systems(form.orbit, _conjugate(self.nebentype, self.level)):
+                values = ((l, row[self.size * form.primes.index(l) :][: self.size]) for l in at)
+                yield [[a * l ** (k * (k - 1) // 2) for k, a in enumerate(own, 1)] for l, own in values]
+        else:
+            determinants = [character_value(self.nebentype, l, place) * l ** (form.space.weight - 1) for l in at]
+            for row in _newform_systems(form, _conjugate(self.nebentype, self.level), place, at, inside):
+                pairs = zip(row, determinants, strict=True)
+                yield [[a * a - d, d * (a * a - d), d**3] if self.kind == "sym2" else [a, d] for a, d in pairs]
+
+
+@lru_cache(maxsize=1 << 14)
+def _newform_systems(form: Newform, conjugate: int, place: Place, at: tuple[int, ...], inside: int) -> list[list[Gen]]:
+    return place.systems(form.coefficients(at), conjugate, inside)
+
+
+def _newforms(level: int, weight: int, nebentype: DirichletCharacter) -> tuple[Newform, ...]:
+    if nebentype.is_odd != weight % 2:
+        return ()
+    space = newform_space(orbit_of(induced(nebentype, level)), weight)
+    if space.dimension > newform_limit():
+        raise OutOfReachError(f"the newforms {space.label} (dimension {space.dimension}, limit {newform_limit()})")
+    return space.newforms
+
+
+def _has_complex_multiplication(form: Newform) -> bool:
+    level = form.space.character.modulus
+    good = tuple(islice((l for l in primes() if level % l), CM_PRIMES))
+    return any(
+        all(a == 0 for l, a in zip(good, form.coefficients(good).numerators, strict=True) if chi.exponent(l))
+        for chi in characters_modulo(level)
+        if chi.order == 2 and chi.is_odd
+    )
+
+
+def _local_squares(
+    p: int, e: int, determinant: DirichletCharacter
+) -> Iterator[tuple[int, DirichletCharacter, DirichletCharacter]]:
+    """The level and nebentype at p of the forms f, and the characters chi, for chi Sym^2 f of conductor p^e.
+
+    f may be taken minimal among its twists. If its level is the conductor of its nebentype psi, the square is
+    chi + chi psi + chi psi^2 on inertia. Otherwise only a lower bound on the conductor is used.
+    """
+    characters = characters_modulo(p**e)
+    for middle in (omega for omega in characters if product(omega, omega, omega) == determinant):
+        for psi in characters:
+            chi = product(middle, power(psi, -1))
+            if chi.modulus * middle.modulus * product(middle, psi).modulus == p**e:
+                yield psi.modulus, psi, chi
+            for level in (p**j for j in range(1, e + 1) if p**j > psi.modulus):
+                if max(p * p, level, middle.modulus, chi.modulus) == p**e:
+                    yield level, psi, chi
+
+
+def _symmetric_squares(block: Block, is_plausible: Callable[[Block], bool]) -> Iterator[Part]:
+    """The irreducible ones: the square of a form with complex multiplication is a character plus a newform."""
+    low, middle, _ = block.hodge_tate
+    local = (_local_squares(p, e, component(block.character, p)) for p, e in prime_powers(block.conductor))
+    for choice in tuples(*local):
+        level = prod(q for q, _, _ in choice)
+        psi, chi = (product(TRIVIAL, *(c[i] for c in choice)) for i in (1, 2))  # type: ignore[arg-type]
+        # The middle Frobenius root of a symmetric square is a character's.
+        if is_plausible(Block((middle,), omega := product(psi, chi), omega.modulus)):
+            forms = (f for f in _newforms(level, middle - low + 1, psi) if not _has_complex_multiplication(f))
+            yield from (Part("sym2", 3, low, chi, f, psi, level) for f in forms)
+
+
+def parts(
+    block: Block, is_plausible: Callable[[Block], bool], cusp_forms: Callable[[Block], Sequence[CuspForm]]
+) -> list[Part]:
+    """The summands that fill a block. `is_plausible` says whether a character's block could divide what is sought."""
+    low, high, psi, level = block.hodge_tate[0], block.hodge_tate[-1], block.character, block.conductor
+    if block.size == 1:
+        return [Part("character", 1, low, psi)]
+    if block.size == 2:
+        return [Part("newform", 2, low, TRIVIAL, f, psi, level) for f in _newforms(level, high - low + 1, psi)]
+    squares = list(_symmetric_squares(block, is_plausible)) if block.size == 3 else []
+    return squares + [Part("cuspidal", block.size, low, TRIVIAL, f, psi, level) for f in cusp_forms(block)]
