@@ -1,0 +1,179 @@
+"""The algebraic representation of GL_n with a highest weight. Over Z and modulo p it is the dual Weyl module.
+
+Modulo a prime, a matrix is a product of shears and a diagonal matrix, and every shear in one direction is conjugate
+to a single one by a diagonal matrix. So a few fixed sparse matrices and some scalings act for a whole stack at once.
+"""
+
+from functools import lru_cache
+from itertools import combinations, pairwise, permutations
+from math import lcm
+
+import flint
+import numpy as np
+
+from welltempered.coefficients.modules import Action, Module
+from welltempered.coefficients.tableaux import Tableaux
+from welltempered.errors import RequestError
+from welltempered.rings.integers import determinants, starts_of, widened
+from welltempered.rings.lifted import times
+from welltempered.rings.sparse import Sparse
+
+DENSE = 24  # up to this size, writing the matrices down is the faster way to apply them
+
+Shear = tuple[int, int, np.ndarray]  # e_i -> e_i + t e_j, with a t for each matrix
+
+
+def compounds(stack: np.ndarray, k: int) -> np.ndarray:
+    """The k-th exterior power of each matrix.
+
+    >>> compounds(np.diag([2, 3, 5])[None], 2)[0].diagonal().tolist()
+    [6, 10, 15]
+    """
+    if k == 1:
+        return stack
+    subsets = np.array(list(combinations(range(stack.shape[1]), k)))
+    blocks = stack[:, subsets[:, None, :, None], subsets[None, :, None, :]]
+    return determinants(blocks.reshape(-1, k, k)).reshape(blocks.shape[:3])
+
+
+def _inverses(residues: np.ndarray, p: int) -> np.ndarray:
+    return np.array([x and pow(x, -1, p) for x in residues.tolist()], np.int64)
+
+
+def _powers(residues: np.ndarray, highest: int, p: int) -> np.ndarray:
+    table, step = np.ones((1, len(residues)), np.int64), residues
+    while len(table) <= highest:
+        table, step = np.vstack([table, table * step % p]), step * step % p
+    return table.astype(np.uint64)
+
+
+def _factored(stack: np.ndarray, p: int) -> tuple[list[Shear], np.ndarray, list[Shear]]:
+    """Each matrix as the product of some shears, a diagonal matrix and more shears. It may be singular."""
+    a, size = stack % p, stack.shape[1]
+    left: list[Shear] = []
+    right: list[Shear] = []
+
+    def add_row(i: int, j: int, t: np.ndarray) -> None:
+        if t.any():
+            a[:, i] = (a[:, i] + t[:, None] * a[:, j]) % p
+            left.append((i, j, -t % p))
+
+    def add_column(i: int, j: int, t: np.ndarray) -> None:
+        if t.any():
+            a[:, :, j] = (a[:, :, j] + t[:, None] * a[:, :, i]) % p
+            right.insert(0, (i, j, -t % p))
+
+    for j in range(size - 1):
+        for k in range(j + 1, size):
+            add_column(k, j, (~a[:, j:, j].any(axis=1)).astype(np.int64))
+        for k in range(j + 1, size):
+            add_row(j, k, ((a[:, j, j] == 0) & (a[:, k, j] != 0)).astype(np.int64))
+        inverse = _inverses(a[:, j, j], p)
+        for k in range(j + 1, size):
+            add_row(k, j, -a[:, k, j] * inverse % p)
+            add_column(j, k, -a[:, j, k] * inverse % p)
+    return left, a.diagonal(axis1=1, axis2=2), right
+
+
+class HighestWeight(Module):
+    """The weight (g, 0, ..., 0) is Sym^g: the forms of degree g in e_1, ..., e_n, with e_i -> (row i of the matrix).
+
+    >>> HighestWeight((2, 0)).exact(np.array([[[1, 2], [0, 3]]]))[0].tolist()
+    [[1, 4, 4], [0, 3, 6], [0, 0, 9]]
+    """
+
+    def __init__(self, weight: tuple[int, ...]) -> None:
+        self.weight, self._twist = weight, weight[-1]  # the power of the determinant
+        self._shape = tuple(w - self._twist for w in weight)
+        tableaux = Tableaux(self._shape)
+        self.size, self._weights = len(tableaux.counts), np.array(tableaux.weights()).T.copy()
+        self._straightening = tableaux.straightening_norm()
+        self._shears = {}
+        for i, j in permutations(range(len(weight)), 2):
+            rows = tableaux.shear(i, j)
+            columns = np.array([column for row in rows for column in row], np.int32)
+            entries = widened(np.array([x for row in rows for x in row.values()], object), 1)
+            self._shears[i, j] = starts_of(list(map(len, rows))), columns, entries
+        self._reduced: dict[tuple[int, int, bool, int], Sparse] = {}
+
+    def _shear(self, i: int, j: int, transposed: bool, p: int) -> Sparse:
+        """As it acts on columns."""
+        if (found := self._reduced.get(key := (i, j, transposed, p))) is None:
+            if len(self._reduced) > 8 * len(self._shears):
+                self._reduced.clear()
+            starts, columns, entries = self._shears[i, j]
+            found = Sparse(starts, columns, (entries % p).astype(np.uint32), self.size, p)
+            self._reduced[key] = found = found if transposed else found.transposed()
+        return found
+
+    def _diagonal(self, diagonals: np.ndarray, p: int) -> tuple[list[np.ndarray], np.ndarray]:
+        """The powers of each entry, and the power of the determinant."""
+        determinant = np.ones(len(diagonals), np.int64)
+        for entries in diagonals.T:
+            determinant = determinant * entries % p
+        if self._twist < 0 and not determinant.all():
+            raise RequestError(f"with a negative weight an operator must be prime to the characteristic {p}")
+        twists = np.array([pow(d, self._twist, p) for d in determinant.tolist()], np.uint32)
+        return [_powers(entries, self._shape[0], p) for entries in diagonals.T], twists
+
+    def _factored_action(self, stack: np.ndarray, p: int, transposed: bool) -> Action:
+        left, diagonals, right = _factored(stack, p)
+        before, after = (right[::-1], left[::-1]) if transposed else (left, right)
+        powers, twists = self._diagonal(diagonals, p)
+
+        def prepared(i: int, j: int, t: np.ndarray) -> tuple[Sparse, np.ndarray, np.ndarray, list[np.ndarray]]:
+            tables = [_powers(x, self._shape[0], p) for x in (_inverses(t, p), t)]
+            return self._shear(i, j, transposed, p), self._weights[j], t, tables[::-1] if transposed else tables
+
+        stages = [[prepared(*shear) for shear in shears] for shears in (before, after)]
+
+        def shear(stage: int, which: np.ndarray, x: np.ndarray) -> None:
+            for matrix, weights, t, (first, second) in stages[stage]:
+                if len(moved := np.flatnonzero(t[which])):
+                    part = times(x.take(moved, axis=2), first[:, which[moved]][weights][:, None], p)
+                    part = matrix.apply(part.reshape(self.size, -1)).reshape(part.shape)
+                    x[:, :, moved] = times(part, second[:, which[moved]][weights][:, None], p)
+
+        def act(which: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+            x, scales = vectors.transpose(1, 2, 0).copy(), twists[which]
+            shear(0, which, x)
+            for table, weights in zip(powers, self._weights, strict=True):
+                scales = times(scales, table[:, which][weights], p)
+            x = np.ascontiguousarray(times(x, scales[:, None], p))
+            shear(1, which, x)
+            return np.ascontiguousarray(x.transpose(2, 0, 1))
+
+        return act
+
+    def action(self, stack: np.ndarray, p: int, transposed: bool = False) -> Action:
+        return (super().action if self.size <= DENSE else self._factored_action)(stack, p, transposed)
+
+    def modulo(self, stack: np.ndarray, p: int) -> np.ndarray:
+        identities = np.broadcast_to(np.eye(self.size, dtype=np.uint32), (len(stack), self.size, self.size))
+        return self._factored_action(stack, p, True)(np.arange(len(stack)), identities)
+
+    def norm(self, stack: np.ndarray) -> int:
+        norm = self._straightening
+        for k, (a, b) in enumerate(pairwise((*self._shape, -max(self._twist, 0))), 1):
+            if a > b:
+                norm *= int(abs(widened(compounds(stack, k), 2**10)).sum(axis=2).max(initial=1)) ** (a - b)
+        return norm
+
+    def denominator(self, stack: np.ndarray) -> int:
+        return int(lcm(*np.unique(determinants(stack)).tolist()) ** -self._twist) if self._twist < 0 else 1
+
+    def traces(self, stack: np.ndarray) -> list[int]:
+        """By the identity of Jacobi and Trudi."""
+        traces, rank = [], len(self.weight)
+        for matrix in map(flint.fmpz_mat, stack.tolist()):
+            recurrence, complete = matrix.charpoly().coeffs()[:-1], [0] * (rank - 1) + [1]
+            for _ in range(self._shape[0] + rank):
+                complete.append(-sum(int(c) * h for c, h in zip(recurrence, complete[-rank:], strict=True)))
+            rows = [[complete[rank - 1 + part - i + j] for j in range(rank)] for i, part in enumerate(self._shape)]
+            traces.append(int(flint.fmpz_mat(rows).det() * matrix.det() ** (self._twist % 2)))
+        return traces
+
+
+@lru_cache(8)
+def highest_weight(weight: tuple[int, ...]) -> HighestWeight:
+    return HighestWeight(weight)
