@@ -1,0 +1,86 @@
+"""The schema, its manual, and the catalogues of released formats, which every migration must carry along."""
+
+import re
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from welltempered_catalogue.fill.plan import plan_families
+from welltempered_db import files, schema
+
+FORMATS = Path(__file__).with_name("formats")
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def layout(bench, path):
+    return bench.query(
+        path,
+        "SELECT m.type, m.name, c.name, c.type FROM sqlite_master m LEFT JOIN pragma_table_info(m.name) c"
+        " WHERE m.name NOT LIKE 'sqlite_stat%' ORDER BY 1, 2, 3",
+    )
+
+
+@pytest.mark.parametrize("number", range(1, schema.FORMAT + 1))
+def test_a_catalogue_of_each_format_is_migrated_verified_and_extended(bench, number):
+    shutil.copy(FORMATS / f"format_{number}.sqlite", bench.path)
+    assert bench.ask("PRAGMA user_version") == [(number,)]
+    before = set(bench.ask("SELECT space, operator, charpoly FROM hecke_matrices"))
+    assert "nothing to do" in bench.run("fill", bench.path, "--plan", FORMATS / "plan.toml").stdout
+    assert layout(bench, bench.path) == layout(bench, bench.undisturbed)
+    bench.run("verify", bench.path)
+    bench.run("fill", bench.path, "--rank", 3, "--level", 7, "--character", "7.3,7.6", "--primes", 3)
+    bench.run("verify", bench.path)
+    assert before < set(bench.ask("SELECT space, operator, charpoly FROM hecke_matrices"))
+
+
+def test_a_migration_is_all_or_nothing(filled, monkeypatch):
+    addition = "ALTER TABLE spaces ADD COLUMN remark TEXT; -- A remark.\n"
+    script, later = schema._script, schema.FORMAT + 1
+    monkeypatch.setattr(schema, "FORMAT", later)
+    monkeypatch.setattr(schema, "_script", lambda n: addition + "NONSENSE;\n" if n == later else script(n))
+    with pytest.raises(sqlite3.OperationalError):
+        files.upgrade(filled.path)
+    assert layout(filled, filled.path) == layout(filled, filled.undisturbed)
+    assert "older format" in filled.run("status", filled.path, status=2).stderr
+    monkeypatch.setattr(schema, "_script", lambda n: addition if n == later else script(n))
+    filled.fill()
+    assert filled.ask("SELECT DISTINCT remark, user_version FROM spaces, pragma_user_version") == [(None, later)]
+    filled.run("verify", filled.path)
+
+
+def test_every_table_and_column_is_described(filled):
+    manual = (DOCS / "catalogue.md").read_text()
+    stored = filled.ask("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+    assert {name for (name,) in stored if not re.search("sqlite_|_fts", name)} == set(schema.tables())
+    for name, table in schema.tables().items():
+        assert f"`{name}`" in manual
+        assert list(table.columns) == [row[1] for row in filled.ask(f"PRAGMA table_info({name})")]
+
+
+def test_the_manuals_queries_find_rows(filled):
+    queries = re.findall(r"^```sql\n(.*?)^```", (DOCS / "catalogue.md").read_text(), re.M | re.S)
+    with closing(files.open_for_reading(filled.path)) as connection:
+        answers = [list(map(tuple, connection.execute(query))) for query in queries]
+    assert len(answers) == 6 and all(answers)
+    assert [row[2:] for row in answers[1]] == [("x^3 - 13*x^2 + 35*x + 49", "1/4 1/2 3/4 1", 56)]
+
+
+def test_the_manuals_plan_is_valid():
+    [plan] = re.findall(r"^```toml\n(.*?)^```", (DOCS / "fills.md").read_text(), re.M | re.S)
+    assert [(flags["rank"], flags["primes"]) for flags in plan_families(plan.encode())] == [(3, "2-7"), (4, 2)]
+
+
+def test_refined_cells_agree_with_the_fibres(filled):
+    """Over a critical temperament and between two, the view has the cells that the engine counted."""
+    for complex_, u, fibre, above in filled.ask("SELECT complex, u, fibre, fibre_above FROM critical_temperaments"):
+        for counts, relation in ((fibre, "="), (above, "!=")):
+            found = filled.ask(
+                f"SELECT count(*) FROM refined_cells WHERE complex = ? AND u_low = ? AND u_high {relation} u_low"
+                " GROUP BY dimension ORDER BY dimension",
+                complex_,
+                u,
+            )
+            assert [count for (count,) in found] == [int(count) for count in re.findall(r"[1-9]\d*", counts)]
