@@ -64,6 +64,9 @@ class Fibre:
                 for coface, faces in _cofaces(cell).items():
                     layer.setdefault(coface, set()).update(faces)
 
+    def layer(self, dimension: int) -> list[Cell]:
+        return self.cells[dimension] if 0 <= dimension < len(self.cells) else []
+
     @property
     def orbits(self) -> tuple[int, ...]:
         """How many there are in each dimension."""
@@ -72,7 +75,7 @@ class Fibre:
     @property
     def is_closed(self) -> bool:
         """Whether every edge has both its ends. The fibre is connected, so then no cell is missing."""
-        return bool(self.cells) and all(len(self.faces[edge]) == 2 for edges in self.cells[1:2] for edge in edges)
+        return bool(self.cells) and all(len(self.faces[edge]) == 2 for edge in self.layer(1))
 
     @cached_property
     def boundaries(self) -> dict[Cell, Chain]:

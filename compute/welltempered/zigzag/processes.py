@@ -1,0 +1,73 @@
+"""Runs the slabs side by side. They are plain Python, which threads would not speed up."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from multiprocessing.connection import Connection, wait
+from typing import TypeVar
+
+from welltempered.errors import ComputationError
+from welltempered.runtime import threads
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def _serve(work: Callable[[Item], Result], share: dict[int, Item], pipe: Connection, unused: list[Connection]) -> None:
+    # The parent answers Ctrl-C. With no reading end left open here, a child ends at its next result if the parent dies.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for end in unused:
+        end.close()
+    try:
+        for place, item in share.items():
+            try:
+                outcome: Result | Exception = work(item)
+            except Exception as error:
+                outcome = error
+            pipe.send((place, outcome))
+    except BrokenPipeError:
+        return
+
+
+def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """`map`, with a run of neighbouring items for each core. The processes are forked, so only results are copied."""
+    count = min(threads(), len(items))
+    if count <= 1 or not hasattr(os, "fork") or multiprocessing.current_process().daemon:
+        yield from map(work, items)
+        return
+    context = multiprocessing.get_context("fork")
+    children, pipes = [], list[Connection]()
+    try:
+        for i in range(count):
+            share = {place: items[place] for place in range(len(items) * i // count, len(items) * (i + 1) // count)}
+            reader, writer = context.Pipe(duplex=False)
+            pipes.append(reader)
+            child = context.Process(target=_serve, args=(work, share, writer, pipes), daemon=True)
+            child.start()
+            children.append(child)
+            writer.close()
+        results: dict[int, Result] = {}
+        for wanted in range(len(items)):
+            while wanted not in results:
+                _receive(pipes, results)
+            yield results.pop(wanted)
+    finally:
+        for child in children:
+            child.kill()
+            child.join()
+
+
+def _receive(pipes: list[Connection], results: dict[int, Result]) -> None:
+    if not pipes:
+        raise ComputationError("a process that was crossing slabs has died, perhaps for lack of memory")
+    ready = wait(pipes)
+    for pipe in [pipe for pipe in pipes if pipe in ready]:
+        try:
+            place, outcome = pipe.recv()
+        except (EOFError, OSError):
+            pipes.remove(pipe)
+            continue
+        if isinstance(outcome, Exception):
+            raise outcome
+        results[place] = outcome

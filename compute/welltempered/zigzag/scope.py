@@ -1,0 +1,19 @@
+"""What the zig-zag can do. This is quick to import and to run, so that a request is refused before any work."""
+
+from welltempered.errors import RequestError
+from welltempered.family import Family
+
+MAX_RANK = 3
+
+
+def check_family(family: Family) -> None:
+    refusals = {
+        "it works over the ring Z only": family.ring != "Z",
+        f"it works in ranks up to {MAX_RANK}": family.rank > MAX_RANK,
+        "it needs a field of coefficients": family.over.startswith("Z"),
+        "for SL it needs an odd characteristic": family.characteristic == 2 and family.group == "SL",
+        "it needs Gamma_0 and a trivial weight": family.subgroup != "gamma0" or bool(family.highest_weight),
+    }
+    for reason, applies in refusals.items():
+        if applies:
+            raise RequestError(f"the method zigzag cannot do {family.label}, as {reason}: give the method flow")

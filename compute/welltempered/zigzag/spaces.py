@@ -1,0 +1,74 @@
+"""The spaces of a family by the zig-zag, with their Hecke matrices in one basis."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+
+from welltempered.coefficients.registry import field_of
+from welltempered.errors import RequestError
+from welltempered.family import Family, Operator
+from welltempered.results import OperatorResult, SpaceResult
+from welltempered.rings.matrices import ExactMatrix, block_diagonal
+from welltempered.rings.registry import lattice_of
+from welltempered.zigzag.cochains import Cochains
+from welltempered.zigzag.hecketope import retract
+from welltempered.zigzag.modules import Module, modules_of
+from welltempered.zigzag.operators import ZigZag
+from welltempered.zigzag.orbits import stabiliser
+from welltempered.zigzag.scalars import Scalars, transposed
+from welltempered.zigzag.scope import check_family
+
+
+class ZigZagCohomology:
+    """All its linear algebra is exact, over the base field itself.
+
+    >>> space = ZigZagCohomology(Family(3, "7", "7.6")).space(2, [Operator("2", 3)])
+    >>> space.dimension, space.operators[0].matrix.is_scalar()
+    (3, True)
+    """
+
+    def __init__(self, family: Family) -> None:
+        check_family(family)
+        self.family, self.scalars = family, Scalars(field_of(family))
+        self._cochains = [Cochains(module) for module in modules_of(family, self.scalars)]
+        self._check_torsion(self._cochains[0].module)
+        self._zigzags: dict[int, list[ZigZag]] = {}
+
+    def _check_torsion(self, module: Module) -> None:
+        """Invariant cochains give the equivariant cohomology only if p divides the order of no finite subgroup."""
+        p = self.family.characteristic
+        for cell in retract(self.family.rank).faces if p else ():
+            if any(order % p == 0 for order in module.fixer_orders(stabiliser(cell))):
+                raise RequestError(
+                    f"the method zigzag cannot do {self.family.label}, as the group has an element of order {p}: "
+                    "give another prime, or the method flow"
+                )
+
+    def _matrix(self, zigzag: ZigZag, operator: Operator) -> ExactMatrix:
+        size = zigzag.classes.dimension
+        total = ExactMatrix.scalar(self.scalars.field, size, 0)
+        for a in lattice_of("Z", self.family.rank).sublattices(operator):
+            total += self.scalars.exact(transposed(zigzag.hecke_matrix(tuple(map(tuple, a.tolist()))), size))
+        return total
+
+    def space(self, degree: int, operators: Sequence[Operator] = ()) -> SpaceResult:
+        """With the matrices, but without their characteristic polynomials."""
+        if degree not in self._zigzags:
+            self._zigzags[degree] = [ZigZag(cochains, self.family.rank, degree) for cochains in self._cochains]
+        zigzags = self._zigzags[degree]
+        basis = [[sorted(row.items()) for row in zigzag.classes.cocycles] for zigzag in zigzags]
+        return SpaceResult(
+            self.family,
+            degree,
+            sum(zigzag.classes.dimension for zigzag in zigzags),
+            "proved",
+            self.scalars.field,
+            hashlib.sha256(f"zigzag {retract(self.family.rank).cells} {basis}".encode()).hexdigest()[:16],
+            method="zigzag",
+            operators=tuple(
+                OperatorResult(operator, block_diagonal([self._matrix(zigzag, operator) for zigzag in zigzags]), "")
+                for operator in operators
+            ),
+        )
+
+    def spaces(self, degrees: Iterable[int], operators: Sequence[Operator] = ()) -> list[SpaceResult]:
+        return [self.space(degree, operators) for degree in degrees]
