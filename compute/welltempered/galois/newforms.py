@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import count
+from operator import mul
 
 import numpy as np
 from flint import fmpz, nmod_mat, nmod_poly
@@ -126,7 +127,7 @@ class NewformSpace:
         """For each orbit, the traces to Q of a_1, ..., a_length."""
         weights = [root_trace(self.field.order, j) for j in range(self.field.degree)]
         orbits = self.orbits(tuple(range(1, length + 1)))
-        return [tuple(int(np.dot(weights, trace)) for trace in orbit.traces) for orbit in orbits]
+        return [tuple(int(sum(map(mul, weights, trace))) for trace in orbit.traces) for orbit in orbits]
 
     @cached_property
     def newforms(self) -> tuple["Newform", ...]:

@@ -37,6 +37,11 @@ def character_value(chi: DirichletCharacter, l: int, place: Place) -> Gen:
     return place.root_of_unity(chi.order, chi.exponent(l) or 0)
 
 
+# The eigenspaces of a space mostly share their place.
+_systems = lru_cache(maxsize=1 << 12)(Place.systems)
+
+
+@lru_cache(maxsize=4096)
 def _conjugate(nebentype: DirichletCharacter, level: int) -> int:
     """The j for which the character is the j-th power of its orbit's representative at this level."""
     own = induced(nebentype, level)
@@ -96,14 +101,11 @@ class Part:
                 yield [[a * l ** (k * (k - 1) // 2) for k, a in enumerate(own, 1)] for l, own in values]
         else:
             determinants = [character_value(self.nebentype, l, place) * l ** (form.space.weight - 1) for l in at]
-            for row in _newform_systems(form, _conjugate(self.nebentype, self.level), place, at, inside):
+            # A symmetric square needs only the squares of the a_l, and those may lie in a smaller field.
+            is_square, conjugate = self.kind == "sym2", _conjugate(self.nebentype, self.level)
+            for row in _systems(place, form.coefficients(at), conjugate, inside, 2 if is_square else 1):
                 pairs = zip(row, determinants, strict=True)
-                yield [[a * a - d, d * (a * a - d), d**3] if self.kind == "sym2" else [a, d] for a, d in pairs]
-
-
-@lru_cache(maxsize=1 << 14)
-def _newform_systems(form: Newform, conjugate: int, place: Place, at: tuple[int, ...], inside: int) -> list[list[Gen]]:
-    return place.systems(form.coefficients(at), conjugate, inside)
+                yield [[a - d, d * (a - d), d**3] if is_square else [a, d] for a, d in pairs]
 
 
 def _newforms(level: int, weight: int, nebentype: DirichletCharacter) -> tuple[Newform, ...]:

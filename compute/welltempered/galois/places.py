@@ -70,10 +70,13 @@ class Place:
         inverse = 1 / denominator
         return [value * inverse for value in values]
 
-    def systems(self, orbit: SystemOrbit, conjugate: int = 1, inside: int | None = None) -> list[list[Gen]]:
+    def systems(
+        self, orbit: SystemOrbit, conjugate: int = 1, inside: int | None = None, power: int = 1
+    ) -> list[list[Gen]]:
         """The systems of an orbit whose first `inside` eigenvalues lie here, with its z sent to z^conjugate.
 
-        The other eigenvalues may lie in an extension, and are then residue classes of polynomials in y.
+        The other eigenvalues may lie in an extension, and are then residue classes of polynomials in y. With a
+        `power`, all of this is said of the powers of the eigenvalues.
         """
         gp, z = pari(), self.root_of_unity(orbit.field.order, conjugate)
         inside = len(orbit.numerators) if inside is None else inside
@@ -83,9 +86,10 @@ class Place:
         if max(multiplicities) > 1:
             if not self.is_finite_field:
                 raise ComputationError(f"the prime {self.prime} divides the discriminant of a Hecke field")
-            reductions = _reductions(orbit, self.prime)
+            reductions = _reductions(orbit, self.prime, power)
             return [row[1:] for part in reductions for row in self.systems(part, 1, inside + 1) if row[0] == z]
         quotients, rows = gp.subst(gp([orbit.denominator, *orbit.numerators]), "z", z) * self.one, []
+        quotients = gp([g**power for g in quotients])
         for factor in factors:
             row = _modulo(quotients * low, factor, inside)
             if row is not None and self.precision > 1:
@@ -136,8 +140,8 @@ def _newton(polynomial: Gen, root: Gen, p: int, precision: int) -> Gen:
 
 
 @lru_cache(maxsize=1024)
-def _reductions(orbit: SystemOrbit, p: int) -> list[SystemOrbit]:
-    """The systems over F_p of z and the eigenvalues, read from an order of the field that is maximal at p.
+def _reductions(orbit: SystemOrbit, p: int, power: int) -> list[SystemOrbit]:
+    """The systems over F_p of z and the eigenvalues' powers, read from an order of the field that is maximal at p.
 
     This is for the primes at which two roots of the orbit's polynomial meet, so that its denominator vanishes.
     """
@@ -146,7 +150,7 @@ def _reductions(orbit: SystemOrbit, p: int) -> list[SystemOrbit]:
     inverse, size, basis = 1 / denominator, orbit.absolute_degree, gp("nfbasis")([polynomial, [p]])
     columns = gp("(v, n) -> Mat([Colrev(lift(a), n) | a <- v])")
     change, matrices = columns(basis, size) ** -1, []
-    for value in [z, *(g * inverse for g in numerators)]:
+    for value in [z, *((g * inverse) ** power for g in numerators)]:
         matrix = (change * columns(basis * value, size) * gp.Mod(1, p)).lift()
         matrices.append(ExactMatrix(BaseField(p), np.array([[list(map(int, column)) for column in matrix]])))
     return finite_systems(matrices)

@@ -10,10 +10,9 @@ from fractions import Fraction
 from math import ceil, isqrt, log2
 
 import flint
-import numpy as np
 
 from welltempered.errors import ComputationError
-from welltempered.rings.fields import BaseField, polynomial_text
+from welltempered.rings.fields import polynomial_text
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import ExactMatrix, to_flint
 from welltempered.rings.multimodular import Residues, lift
@@ -25,6 +24,8 @@ Coefficients = list[list[Fraction]]  # constant first, each by its coordinates i
 def charpoly(matrix: ExactMatrix) -> str:
     """The characteristic polynomial in x, as PARI/GP reads it.
 
+    >>> import numpy as np
+    >>> from welltempered.rings.fields import BaseField
     >>> charpoly(ExactMatrix(BaseField(0, 4), np.array([[[1, 2], [3, 4]], [[1, 0], [0, 0]]])))
     'x^2 + (-z - 5)*x + 4*z - 2'
     """
