@@ -33,12 +33,12 @@ def orbit_count(modulus: int) -> int:
     >>> [orbit_count(n) for n in (1, 7, 8, 12, 13)]
     [1, 4, 4, 4, 6]
     """
-    cycles = []
+    cycles: list[int] = []
     for p, e in flint.fmpz(modulus).factor():
         cycles += [2, 2 ** (int(e) - 2)] if p == 2 and e > 1 else [_phi(int(p**e))]
     count = 1
     for q, e in flint.fmpz(lcm(*cycles)).factor():
-        powers = [int(q) ** j for j in range(int(e) + 1)]
+        powers: list[int] = [int(q) ** j for j in range(int(e) + 1)]
         killed = [prod(gcd(cycle, power) for cycle in cycles) for power in powers]
         count *= 1 + sum((killed[j] - killed[j - 1]) // _phi(powers[j]) for j in range(1, len(powers)))
     return count

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -10,12 +10,13 @@ from welltempered.errors import ComputationError, RequestError
 from welltempered.request.ranges import Ranges
 from welltempered_catalogue.site import arithmetic, names
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
-from welltempered_catalogue.site.search.numbers import within
+from welltempered_catalogue.site.search.numbers import bounds, within
 
 Characters = str | tuple[str, ...]  # all, trivial, nontrivial, or one label from each orbit that is wanted
 
 _WITH_NEBENTYPE = ("gamma0", "iwahori", "parabolic")
 _MOST_MISSING = 40
+_MOST_DEGREE = 1000
 _MOST_NORM = 300  # of an ideal whose characters are listed
 
 
@@ -118,17 +119,27 @@ def _lack(catalogue: Catalogue, sample: Any, levels: Ranges, degrees: list[int],
     return f"incomplete at level{'s' * (len(missing) > 1)} {listed}" if missing else ""
 
 
+def _goes_on(sample: Any) -> bool:
+    """Whether torsion may go on above the virtual cohomological dimension: a stabiliser's order is not a unit."""
+    most = sample["rank"] + 1 if sample["ring"] == "Z" else 100
+    return bool(sample["coefficient_ring"] == "Z" or 0 < sample["characteristic"] <= most)
+
+
 def verdict(catalogue: Catalogue, sample: Any, levels: Ranges, degrees: Ranges, need: Need) -> Verdict:
     """`levels` are positive, and have both their ends."""
+    highest = max(bounds(span)[1] for span in degrees.spans)
+    is_endless = _goes_on(sample) and highest > _MOST_DEGREE
     try:
-        top = arithmetic.vcd(sample["ring"], sample["rank"])
-        if sample["coefficient_ring"] != "Q" and degrees.is_bounded:
-            # Torsion goes on above the virtual cohomological dimension.
-            top = min(degrees.pieces()[-1].stop, 1000)
+        top = highest if _goes_on(sample) and not is_endless else arithmetic.vcd(sample["ring"], sample["rank"])
         wanted = [degree for degree in range(top + 1) if degree in degrees]
         lack = _lack(catalogue, sample, levels, wanted, need) if wanted else ""
+        trivial = replace(need, characters="trivial")
+        if lack and need.characters == "all" and not _lack(catalogue, sample, levels, wanted, trivial):
+            lack = f"complete for the trivial character; for others, {lack}"
     except (ComputationError, RequestError):
         return Verdict(sample["series"], "", "completeness over this ring is not determined")
+    if is_endless and not lack:
+        lack = "complete there, but torsion goes on in higher degrees" if wanted else "the degrees have no end"
     return Verdict(sample["series"], names.runs(wanted), lack)
 
 

@@ -53,7 +53,8 @@ def space_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Page:
         label,
     )
     eigenspaces = catalogue.rows(
-        """SELECT e.*, r.latex FROM eigenspaces e LEFT JOIN galois_representations r ON r.label = e.representation
+        """SELECT e.*, r.latex, r.fully_named
+           FROM eigenspaces e LEFT JOIN galois_representations r ON r.label = e.representation
            WHERE e.space = ? ORDER BY e.position LIMIT ?""",
         label,
         EIGENSPACES,

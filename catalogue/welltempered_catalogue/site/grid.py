@@ -57,7 +57,8 @@ def grid_of(catalogue: Catalogue, spaces: list[Any], next_level: int | None = No
     for family, failed in catalogue.rows(failures, as_list(lines)):
         lines[family].failed.update(json.loads(failed))
     query = """
-        SELECT e.label, e.space, e.dimension, e.match_status, e.cuspidal_candidate, e.torsion_prime, r.latex
+        SELECT e.label, e.space, e.dimension, e.match_status, e.cuspidal_candidate, e.torsion_prime,
+            r.latex, r.fully_named
         FROM eigenspaces e LEFT JOIN galois_representations r ON r.label = e.representation
         WHERE e.space IN (SELECT value FROM json_each(?)) AND e.position < ? ORDER BY e.space, e.position"""
     eigenspaces, levels = defaultdict(list), defaultdict(list)

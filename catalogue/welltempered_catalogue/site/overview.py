@@ -30,7 +30,7 @@ def home(catalogue: Catalogue, arguments: Arguments) -> Page:
         "extent": catalogue.remember("extent", lambda: _extent(catalogue)),
         "counts": catalogue.remember("counts", lambda: _counts(catalogue)),
         "grid": series_grid(catalogue, "SL3", _TABLE_1_LEVELS),
-        "example": catalogue.value("SELECT label FROM eigenspaces ORDER BY rowid DESC LIMIT 1"),
+        "example": catalogue.value("SELECT label FROM eigenspaces WHERE label >= 'SL3-7.6' ORDER BY label LIMIT 1"),
     }
     return Page("home", context)
 

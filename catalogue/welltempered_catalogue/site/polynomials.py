@@ -13,7 +13,7 @@ _TERM = re.compile(r"([-+]?)([0-9]{0,300})(?:\*?([a-z])(?:\^([0-9]{1,2}))?)?", r
 
 def integer_polynomial(text: str, variables: str) -> flint.fmpz_poly | None:
     """A sum of terms in one of these variables, of modest size; None for any other text."""
-    coefficients, used = [0] * (MOST_DEGREE + 1), set()
+    coefficients, used = [0] * (MOST_DEGREE + 1), set[str]()
     for part in re.split(r"(?<=.)(?=[-+])", text.replace(" ", "")):
         term = _TERM.fullmatch(part)
         if not term or not (term[2] or term[3]):

@@ -22,11 +22,11 @@ def draw(catalogue: Catalogue, series: str) -> Markup:
         x = LEFT + level * across
         parts += [svg.line(x, BASE, x, BASE + 5, svg.INK), svg.text(x, BASE + 20, level)]
     degrees = sorted({degree for degree, _, dimension in points if dimension})
-    size = 12 if widest <= 40 else 7 if len(points) < 2000 else 4
+    size = 13 if widest <= 40 else 9 if len(points) < 2000 else 5
     for number, degree in enumerate(degrees):
         # Higher degrees are smaller dots, so that equal dimensions show as rings. A dot is a line of no length.
         dots = {(round(LEFT + n * across), round(BASE - d * up)) for i, n, d in points if i == degree and d}
-        look = {"stroke": svg.colour(degree), "stroke_width": size * (1 - 0.55 * number / max(len(degrees) - 1, 1))}
+        look = {"stroke": svg.colour(degree), "stroke_width": size * (1 - 0.5 * number / max(len(degrees) - 1, 1))}
         path = "".join(f"M{x} {y}h0" for x, y in sorted(dots))
         parts.append(svg.element("path", d=path, stroke_linecap="round", data_degree=degree, **look))
     parts += [

@@ -27,7 +27,7 @@ def draw(polynomials: Sequence[Any]) -> Markup | None:
         svg.line(10, middle, SIZE - 10, middle, svg.FAINT),
         svg.line(middle, 10, middle, SIZE - 10, svg.FAINT),
         svg.element("circle", cx=middle, cy=middle, r=RADIUS, fill="none", stroke=svg.GREY),
-        svg.text(middle + 6, middle - RADIUS - 6, "|α| = 1", "start"),
+        svg.text(middle + 0.71 * RADIUS + 8, middle - 0.71 * RADIUS - 8, "|α| = 1", "start"),
     ]
     for number, (prime, found) in enumerate(roots.items()):
         # Later primes are smaller dots, so that equal roots show as rings.

@@ -9,7 +9,7 @@ from welltempered.request.typed import plain, shown
 from welltempered.rings.fields import polynomial_text
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
 from welltempered_catalogue.site.polynomials import discriminant, integer_polynomial, same_field
-from welltempered_catalogue.site.search.query import Condition, Sql
+from welltempered_catalogue.site.search.query import Condition, Sql, on_eigenspaces
 
 NAME = "Hecke field"
 MOST_DEGREE = 12  # of a field that is recognised under another polynomial
@@ -57,8 +57,7 @@ def condition(catalogue: Catalogue, typed: str) -> Condition:
     polynomial = _polynomial(text)
     if polynomial is None and re.fullmatch(r"[-+*/^()0-9z]*[xy][-+*/^()0-9xyz]*", text) and "z" in text:
         stored = re.sub(r"(?<=[^(])([-+])", r" \1 ", text.replace("x", "y"))
-        source = Sql("SELECT label FROM eigenspaces WHERE field_polynomial = ?", (stored,))
-        return Condition(Sql("+e.field_polynomial = ?", (stored,)), source, "eigenspaces")
+        return on_eigenspaces("e.field_polynomial = ?", stored)
     if polynomial is None or polynomial.degree() < 1:
         raise RequestError(f"{NAME} {shown(typed)} cannot be read: {_ACCEPTED}")
     if [power for _, power in polynomial.factor()[1]] != [1]:

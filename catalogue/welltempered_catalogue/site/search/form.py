@@ -27,6 +27,10 @@ MENUS = {
 }
 _YES_OR_NO = {"yes": 1, "true": 1, "1": 1, "on": 1, "no": 0, "false": 0, "0": 0}
 _NUMBERED = re.compile(r"\b(rank|level|degree|dimension) ?[:=]? ?([0-9]{1,15})(?: |,|$)", re.IGNORECASE)
+_ENDINGS = {
+    "eigenvalues": re.compile(r"\b([aTU]_?[({]?[0-9w][^=]{0,20}=.*)"),
+    "summand": re.compile(r"\bcontains (.+)", re.IGNORECASE),
+}
 
 
 def choices(catalogue: Catalogue, menu: str) -> list[str]:
@@ -179,9 +183,9 @@ def filled_boxes(arguments: Arguments) -> dict[str, str]:
         if found[1].lower() not in boxes:
             boxes[found[1].lower()] = found[2]
             text = text.replace(found[0], " ", 1).strip()
-    for box, pattern in (("eigenvalues", r"[aTU]_?[({]?[0-9][^=]{0,20}=.*"), ("summand", r"(?i)contains (.+)")):
-        if box not in boxes and (whole := re.fullmatch(pattern, text)):
-            boxes[box], text = whole[whole.lastindex or 0], ""
+    for box, pattern in _ENDINGS.items():
+        if box not in boxes and (ending := pattern.search(text)):
+            boxes[box], text = ending[1], text[: ending.start()].strip(",; ")
     return {**boxes, "q": text} if text else boxes
 
 

@@ -17,7 +17,8 @@ _ORDER = "rank, level, level_index, character_index, degree, series"
 _DETAILS = {
     "spaces": "SELECT s.* FROM json_each(?) j CROSS JOIN spaces s ON s.rowid = j.value ORDER BY j.key",
     "eigenspaces": """
-        SELECT e.*, r.name, r.latex, s.level_label, s.root_order, s.coefficient_ring, s.base_field, s.status
+        SELECT e.*, r.name, r.latex, r.fully_named,
+            s.level_label, s.root_order, s.coefficient_ring, s.base_field, s.status
         FROM json_each(?) j CROSS JOIN eigenspaces e ON e.rowid = j.value CROSS JOIN spaces s ON s.label = e.space
         LEFT JOIN galois_representations r ON r.label = e.representation ORDER BY j.key""",
 }
