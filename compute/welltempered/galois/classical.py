@@ -84,13 +84,14 @@ class Classical(Theory):
 
     @cached_property
     def _partitions(self) -> list[list[Partition]]:
-        """Each list is tried if the one before it fails. The weights are only known modulo p - 1 where p is small."""
+        """The second list is tried if the first fails. Where p is small, the weights do not fix the twists."""
         weights, p = self.hodge_tate, self.space.field.characteristic
-        is_small = p and (p <= weights[-1] - weights[0] + 2 or self.family.level_norm % p == 0)
-        twisted = (
-            [list(twisted_partitions(weights, p))] if is_small and p ** max(len(weights) - 1, 2) <= TWIST_LIMIT else []
-        )
-        return [list(partitions(weights)), *twisted]
+        is_small = p <= weights[-1] - weights[0] + 2 or self.family.level_norm % max(p, 1) == 0
+        if not (p and is_small and p ** max(len(weights) - 1, 2) <= TWIST_LIMIT):
+            return [list(partitions(weights))]
+        twisted, plain = list(twisted_partitions(weights, p)), tuple(sorted((h % (p - 1),) for h in weights))
+        characters = [partition for partition in twisted if len(partition) == len(weights) and partition != plain]
+        return [[*partitions(weights), *characters], [each for each in twisted if len(each) < len(weights)]]
 
     @cached_property
     def _shapes(self) -> Callable[[int, DirichletCharacter], tuple[list[Shape], list[Shape]]]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from welltempered.galois.classical import Classical
 from welltempered.galois.hecke_fields import HeckeField
+from welltempered.galois.number_fields import OverField
 from welltempered.galois.polynomials import hecke_polynomial
 from welltempered.galois.spectrum import Spectrum, spectrum
 from welltempered.galois.systems import SystemOrbit
@@ -15,7 +16,7 @@ from welltempered.runtime import report
 
 def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lower: Lower | None) -> Theory:
     """The one place that chooses by the ring."""
-    theory = Classical if space.family.ring == "Z" else Theory
+    theory = Classical if space.family.ring == "Z" else OverField
     return theory(space, systems, labels, lower)
 
 
