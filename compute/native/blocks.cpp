@@ -1,12 +1,9 @@
 // Arithmetic on blocks: each row holds one entry of many vectors side by side, so the loops over a row vectorise.
-// Every kernel is compiled for AVX-512, for AVX2 and portably, and the widest that the processor has is used.
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "dispatch.hpp"
 #include "modular.hpp"
-
-#define INLINE inline __attribute__((always_inline))
-#define KERNEL __attribute__((always_inline))
 
 namespace {
 
@@ -21,26 +18,11 @@ std::vector<std::string> instruction_sets() {
     return names;
 }
 
-size_t chosen_set = instruction_sets().size() - 1;
-
 void use_instructions(const std::string& name) {
     auto names = instruction_sets();
     auto found = std::find(names.begin(), names.end(), name);
     require(found != names.end(), "this processor lacks those instructions");
     chosen_set = size_t(found - names.begin());
-}
-
-#if defined(__x86_64__)
-template <class F> __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw"))) void with_avx512(const F& kernel) { kernel(); }
-template <class F> __attribute__((target("avx2"))) void with_avx2(const F& kernel) { kernel(); }
-#endif
-
-template <class F> void dispatch(const F& kernel) {
-#if defined(__x86_64__)
-    if (chosen_set == 2) return with_avx512(kernel);
-    if (chosen_set == 1) return with_avx2(kernel);
-#endif
-    kernel();
 }
 
 // Reduces 64-bit sums by halves, times a constant.
@@ -169,6 +151,7 @@ Out<i32> reduce_rows(InOut<u32, 2> block, u32 p) {
 }  // namespace
 
 void bind_blocks(nb::module_& m) {
+    chosen_set = instruction_sets().size() - 1;
     m.def("instruction_sets", instruction_sets);
     m.def("use_instructions", use_instructions);
     m.def("multiply", multiply, "starts"_a, "columns"_a, "values"_a, "source"_a, "out"_a.noconvert(), "p"_a, "add"_a);

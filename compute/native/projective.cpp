@@ -2,11 +2,12 @@
 // that its last unit coordinate is 1; the others are then the digits of its number.
 #include <nanobind/stl/vector.h>
 
+#include "dispatch.hpp"
 #include "modular.hpp"
 
 namespace {
 
-constexpr size_t MAX_RANK = 16;
+constexpr size_t MAX_RANK = 16, RUN = 64;
 
 struct Factor {
     Modulus q, p;
@@ -57,6 +58,43 @@ class ProjectiveSpace {
         }
     }
 
+    // Modulo a prime with n p^2 < 2^31, a run of points fits the vector units. A float guesses each quotient to within
+    // one, and integers correct it.
+    template <size_t N>
+    void act_on_run(const Factor& f, const u32 (*v)[RUN], size_t run, const u32* g, size_t count, i32 stride, i32* targets,
+                    i32* twists) const {
+        dispatch([&]() KERNEL {
+            const i32 p = i32(f.p.p), wrap = period;
+            const float reciprocal = 1.0f / float(p);
+            auto reduce = [=](i32 x) KERNEL {
+                const u32 r = u32(x) - u32(i32(float(x) * reciprocal)) * u32(p), up = std::min(r, r + u32(p));
+                return i32(std::min(up, up - u32(p)));
+            };
+            for (size_t t = 0; t < count; t++, g += N * N) {
+                i32 w[N][RUN], last[RUN], pivot[RUN], scale[RUN], digits[RUN];
+                for (size_t k = 0; k < RUN; k++) last[k] = pivot[k] = digits[k] = 0;
+                for (size_t j = 0; j < N; j++)
+                    for (size_t k = 0; k < RUN; k++) {
+                        u32 sum = 0;
+                        for (size_t i = 0; i < N; i++) sum += v[i][k] * g[i * N + j];
+                        const i32 x = w[j][k] = reduce(i32(sum));
+                        last[k] = x ? i32(j) : last[k], pivot[k] = x ? x : pivot[k];
+                    }
+                for (size_t k = 0; k < RUN; k++) scale[k] = i32(f.inverse[size_t(pivot[k])]);
+                for (size_t j = 0; j + 1 < N; j++)
+                    for (size_t k = 0; k < RUN; k++) {
+                        const i32 longer = digits[k] * p + reduce(w[j][k] * scale[k]);
+                        digits[k] = i32(j) < last[k] ? longer : digits[k];
+                    }
+                for (size_t k = 0, e = t; k < run; k++, e += count) {
+                    const i32 twist = twists[e] + f.twist[size_t(pivot[k])];
+                    targets[e] = !pivot[k] || targets[e] < 0 ? -1 : targets[e] + stride * (i32(f.starts[size_t(last[k])]) + digits[k]);
+                    twists[e] = twist >= wrap ? twist - wrap : twist;
+                }
+            }
+        });
+    }
+
 public:
     i64 size = 1;
 
@@ -103,7 +141,22 @@ public:
                     i64 x = matrices.data()[i];
                     g[i] = x < 0 ? f.q.minus(0, f.q.reduce(0 - u64(x))) : f.q.reduce(u64(x));
                 }
-                for (size_t k = 0; k < points.size(); k++) {
+                size_t k = 0;
+                if (n >= 2 && n <= 5 && f.multiples == 1 && u64(f.p.p) * f.p.p * (n + 1) < (1u << 31)) {
+                    auto on_run = n == 2   ? &ProjectiveSpace::act_on_run<2>
+                                  : n == 3 ? &ProjectiveSpace::act_on_run<3>
+                                  : n == 4 ? &ProjectiveSpace::act_on_run<4>
+                                           : &ProjectiveSpace::act_on_run<5>;
+                    for (size_t run; (run = std::min(RUN, points.size() - k)) >= RUN / 4; k += run) {
+                        u32 columns[5][RUN] = {}, v[MAX_RANK];
+                        for (size_t i = 0; i < run; i++) {
+                            f.coordinates(points(k + i) / stride % i32(f.starts.back()), n, v);
+                            for (size_t j = 0; j < n; j++) columns[j][i] = v[j];
+                        }
+                        (this->*on_run)(f, columns, run, g.data(), count, stride, targets.data() + k * count, twists.data() + k * count);
+                    }
+                }
+                for (; k < points.size(); k++) {
                     u32 v[MAX_RANK];
                     f.coordinates(points(k) / stride % i32(f.starts.back()), n, v);
                     (this->*kernel)(f, v, g.data(), count, stride, targets.data() + k * count, twists.data() + k * count);

@@ -34,6 +34,45 @@ void locate(InOut<i32, 2> targets, InOut<i32, 2> twists, In<i32, 2> slots, i32 p
     }
 }
 
+// Writes the slots of the orbits of some points, given their images under a group. A slot of -2 is still unknown.
+// Returns how many of the matrices fix each point, or 0 where it gives no new coordinate.
+Out<i32> claim_orbits(In<i32, 1> points, In<i32, 2> targets, In<i32, 2> twists, In<i32, 1> flips, InOut<i32, 2> slots, i32 row,
+                      i32 period) {
+    const size_t count = points.size(), order = flips.size(), size = slots.shape(0);
+    require(targets.shape(0) == count && targets.shape(1) == order && twists.size() == targets.size() && slots.shape(1) == 2,
+            "the shapes differ");
+    std::vector<i32> fixers(count);
+    {
+        nb::gil_scoped_release released;
+        const i32 *target = targets.data(), *twist = twists.data(), *end = target + targets.size();
+        for (size_t k = 0; k < count; k++, target += order, twist += order) {
+            require(size_t(points(k)) < size, "no such point");
+            if (slots(points(k), 0) != -2) continue;
+            bool alive = true;
+            for (size_t t = 0; t < order; t++)
+                if (target[t] == points(k)) fixers[k]++, alive &= twist[t] == flips(t);
+            for (size_t t = 0; t < order; t++) {
+                if (end - (target + t) > 32 && size_t(target[t + 32]) < size) __builtin_prefetch(&slots(target[t + 32], 0), 1);
+                require(size_t(target[t]) < size, "a stabiliser does not permute the points");
+                slots(target[t], 0) = alive ? row : -1;
+                slots(target[t], 1) = flips(t) - twist[t] + (flips(t) < twist[t] ? period : 0);
+            }
+            row += alive, fixers[k] *= alive;
+        }
+    }
+    return to_array(std::move(fixers));
+}
+
+// In a triangular system whose rows give the last unknowns, marks all that the marked unknowns depend on.
+void mark_sources(In<i64, 1> starts, In<i32, 1> columns, InOut<bool, 1> marks) {
+    nb::gil_scoped_release released;
+    Rows rows(starts, columns, marks.size());
+    require(rows.count <= marks.size(), "the shapes differ");
+    for (size_t r = rows.count, first = marks.size() - rows.count; r-- > 0;)
+        for (i64 e = rows.begin(r); marks(first + r) && e < rows.end(r); e++)
+            if (columns(e) >= 0) marks(columns(e)) = true;
+}
+
 Out<u32> twisted(In<u32, 1> coefficients, In<i32, 2> twists, In<u32, 1> roots, u32 p) {
     size_t rows = twists.shape(0), terms = twists.shape(1), period = roots.size();
     require(coefficients.size() == terms, "the shapes differ");
@@ -136,6 +175,8 @@ Out<i64> monic_rows(In<u32, 2> block, u32 p) {
 
 void bind_sparse(nb::module_& m) {
     m.def("locate", locate, "targets"_a.noconvert(), "twists"_a.noconvert(), "slots"_a, "period"_a);
+    m.def("claim_orbits", claim_orbits, "points"_a, "targets"_a, "twists"_a, "flips"_a, "slots"_a.noconvert(), "row"_a, "period"_a);
+    m.def("mark_sources", mark_sources, "starts"_a, "columns"_a, "marks"_a.noconvert());
     m.def("twisted", twisted);
     m.def("transpose", transpose);
     m.def("select_rows", select_rows, "starts"_a, "columns"_a, "values"_a, "chosen"_a, "places"_a, "pivots"_a.none(), "p"_a);

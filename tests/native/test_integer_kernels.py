@@ -38,7 +38,7 @@ def test_points_move_as_vectors_do(seed, rank, level, s):
     eta = DirichletCharacter(level, int(generator.choice(units)))
     points = ProjectivePoints(rank, eta, s)
     matrices = np.array([unimodular(generator, rank) * scale for scale in (1, 1, 11)])
-    chosen = generator.integers(0, points.size, 5).astype(np.int32)
+    chosen = generator.integers(0, points.size, generator.choice([0, 3, 70])).astype(np.int32)
     targets, twists = points.pull(matrices)(chosen)
     for (i, point), (j, b) in product(enumerate(chosen), enumerate(matrices)):
         # The point is c * target * b.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from welltempered import _native
 from welltempered.coefficients.points import Points
 
 CHUNK = 2**18  # moved points at a time
@@ -27,24 +28,14 @@ def lay_out(points: Points, matrices: np.ndarray, signs: np.ndarray) -> Layout:
     move, period = points.pull(matrices), points.period
     flips = ((signs < 0) * (period // 2)).astype(np.int32)
     slots = np.full((points.size, 2), -2, np.int32)
-    packed = slots.view(np.int64).ravel()  # a slot is then written in one access
     firsts, fixers = [], []
-    start, rows, step = 0, 0, max(CHUNK // len(matrices), 64)
+    start, rows, step = 0, 0, max(min(CHUNK, points.size // 4 + 2**12) // len(matrices), 64)
     while start < points.size:
         ahead = slots[start : start + 16 * step, 0]
         fresh = (np.flatnonzero(ahead == -2)[:step] + start).astype(np.int32)
         start = int(fresh[-1]) + 1 if len(fresh) == step else start + len(ahead)
-        targets, twists = move(fresh)
-        least = targets.min(axis=1) == fresh
-        fresh, targets, twists = fresh[least], targets[least], flips - twists[least]
-        twists += (twists < 0) * np.int32(period)
-        fixed = targets == fresh[:, None]
-        alive = ~(fixed & (twists != 0)).any(axis=1)
-        found = np.empty((*targets.shape, 2), np.int32)
-        found[:, :, 0] = np.where(alive, rows + np.cumsum(alive) - 1, -1)[:, None]
-        found[:, :, 1] = twists
-        packed[targets.ravel()] = found.view(np.int64).ravel()
-        firsts.append(fresh[alive])
-        fixers.append(fixed.sum(axis=1, dtype=np.int32)[alive])
+        found = _native.claim_orbits(fresh, *move(fresh), flips, slots, rows, period)
+        firsts.append(fresh[found > 0])
+        fixers.append(found[found > 0])
         rows += len(firsts[-1])
     return Layout(np.concatenate(firsts), slots, np.concatenate(fixers), len(matrices))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from math import lcm
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -128,22 +129,21 @@ class Pairing:
                         modular.add_product(matrix[lanes], images.T, cycles, each.residue.p)
         return matrices
 
-    def _translates(self, formula: Formula, source: int) -> Iterator[tuple[int, Chain]]:
+    def _translates(self, formula: Formula, source: int, scale: int) -> Iterator[tuple[int, Chain]]:
         """The terms of the outputs on one cell, each written in all the ways that the cell's stabiliser allows."""
         matrices, signs = self.cochains.acting(formula.stabilisers)[source]
-        whole = Chain(np.full(len(signs), source, np.int32), matrices, signs.astype(np.int64), len(signs))
+        whole = Chain(np.full(len(signs), source, np.int32), matrices, signs.astype(np.int64))
         for cell, output in enumerate(formula.outputs):
-            terms = output[output.cells == source]
-            for run in spans(len(terms), ENTRIES // 16 // len(signs) + 1):
-                yield cell, whole.times(terms.matrices[run], terms.numerators[run], terms.denominator)
+            terms = output[output.cells == source].scaled(scale // output.denominator // self.layouts[cell].group_order)
+            for run in spans(len(terms), ENTRIES // 64 // len(signs) + 1):
+                yield cell, whole.times(terms.matrices[run], terms.numerators[run])
 
     def _gather(self, cell: int, terms: Chain, points: np.ndarray, sums: list[np.ndarray]) -> bool:
-        """Adds up the cycles, spread evenly over each orbit, at the images of some points."""
+        """Adds up the cycles at the images of some points, each times the order of the group that fixes it."""
         move, layout = self.points.push(terms.matrices), self.layouts[cell]
         if move is None:
             return False
-        share = terms.scaled(1, layout.group_order)
-        residues = {each.residue.p: share.residues(each.residue.p) for each in self.bases}
+        residues = {each.residue.p: terms.residues(each.residue.p) for each in self.bases}
         fixers = np.append(layout.fixers, 1)
 
         def add(span: slice) -> None:
@@ -166,19 +166,21 @@ class Pairing:
     def backwards(self, formula: Formula) -> list[np.ndarray] | None:
         """None where some matrix of the flat formula does not permute the points."""
         matrices = self._zeros(self.dimension, self.dimension)
+        # Division is left to the end: the kernel is fastest on coefficients of 1 and -1.
+        scale = lcm(
+            *(each.denominator * layout.group_order for each, layout in zip(formula.outputs, self.layouts, strict=True))
+        )
         for source, (layout, support) in enumerate(zip(self.layouts, self._cocycle_rows, strict=True)):
             for span in spans(len(support), 2**24 // self.dimension + 1):
                 rows = support[span]
                 sums = self._zeros(len(rows), self.dimension)
-                for cell, terms in self._translates(formula, source):
+                for cell, terms in self._translates(formula, source, scale):
                     report("Hecke operator", span.start, len(support))
                     if not self._gather(cell, terms, layout.firsts[rows], sums):
                         return None
-                orbits = layout.group_order // layout.fixers[rows]
+                orbits = (layout.group_order // layout.fixers[rows]).astype(np.int64)
                 for each, values, matrix in zip(self.bases, sums, matrices, strict=True):
-                    p, cocycles = each.residue.p, each.cocycles.rows(rows + self.offsets[source])
-                    vectors, places = np.nonzero(cocycles.T)
-                    entries = (cocycles[places, vectors] * orbits[places].astype(np.int64) % p).astype(np.uint32)
-                    starts = starts_of(np.bincount(vectors, minlength=self.dimension))
-                    Sparse(starts, places.astype(np.int32), entries, len(rows), p).apply(values, matrix, add=True)
+                    p = each.residue.p
+                    weights = orbits * pow(scale * layout.group_order, -1, p)
+                    each.cocycles.transposed(rows + self.offsets[source], weights, p).apply(values, matrix, add=True)
         return matrices

@@ -11,6 +11,7 @@ import numpy as np
 from welltempered import _native
 from welltempered.rings import modular
 from welltempered.rings.prime_fields import Residue
+from welltempered.rings.sparse import scaled
 
 SLACK = 2**10  # how much smaller than chance a fraction must be, to be worth testing
 
@@ -61,19 +62,19 @@ class Lift:
         return prod(self.primes)
 
     def numerators(self) -> np.ndarray:
-        """Machine integers where they fit."""
-        small = self.height < 2**60
-        total, modulus = np.zeros(self.arrays[0].shape, np.int64 if small else object), 1
-        for p, array in zip(self.primes, self.arrays, strict=True):
-            # Digits of least absolute value: past the height they are all zero, so the total stays small.
-            digits = array * np.int64(self.denominator * pow(modulus, -1, p) % p) + p // 2
-            if modulus > 1:
-                digits -= (total % p).astype(np.int64) * pow(modulus, -1, p)
-            digits %= p
-            digits -= p // 2
-            total += digits.astype(total.dtype, copy=False) * modulus
-            if (modulus := modulus * p) > 2 * self.height:
+        """The narrowest of int32, int64 and Python's integers that holds them."""
+        p = self.primes[0]
+        first = scaled(self.arrays[0], self.denominator, p).view(np.int32)
+        # Digits of least absolute value: past the height they are all zero, so the total stays small.
+        total, modulus = first - (p // 2 - first >> 31 & p), p
+        for p, array in zip(self.primes[1:], self.arrays[1:], strict=True):
+            if modulus > 2 * self.height:
                 break
+            total = total.astype(np.int64 if self.height < 2**60 else object, copy=False)
+            digits = (scaled(array, self.denominator, p) - total % p).astype(np.int64)
+            digits = (digits * pow(modulus, -1, p) + p // 2) % p - p // 2
+            total += digits.astype(total.dtype, copy=False) * modulus
+            modulus *= p
         return total
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from welltempered import _native
 from welltempered.rings import modular
+from welltempered.rings.integers import runs
 from welltempered.rings.modular import Echelon
 from welltempered.rings.sparse import Sparse, places_of
 from welltempered.runtime import in_parallel, report, spans
@@ -60,30 +61,38 @@ class Kernel:
         """The unknowns on which the basis is the identity."""
         return self.order.parameters[self._core.free]
 
-    def _completed(self, values: np.ndarray) -> np.ndarray:
-        self._triangle.apply(values, values[len(self.order.parameters) :])
-        return values
-
-    def _vectors(self, lanes: slice) -> np.ndarray:
+    def _vectors(self, lanes: slice, triangle: Sparse) -> np.ndarray:
         """Some of the basis of what solves the equations taken so far."""
-        values = np.empty((len(self.unknowns), lanes.stop - lanes.start), np.uint32)
-        values[: len(self.order.parameters)] = 0
+        count = len(self.order.parameters)
+        values = np.empty((triangle.width, lanes.stop - lanes.start), np.uint32)
+        values[:count] = 0
         self._core.write_kernel(values, lanes.start, self.p)
-        return self._completed(values)
+        triangle.apply(values, values[count:])
+        return values
 
     def basis(self) -> np.ndarray:
         """A row for each of `unknowns`, and a column for each vector."""
         basis, self._basis = self._basis, None
-        return self._vectors(slice(0, self.dimension)) if basis is None else basis
+        return self._vectors(slice(0, self.dimension), self._triangle) if basis is None else basis
+
+    def _pruned(self, chosen: np.ndarray) -> tuple[Sparse, Sparse]:
+        """The rows of the triangle that some of the equations left over depend on, and those equations."""
+        count = len(self.order.parameters)
+        needed = np.arange(len(self.unknowns)) < count
+        needed[self._left.columns[runs(self._left.starts, chosen)[0]]] = True
+        _native.mark_sources(self._triangle.starts, self._triangle.columns, needed)
+        places, width = places_of(np.flatnonzero(needed), len(needed)), int(needed.sum())
+        triangle = self._triangle.select(np.flatnonzero(needed[count:]), places, width)
+        return triangle, self._left.select(chosen, places, width)
 
     def _take(self, chosen: np.ndarray) -> None:
         """Adds some of the equations left over to the core."""
-        equations = self._left.select(chosen, np.arange(len(self.unknowns), dtype=np.int32), len(self.unknowns))
+        triangle, equations = self._pruned(chosen)
         dense = np.empty((len(chosen), self.dimension), np.uint32)
-        pieces = spans(self.dimension, max(LANES, 2**19 // len(self.unknowns) // LANES * LANES))
+        pieces = spans(self.dimension, max(LANES, 2**19 // triangle.width // LANES * LANES))
 
         def fill(lanes: slice) -> None:
-            dense[:, lanes] = equations.apply(self._vectors(lanes))
+            dense[:, lanes] = equations.apply(self._vectors(lanes, triangle))
 
         for done, _ in enumerate(in_parallel(fill, pieces)):
             report("dense core", done, len(pieces))
@@ -98,7 +107,8 @@ class Kernel:
         pivots = np.zeros((len(self._core.pivots), lanes), np.uint32)
         modular.add_product(pivots, self._core.rest, free, self.p, -1)
         values[self._core.free], values[self._core.pivots] = free, pivots
-        errors = self._left.apply(self._completed(values))
+        self._triangle.apply(values, values[len(self.order.parameters) :])
+        errors = self._left.apply(values)
         broken = np.flatnonzero(errors.any(axis=1))
         return broken[_native.distinct_rows(_native.monic_rows(errors[broken], self.p))[0]]
 
@@ -108,7 +118,7 @@ class Kernel:
         whole = len(self.unknowns) * self.dimension <= HELD
 
         def test(lanes: slice) -> None:
-            vectors = self._vectors(lanes)
+            vectors = self._vectors(lanes, self._triangle)
             for span in spans(len(broken), 2**20 // vectors.shape[1] + 1):
                 broken[
                     span.start + np.flatnonzero(self._left.part(span.start, span.stop).apply(vectors).any(axis=1))

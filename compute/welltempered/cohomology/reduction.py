@@ -71,7 +71,7 @@ class Reduction:
         """The same triangle as for the cycles one degree up, transposed and run backwards."""
         size = self.cochains.size(degree)
         if degree == self._top:
-            return Block(size, free, np.eye(len(free), dtype=np.uint32))
+            return Block(size, free)
         above = self._stage(degree + 1)
         solved, used = (
             np.ascontiguousarray(part[::-1]) for part in (above.kernel.order.used, above.kernel.order.solved)

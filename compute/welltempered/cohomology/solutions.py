@@ -153,12 +153,12 @@ class ExactSolver:
 
     def _exact(self, degree: int, primes: list[_Prime], cycles: bool) -> Lift | None:
         """The cycles or the cocycles, if these primes prove them."""
+        if not self.cochains.size(degree - 1 if cycles else degree + 1) and not self.cochains.unit_classes:
+            return Lift([], [], 1, 1)  # unit vectors, with no equation to satisfy
         arrays = []
         for prime in primes:
             blocks = [each.cycles if cycles else each.cocycles for each in self._bases(prime, degree)]
             arrays.append(coordinates(prime.residues, [block.values for block in blocks]))
-        if not self.cochains.size(degree - 1 if cycles else degree + 1):
-            return Lift([], [], 1, 1) if arrays[0].shape[1] == arrays[0].shape[2] else None
         room = 2 * self._field_degree * self.cochains.coboundary_norm(degree - cycles)
         return lift([prime.p for prime in primes], arrays, room)
 

@@ -27,7 +27,7 @@ def _direct_sum(field: BaseField, parts: Sequence[tuple[np.ndarray, int]]) -> Ex
     common = lcm(*(denominator for _, denominator in parts))
     scaled = [widened(part, common // d) * (common // d) if d < common else part for part, d in parts]
     sizes = tuple(part.shape[1] for part in scaled)
-    numerators = np.zeros((field.degree, sum(sizes), sum(sizes)), np.result_type(*scaled))
+    numerators = np.zeros((field.degree, sum(sizes), sum(sizes)), np.result_type(np.int64, *scaled))
     start = 0
     for size, part in zip(sizes, scaled, strict=True):
         numerators[:, start : start + size, start : start + size] = part

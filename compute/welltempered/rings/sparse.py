@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from welltempered import _native
+from welltempered.rings.integers import starts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +58,26 @@ def places_of(chosen: np.ndarray, size: int) -> np.ndarray:
     return places
 
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """Vectors of length `size`, side by side. The rows of `values` are their entries at `cells`; the rest are zero."""
+def scaled(array: np.ndarray, factor: int, p: int) -> np.ndarray:
+    """Residues times a number."""
+    if factor % p == 1:
+        return array
+    scalar = Sparse.of_table(np.zeros((1, 1), np.int32), np.array([factor % p], np.uint32), 1, p)
+    return scalar.apply(array.reshape(1, -1)).reshape(array.shape)
 
-    size: int
-    cells: np.ndarray
-    values: np.ndarray
+
+class Block:
+    """Vectors of length `size`, side by side. The rows of `values` are their entries at `cells`; the rest are zero.
+
+    Without values they are unit vectors.
+    """
+
+    def __init__(self, size: int, cells: np.ndarray, values: np.ndarray | None = None) -> None:
+        self.size, self.cells, self._values = size, cells, values
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        return np.eye(len(self.cells), dtype=np.uint32) if self._values is None else self._values
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -74,7 +88,7 @@ class Block:
     def support(self) -> np.ndarray:
         """Whether each entry is non-zero in some vector."""
         found = np.zeros(self.size, bool)
-        found[self.cells] = self.values.any(axis=1)
+        found[self.cells] = self._values is None or self._values.any(axis=1)
         return found
 
     def rows(self, cells: np.ndarray) -> np.ndarray:
@@ -82,3 +96,14 @@ class Block:
         values = self.values.take(places, axis=0)
         values[places < 0] = 0
         return values
+
+    def transposed(self, cells: np.ndarray, weights: np.ndarray, p: int) -> Sparse:
+        """A row for each vector, with its entries at these cells times their weights."""
+        if self._values is None:
+            entries, columns = (weights % p).astype(np.uint32), self.places[cells]
+            return Sparse.of_table(columns[:, None], entries, len(self.cells), p).transposed()
+        values = self.rows(cells)
+        vectors, places = np.nonzero(values.T)
+        entries = (values[places, vectors] * (weights[places].astype(np.int64) % p) % p).astype(np.uint32)
+        starts = starts_of(np.bincount(vectors, minlength=values.shape[1]))
+        return Sparse(starts, places.astype(np.int32), entries, len(cells), p)
