@@ -71,7 +71,7 @@ def complexes_needed(task: Task) -> list[ComplexKey]:
     """The one-time work behind a task's operators. Nothing is computed to find it."""
     family = task.family
     operators = [operator for operator in task.operators if _needs_complex(operator, family.rank)]
-    plain = (replace(operator, kind="T") if operator.kind == "U" else operator for operator in operators)
+    plain = (replace(operator, kind="T") if operator.kind == "U" else operator.unsigned for operator in operators)
     return [ComplexKey(family.ring, family.rank, operator) for operator in dict.fromkeys(plain)]
 
 

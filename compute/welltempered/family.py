@@ -62,6 +62,7 @@ class Operator:
 
     The other kinds are "U" (the same sum, for l dividing the level), "Tm" (all sublattices of index m), "diamond",
     and "matrix" (the double coset of an integer matrix, with its elementary divisors as `prime`, such as "1,1,6").
+    For SL_n, a minus sign before these stands for a negative determinant.
 
     >>> Operator("2", 1).label, Operator("10", 0, "Tm").label
     ('T(2,1)', 'T_10')
@@ -73,11 +74,16 @@ class Operator:
 
     @property
     def norm(self) -> int:
-        return int(self.prime.split(",")[-1].split(".")[0])
+        return abs(int(self.prime.split(",")[-1].split(".")[0]))
+
+    @property
+    def unsigned(self) -> "Operator":
+        """The operator on the same sublattices with a positive determinant."""
+        return Operator(self.prime.removeprefix("-"), self.k, self.kind)
 
     @property
     def sort_key(self) -> tuple[bool, str, list[int], int]:
-        return self.kind != "T", self.kind, [int(part) for part in re.findall(r"\d+", self.prime)], self.k
+        return self.kind != "T", self.kind, [int(part) for part in re.findall(r"-?\d+", self.prime)], self.k
 
     @property
     def label(self) -> str:

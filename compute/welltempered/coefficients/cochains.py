@@ -25,6 +25,10 @@ class Bases:
         return int(self.cycles.values.shape[1])
 
 
+class Diamond(Formulas):
+    """Those of a scalar matrix that moves the points, but does not act on the values."""
+
+
 class Cochains(ABC):
     """Free modules over Z[z], with coordinates that do not depend on the prime.
 
@@ -44,6 +48,13 @@ class Cochains(ABC):
     @abstractmethod
     def coboundary(self, degree: int, residue: Residue) -> Sparse:
         """A row for each coordinate one degree up, and a column for each in this degree."""
+
+    def pivots(self, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+        """A triangle in the coboundary into this degree, where one is known that peeling would not find.
+
+        It is given as the other rows, the rows in their order, and the column that solves each.
+        """
+        return None
 
     @abstractmethod
     def coboundary_norm(self, degree: int) -> int:

@@ -69,7 +69,18 @@ class Pairing:
                 return found
         return self.forwards(forward)
 
+    def _add_singular_terms(self, terms: Chain, node: Node, points: np.ndarray, sums: list[np.ndarray]) -> None:
+        (rows, chosen, targets, twists), (layout, sources) = self.points.terms(terms.matrices, points), node
+        _native.locate(targets[None], twists[None], layout.slots, self.points.period)
+        starts = starts_of(np.bincount(rows, minlength=len(points)))
+        for each, zeta, source, out in zip(self.bases, self._zetas, sources, sums, strict=True):
+            p = each.residue.p
+            entries = _native.twisted(terms.residues(p)[chosen], twists[None], zeta, p)
+            Sparse(starts, targets, entries.ravel(), len(source), p).apply(source, out, add=True)
+
     def _add_terms(self, terms: Chain, node: Node, points: np.ndarray, sums: list[np.ndarray]) -> None:
+        if not self.points.permutes(terms.matrices):
+            return self._add_singular_terms(terms, node, points, sums)
         move, (layout, sources) = self.points.pull(terms.matrices), node
         residues = {each.residue.p: terms.residues(each.residue.p) for each in self.bases}
 
@@ -164,7 +175,7 @@ class Pairing:
         return True
 
     def backwards(self, formula: Formula) -> list[np.ndarray] | None:
-        """None where some matrix of the flat formula does not permute the points."""
+        """None where the points cannot be pushed."""
         matrices = self._zeros(self.dimension, self.dimension)
         # Division is left to the end: the kernel is fastest on coefficients of 1 and -1.
         scale = lcm(

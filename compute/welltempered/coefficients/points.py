@@ -7,8 +7,12 @@ import flint
 import numpy as np
 
 from welltempered import _native
+from welltempered.complexes.formulas import Formula
+from welltempered.rings import integers
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.prime_fields import period_of
+from welltempered.rings.sparse import places_of
+from welltempered.runtime import spans
 
 # Takes some points to (targets, twists): int32 tables by point and matrix. A target of -1 stands for the value zero.
 Move = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -29,8 +33,35 @@ class Points(ABC):
         """f(cell * b, point) = zeta^twist f(cell, target), for each matrix b."""
 
     def push(self, matrices: np.ndarray) -> Move | None:
-        """f(cell, point) = zeta^twist f(cell * b, target). None unless every b permutes the points."""
+        """f(cell * b, target) is the sum of zeta^-twist f(cell, point), over the points that b takes to the target.
+
+        For a matrix that is singular modulo the level, this is the definition. None where it is not offered.
+        """
         return None
+
+    def permutes(self, matrices: np.ndarray) -> bool:
+        """Whether `pull` serves for these matrices. Otherwise a value is a sum, which only `terms` gives."""
+        return True
+
+    def terms(self, matrices: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Tuples (i, j, target, twist), by increasing i: f(cell * b_j, points_i) sums their zeta^twist f(cell, target)."""
+        if self.permutes(matrices):
+            targets, twists = self.pull(matrices)(points.astype(np.int32))
+            i, j = np.nonzero(targets >= 0)
+            return i, j, targets[i, j], twists[i, j]
+        move, places, parts = self.push(matrices), places_of(points, self.size + 1), []
+        assert move is not None
+        for span in spans(self.size, 2**20 // len(matrices) + 1):
+            images, twists = move(np.arange(span.start, span.stop, dtype=np.int32))
+            targets, j = np.nonzero(places[images] >= 0)
+            parts.append((places[images[targets, j]], j, targets + span.start, -twists[targets, j] % self.period))
+        i, j, targets, twists = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(i, kind="stable")
+        return i[order].astype(np.int64), j[order], targets[order].astype(np.int32), twists[order]
+
+    def most_terms(self, formula: Formula) -> int:
+        """A bound on the number of terms in one value, for the matrices of a formula."""
+        return 1 if self.permutes(formula.matrices) else self.size
 
 
 class ProjectivePoints(Points):
@@ -73,6 +104,7 @@ class ProjectivePoints(Points):
         return self._move(adjugates % self.level * inverses[:, None, None] % self.level, determinants)
 
     def push(self, matrices: np.ndarray) -> Move | None:
-        matrices = np.ascontiguousarray(matrices)
-        determinants = _native.adjugates(matrices)[1]
-        return self._move(matrices, determinants) if (np.gcd(determinants, self.level) == 1).all() else None
+        return self._move(np.ascontiguousarray(matrices), integers.determinants(matrices))
+
+    def permutes(self, matrices: np.ndarray) -> bool:
+        return bool((np.gcd(integers.determinants(matrices), self.level) == 1).all())

@@ -1,11 +1,16 @@
 """Finds the cochains of a family."""
 
+import numpy as np
+
 from welltempered.coefficients.cochains import Cochains
+from welltempered.coefficients.highest_weights import highest_weight
+from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.number_fields import field_cochains
-from welltempered.coefficients.points import ProjectivePoints
 from welltempered.coefficients.scalar import ScalarCochains
+from welltempered.coefficients.subgroups import contains_minus_one, points_of
+from welltempered.coefficients.user_modules import UserFamily
+from welltempered.coefficients.vector import VectorCochains
 from welltempered.complexes.store import retract_of
-from welltempered.errors import RequestError
 from welltempered.family import Family
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.field_lattices import FieldLattice
@@ -22,14 +27,30 @@ def field_of(family: Family) -> BaseField:
     return BaseField(family.characteristic, DirichletCharacter.from_label(family.character).order)
 
 
+def module_of(family: Family) -> Module:
+    """The values of the cochains of a family over Z."""
+    if isinstance(family, UserFamily):
+        return family.module
+    return highest_weight(family.highest_weight) if family.highest_weight else TrivialModule()
+
+
 def cochains_of(family: Family) -> list[Cochains]:
     """Complexes of cochains for GL_n whose sum computes the family's cohomology: for SL_n, one for each sign."""
     lattice = lattice_of(family.ring, family.rank)
     if isinstance(lattice, FieldLattice):
         return field_cochains(family, lattice)
-    if family.subgroup != "gamma0" or family.highest_weight:
-        raise RequestError(f"{family.label} is not supported: give Gamma_0 over Z, with trivial weight")
-    retract = retract_of(lattice)
-    character = DirichletCharacter.from_label(family.character)
-    signs = (0, 1) if family.group == "SL" else (0,)
-    return [ScalarCochains(retract, ProjectivePoints(family.rank, character, s)) for s in signs]
+    retract, module, field = retract_of(lattice), module_of(family), field_of(family)
+    if isinstance(module, TrivialModule) and (field.degree == 1 or not field.characteristic):
+        return [ScalarCochains(retract, points) for points in points_of(family)]
+    return [VectorCochains(retract, points, module, field) for points in points_of(family)]
+
+
+def parity_note(family: Family) -> str:
+    """Where -1 lies in the subgroup and acts on the coefficients by -1, the reason why all the cohomology is zero."""
+    if family.ring != "Z" or family.characteristic == 2 or not contains_minus_one(family):
+        return ""
+    module, odd = module_of(family), DirichletCharacter.from_label(family.character).is_odd
+    if module.traces(-np.eye(family.rank, dtype=np.int64)[None]) != [module.size if odd else -module.size]:
+        return ""
+    cause = "the character is odd and the weight is even" if odd else "the character is even and the weight is odd"
+    return f"zero by parity: {cause}, so -1 lies in the group and acts on the coefficients as -1"

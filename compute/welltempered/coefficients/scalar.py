@@ -101,7 +101,7 @@ class ScalarCochains(Cochains):
         return Pairing(self, degree, bases).by_cheapest_route(formulas)
 
     def operator_norm(self, degree: int, formulas: Formulas) -> int:
-        return formulas.flattest.norm
+        return formulas.flattest.norm * self.points.most_terms(formulas.flattest)
 
     def operator_denominator(self, degree: int, formulas: Formulas) -> int:
         # Some chain map for the operator averages only once in each dimension, over a stabiliser in the retract.

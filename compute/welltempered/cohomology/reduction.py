@@ -31,6 +31,12 @@ class _Stage:
         return np.append(self.kernel.pivot_equations, self.kernel.order.used[::-1])
 
 
+def _restricted(pivots: tuple[np.ndarray, np.ndarray, np.ndarray], places: np.ndarray) -> Order:
+    """The order on the coordinates that have a place."""
+    parameters, solved = places[pivots[0]], places[pivots[1]]
+    return Order(parameters[parameters >= 0], solved[solved >= 0], pivots[2][solved >= 0].astype(np.int32))
+
+
 class Reduction:
     def __init__(self, cochains: Cochains, residue: Residue) -> None:
         self.cochains, self.residue = cochains, residue
@@ -47,7 +53,8 @@ class Reduction:
                 boundary = boundary.select(kept, np.arange(boundary.width, dtype=np.int32), boundary.width)
             equations = boundary.transposed()
             boundary = equations.transposed()
-            order = peel(boundary, equations)
+            known = self.cochains.pivots(degree)
+            order = peel(boundary, equations) if known is None else _restricted(known, places_of(kept, size))
             left_over = np.diff(equations.starts) > 0
             left_over[order.used] = False
             self._stages[degree] = _Stage(kept, boundary, Kernel(equations, order, np.flatnonzero(left_over)))

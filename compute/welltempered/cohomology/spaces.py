@@ -7,8 +7,12 @@ from math import lcm
 
 import numpy as np
 
-from welltempered.coefficients.cochains import Cochains
-from welltempered.coefficients.registry import cochains_of, field_of
+from welltempered.coefficients.cochains import Cochains, Diamond
+from welltempered.coefficients.registry import cochains_of, field_of, parity_note
+from welltempered.coefficients.subgroups import why_undefined
+from welltempered.coefficients.user_modules import UserFamily
+from welltempered.coefficients.vector import VectorCochains
+from welltempered.cohomology.extensions import ExtensionSolver
 from welltempered.cohomology.solutions import ExactSolver, ModularSolver, Solution, Terms
 from welltempered.complexes import cache
 from welltempered.complexes.store import formulas_of
@@ -59,13 +63,32 @@ class Cohomology:
         if not p:
             return ExactSolver(cochains, primes)
         if self.field.degree > 1:
-            raise RequestError(f"the character {self.family.character} has values outside F{p}: give another prime")
+            if not isinstance(cochains, VectorCochains):
+                raise RequestError(f"the character {self.family.character} has values outside F{p}: give another prime")
+            return ExtensionSolver(cochains, self.field)
         return ModularSolver(cochains, Residue(p, -self.field.modulus[0] % p))
 
     def _terms(self, operator: Operator, degree: int) -> Terms:
-        return [formulas_of(self.lattice, a, degree) for a in self.lattice.sublattices(operator)]
+        cosets = self.lattice.sublattices(operator.unsigned)
+        terms = [formulas_of(self.lattice, a, degree) for a in cosets]
+        if operator.kind == "diamond":
+            return [Diamond(each.stepwise, each.flattest) for each in terms]
+        if isinstance(self.family, UserFamily):
+            for a in cosets:
+                self.family.module.check(a)
+        return terms
+
+    def _matrix(self, operator: Operator, parts: list[tuple[np.ndarray, int]]) -> ExactMatrix:
+        if operator != operator.unsigned and len(parts) > 1:
+            # A negative determinant changes the sign on the classes that are odd under GL_n / SL_n.
+            p, (odd, denominator) = self.field.characteristic, parts[1]
+            parts[1] = -widened(odd, 1) % p if p else -widened(odd, 1), denominator
+        return _direct_sum(self.field, parts)
 
     def _solutions(self, degree: int, operators: Sequence[Operator]) -> list[Solution]:
+        for operator in operators:
+            if reason := why_undefined(self.family, operator):
+                raise RequestError(reason)
         terms = [partial(self._terms, operator, degree) for operator in operators]
         return [solver.solve(degree, terms) for solver in self._solvers]
 
@@ -84,10 +107,10 @@ class Cohomology:
             self.field,
             hashlib.sha256(signatures.encode()).hexdigest()[:16],
             operators=tuple(
-                OperatorResult(operator, _direct_sum(self.field, [each.matrices[i] for each in solutions]), "")
+                OperatorResult(operator, self._matrix(operator, [each.matrices[i] for each in solutions]), "")
                 for i, operator in enumerate(operators)
             ),
-            note=character_note(self.family),
+            note=character_note(self.family) or parity_note(self.family),
             notation=notation_of(self.family.ring, operators, self.family),
         )
 

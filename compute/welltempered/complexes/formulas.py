@@ -32,6 +32,11 @@ class Formula:
         group = self.stabilisers
         return [output.averaged(group.halved[cell]).collected(group) for cell, output in enumerate(self.outputs)]
 
+    @property
+    def matrices(self) -> np.ndarray:
+        """Those of all the terms."""
+        return np.concatenate([self.steps.matrices, self.outputs.matrices])
+
     @cached_property
     def norm(self) -> int:
         """A bound on the sum of the absolute values of the coefficients in the image of a cell."""

@@ -96,6 +96,21 @@ class Lattice(ABC):
         return min(self.weights, default=Fraction(1)) / exponent**2
 
 
+def elementary_divisors(index: int, rank: int) -> list[list[int]]:
+    """Those of all the sublattices of this index.
+
+    >>> elementary_divisors(8, 3)
+    [[1, 1, 8], [1, 2, 4], [2, 2, 2]]
+    """
+    if rank == 1:
+        return [[index]]
+    firsts = [1]
+    for p, exponent in flint.fmpz(index).factor():
+        firsts = [d * int(p) ** e for d in firsts for e in range(int(exponent) // rank + 1)]
+    rests = ((d, rest) for d in sorted(firsts) for rest in elementary_divisors(index // d**rank, rank - 1))
+    return [[d, *(d * entry for entry in rest)] for d, rest in rests]
+
+
 class IntegerLattice(Lattice):
     """Z^n, with GL_n(Z).
 
@@ -115,9 +130,21 @@ class IntegerLattice(Lattice):
         self.definite_form = [int(i == j) for i, j in pairs]
 
     def sublattices(self, operator: Operator) -> list[np.ndarray]:
-        if operator.kind != "T" or not 1 <= operator.k <= self.rank:
-            raise RequestError(f"{operator.label} is not an operator in rank {self.rank}")
-        return [np.diag(np.array([1] * (self.rank - operator.k) + [operator.norm] * operator.k, np.int64))]
+        """The sign of a determinant is not a matter of sublattices, so a negative one is refused."""
+        rank, numbers = self.rank, list(map(int, operator.prime.split(",")))
+        if min(numbers) < 1:
+            raise RequestError(f"{operator.label} has a negative determinant: give the method flow and a field")
+        if operator.kind in ("T", "U") and 1 <= operator.k <= rank:
+            types = [[1] * (rank - operator.k) + numbers * operator.k]
+        elif operator.kind == "diamond":
+            types = [numbers * rank]
+        elif operator.kind == "Tm":
+            types = elementary_divisors(operator.norm, rank)
+        elif operator.kind == "matrix" and len(numbers) == rank:
+            types = [numbers]
+        else:
+            raise RequestError(f"{operator.label} is not an operator in rank {rank}")
+        return [np.diag(np.array(divisors, np.int64)) for divisors in types]
 
     def orientation(self, matrices: np.ndarray) -> np.ndarray:
         if self.rank % 2:

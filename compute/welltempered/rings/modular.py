@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from welltempered import _native
+from welltempered.errors import ComputationError
 
 EXACT = 2**52
 TILE = 2048  # bounds the memory for floats, and the wait for Ctrl-C
@@ -94,3 +95,14 @@ def echelon(matrix: np.ndarray, p: int) -> Echelon:
     lower = matrix[half:].take(upper.free, axis=1)
     add_product(lower, matrix[half:].take(upper.pivots, axis=1), upper.rest, p, -1)
     return upper.extended(echelon(lower, p), np.arange(half, count), p)
+
+
+def inverse(matrix: np.ndarray, p: int) -> np.ndarray:
+    """
+    >>> inverse(np.array([[0, 2], [1, 1]], np.uint32), 5).tolist()
+    [[2, 1], [3, 0]]
+    """
+    form = echelon(np.hstack([matrix, np.eye(len(matrix), dtype=np.uint32)]), p)
+    if (form.pivots >= len(matrix)).any():
+        raise ComputationError(f"a change of basis is singular modulo {p}")
+    return np.asarray(form.rest[np.argsort(form.pivots)])

@@ -1,0 +1,71 @@
+"""The powers of zeta in a finite field, as matrices over its prime field.
+
+Where the nebentype needs F_q, cochains are vector spaces over F_p, with as many coordinates side by side for each
+coordinate over F_q as the degree of that field.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from welltempered.coefficients.modules import block_action
+from welltempered.rings import modular
+from welltempered.rings.fields import BaseField
+from welltempered.rings.lifted import times
+from welltempered.rings.prime_fields import Residue, period_of, powers_of_zeta
+
+
+def companion(modulus: "tuple[int, ...] | list[int]") -> np.ndarray:
+    """Multiplication by a root of a monic polynomial, on rows."""
+    matrix = np.eye(len(modulus) - 1, k=1, dtype=np.int64)
+    matrix[-1] = np.negative(modulus[:-1])
+    return matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Roots:
+    p: int
+    powers: np.ndarray
+
+    @staticmethod
+    def of_residue(residue: Residue, order: int) -> "Roots":
+        return Roots(residue.p, powers_of_zeta(residue, order)[:, None, None])
+
+    @staticmethod
+    def of_field(field: BaseField) -> "Roots":
+        """
+        >>> Roots.of_field(BaseField(5, 3)).powers[2].tolist()
+        [[0, 1], [4, 4]]
+        """
+        p, order = field.characteristic, field.order
+        z, powers = (companion(field.modulus) % p).astype(np.uint32), [np.eye(field.degree, dtype=np.uint32)]
+        while len(powers) < order:
+            powers.append(modular.product(powers[-1], z, p))
+        if order % 2 == 0:
+            return Roots(p, np.array(powers))
+        signed = [times(powers[e * (order + 1) // 2 % order], (-1) ** e % p, p) for e in range(period_of(order))]
+        return Roots(p, np.array(signed))
+
+    @property
+    def degree(self) -> int:
+        return int(self.powers.shape[1])
+
+    def scalars(self, twists: np.ndarray, coefficients: "np.ndarray | int" = 1) -> np.ndarray:
+        return times(self.powers[twists % len(self.powers)], np.reshape(coefficients, (-1, 1, 1)), self.p)
+
+    def blocks(self, matrices: np.ndarray, scalars: np.ndarray) -> np.ndarray:
+        """Each matrix of residues times its scalar, over the prime field."""
+        count, rows, columns = matrices.shape
+        products = times(matrices[:, :, None, :, None], scalars[:, None, :, None, :], self.p)
+        return products.reshape(count, rows * self.degree, columns * self.degree)
+
+    def total(self, matrices: np.ndarray, twists: np.ndarray) -> np.ndarray:
+        """The sum of the matrices, each times its power of zeta."""
+        return np.asarray(self.blocks(matrices, self.scalars(twists)).sum(axis=0) % self.p, np.uint32)
+
+    def turned(self, vectors: np.ndarray, twists: np.ndarray) -> np.ndarray:
+        """Each block of vectors times its power of zeta."""
+        parts = vectors.reshape(-1, self.degree, vectors.shape[2])
+        distinct, which = np.unique(twists % len(self.powers), return_inverse=True)
+        which = np.repeat(which, vectors.shape[1] // self.degree)
+        return block_action(self.powers[distinct], self.p)(which, parts).reshape(vectors.shape)
