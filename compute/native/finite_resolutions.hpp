@@ -1,17 +1,21 @@
-// A free resolution of a sign character of a finite group, with a contraction (after G. Ellis, J. Symbolic Comput. 38).
+// A free resolution of a sign character of a finite group, with a contraction (the idea is that of Ellis' HAP).
 //
 // Over Z a generator is one cell for each member of the group. Generators are added in one degree until every cell of
 // the degree below is matched: with a face, or with a coface all of whose other faces were matched earlier. Going
 // through those matches backwards contracts any cycle, with no linear algebra.
 #pragma once
 
+#include <queue>
 #include <unordered_map>
+#include <utility>
 
 #include "integer_matrices.hpp"
 
 struct Letter {
     i32 generator, element;
     i64 coefficient;
+
+    bool operator<(const Letter& other) const { return generator < other.generator; }
 };
 using Word = std::vector<Letter>;
 
@@ -45,7 +49,17 @@ public:
     // The permutation s -> s t.
     const i32* times(i32 t) const { return &table[size_t(t) * order]; }
 
+    // The t with s t = u.
+    i32 between(i32 s, i32 u) const { return times(u)[inverse[size_t(s)]]; }
+
     size_t place(i32 generator, i32 element) const { return size_t(generator) * order + size_t(element); }
+
+    Word sparse(const Ints& dense) const {
+        Word word;
+        for (size_t c = 0; c < dense.size(); c++)
+            if (dense[c]) word.push_back({i32(c / order), i32(c % order), dense[c]});
+        return word;
+    }
 
     // sum += factor * word * t
     void add(Ints& sum, const Word& word, i32 t, i64 factor) const {
@@ -60,43 +74,54 @@ class FiniteResolution {
         Letter coface;  // its boundary has the cell with the coefficient 1
     };
 
-    // The matches that some generators make with the open cells of the degree below.
+    // The matches that some generators make with the open cells of the degree below, those with short contractions first.
     struct Collapse {
         const FiniteGroup* group;
         std::vector<bool> open;
-        std::vector<Match> matches;
-        std::vector<const Word*> words;
-        std::vector<i32> left;  // the open faces of each coface
+        std::vector<Match> matches{};
+        std::vector<const Word*> words{};
+        std::vector<i32> left{};      // the open faces of each coface
+        std::vector<double> costs{};  // a bound on the length of the contraction through each coface
+        std::priority_queue<std::pair<double, size_t>> ready{};
+        std::vector<double> cell_costs = std::vector<double>(open.size());
 
         void add(const Word& word) {
-            size_t first = left.size();
             words.push_back(&word);
             for (i32 t = 0; size_t(t) < group->order; t++) {
                 const i32* moved = group->times(t);
-                left.push_back(0);
-                for (const Letter& a : word) left.back() += open[group->place(a.generator, moved[a.element])];
+                left.push_back(0), costs.push_back(1);
+                for (const Letter& a : word) {
+                    size_t cell = group->place(a.generator, moved[a.element]);
+                    left.back() += open[cell], costs.back() += cell_costs[cell];
+                }
+                if (left.back() == 1) ready.push({-costs.back(), left.size() - 1});
             }
-            std::vector<size_t> ready;
-            for (size_t c = first; c < left.size(); c++)
-                if (left[c] == 1) ready.push_back(c);
-            for (size_t next = 0; next < ready.size(); next++)
-                if (left[ready[next]] == 1) match(i32(ready[next] / group->order), i32(ready[next] % group->order), ready);
         }
 
-        void match(i32 generator, i32 t, std::vector<size_t>& ready) {
+        // The number of matches.
+        size_t run() {
+            while (!ready.empty()) {
+                size_t coface = ready.top().second;
+                ready.pop();
+                if (left[coface] == 1) match(i32(coface / group->order), i32(coface % group->order), costs[coface]);
+            }
+            return matches.size();
+        }
+
+        void match(i32 generator, i32 t, double cost) {
             const i32* moved = group->times(t);
             const Word& word = *words[size_t(generator)];
             auto is_open = [&](const Letter& a) { return bool(open[group->place(a.generator, moved[a.element])]); };
             const Letter& face = *std::find_if(word.begin(), word.end(), is_open);
             if (face.coefficient != 1 && face.coefficient != -1) return;
             matches.push_back({group->place(face.generator, moved[face.element]), {generator, t, face.coefficient}});
-            open[matches.back().cell] = false;
-            const i32* to_face = group->times(moved[face.element]);
-            auto before = [](const Letter& a, const Letter& b) { return a.generator < b.generator; };
+            open[matches.back().cell] = false, cell_costs[matches.back().cell] = cost;
             for (size_t j = 0; j < words.size(); j++)
-                for (auto [a, end] = std::equal_range(words[j]->begin(), words[j]->end(), face, before); a != end; a++)
-                    if (size_t c = group->place(i32(j), to_face[group->inverse[size_t(a->element)]]); --left[c] == 1)
-                        ready.push_back(c);
+                for (auto [a, end] = std::equal_range(words[j]->begin(), words[j]->end(), face); a != end; a++) {
+                    size_t c = group->place(i32(j), group->between(a->element, moved[face.element]));
+                    costs[c] += cost;
+                    if (--left[c] == 1) ready.push({-costs[c], c});
+                }
         }
     };
 
@@ -104,7 +129,7 @@ class FiniteResolution {
     std::vector<std::vector<Word>> boundaries{{Word()}};  // by degree and generator
     std::vector<std::vector<Match>> matches;              // by the degree of the lower cell
 
-    static constexpr size_t SAMPLE = 400, TRIALS = 12;
+    static constexpr size_t SAMPLE = 400, TRIALS = 12, PASSES = 16;
 
     // The one cycle in which this is the only cell that has no match below. Its letters are sorted by generator.
     Word cycle_through(size_t cell) const {
@@ -115,7 +140,7 @@ class FiniteResolution {
         group.add(faces, boundaries[degree][size_t(generator)], s, -1);
         Word word = contract(degree - 1, faces);
         word.push_back({generator, s, 1});
-        std::stable_sort(word.begin(), word.end(), [](const Letter& a, const Letter& b) { return a.generator < b.generator; });
+        std::stable_sort(word.begin(), word.end());
         return word;
     }
 
@@ -143,7 +168,7 @@ class FiniteResolution {
             const Word& word = cycles[cells[sample[i].second]];
             Collapse trial = state;
             trial.add(word);
-            double score = double(trial.matches.size() - state.matches.size()) / sample[i].first;
+            double score = double(trial.run() - state.matches.size()) / sample[i].first;
             if (score > best.first) best = {score, &word};
         }
         return *best.second;
@@ -151,25 +176,27 @@ class FiniteResolution {
 
     void extend() {
         size_t degree = matches.size();
-        Collapse start{&group, std::vector<bool>(size(degree), true), {}, {}, {}};
+        Collapse start{&group, std::vector<bool>(size(degree), true)};
         if (!degree) start.open[size_t(group.identity)] = false;
         else
             for (const Match& m : matches.back()) start.open[group.place(m.coface.generator, m.coface.element)] = false;
         size_t wanted = size_t(std::count(start.open.begin(), start.open.end(), true));
         std::unordered_map<size_t, Word> cycles;
         Collapse state = start;
-        while (state.matches.size() < wanted) poll(~size_t(0)), state.add(best_cycle(state, cycles));
+        while (state.run() < wanted) poll(~size_t(0)), state.add(best_cycle(state, cycles));
         // Later generators often make an early one needless.
         for (size_t dropped = state.words.size(); dropped-- > 0;) {
             Collapse trial = start;
             for (size_t j = 0; j < state.words.size(); j++)
                 if (j != dropped) trial.add(*state.words[j]);
-            if (trial.matches.size() == wanted) state = trial;
+            if (trial.run() == wanted) state = trial;
         }
+        for (const Word* word : state.words) start.add(*word);
+        start.run();
         std::vector<Word> words;
         for (const Word* word : state.words) words.push_back(*word);
         boundaries.push_back(std::move(words));
-        matches.push_back(std::move(state.matches));
+        matches.push_back(std::move(start.matches));
     }
 
 public:
@@ -183,6 +210,38 @@ public:
     size_t rank(size_t degree) const { return boundaries[degree].size(); }
     size_t size(size_t degree) const { return rank(degree) * group.order; }
     const Word& boundary(size_t degree, i32 generator) const { return boundaries[degree][size_t(generator)]; }
+
+    // Coefficients grow from one degree to the next. Once they are tall, which for a large group is later since the
+    // remedy costs more, boundaries are subtracted from the chain while that lowers its sum of squares.
+    void shorten(size_t degree, Word& word) {
+        i64 tall = 16 + i64(group.order * group.order * group.order / 64);
+        if (std::all_of(word.begin(), word.end(), [tall](const Letter& a) { return std::abs(a.coefficient) <= tall; })) return;
+        reach(degree + 1);
+        const std::vector<Word>& relations = boundaries[degree + 1];
+        Ints dense(size(degree)), overlaps(group.order);
+        group.add(dense, word, group.identity, 1);
+        std::stable_sort(word.begin(), word.end());
+        bool changed = true;
+        for (size_t pass = 0; pass < PASSES && std::exchange(changed, false); pass++) {
+            for (const Word& relation : relations) {
+                i64 norm = 0;
+                std::fill(overlaps.begin(), overlaps.end(), 0);
+                for (const Letter& a : relation) add_product(norm, a.coefficient, a.coefficient);
+                for (const Letter& b : word)
+                    for (auto [a, end] = std::equal_range(relation.begin(), relation.end(), b); a != end; a++)
+                        add_product(overlaps[size_t(group.between(a->element, b.element))], a->coefficient, b.coefficient);
+                for (i32 t = 0; size_t(t) < group.order; t++) {
+                    if (std::abs(overlaps[size_t(t)]) <= norm / 2) continue;
+                    i64 overlap = 0;
+                    for (const Letter& a : relation)
+                        add_product(overlap, a.coefficient, dense[group.place(a.generator, group.times(t)[a.element])]);
+                    if (i64 factor = (narrow(std::abs(overlap)) + (norm - 1) / 2) / norm)
+                        group.add(dense, relation, t, overlap < 0 ? factor : -factor), changed = true;
+                }
+            }
+            if (changed) word = group.sparse(dense);
+        }
+    }
 
     // A chain with this boundary. The boundary is used up: it ends as zero, if it was one.
     Word contract(size_t degree, Ints& cycle) const {

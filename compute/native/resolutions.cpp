@@ -111,6 +111,7 @@ class FreeResolution {
                 if (std::any_of(cycle.begin(), cycle.end(), [](i64 x) { return x != 0; }))
                     throw std::domain_error("a cycle of the resolution is not a boundary");
                 if (word.empty()) continue;
+                orbit_of(cell).own.shorten(degree - dimension, word);
                 found.push_back({cell, std::move(word)});
                 subtract_faces(degree, found.back());
             }

@@ -1,0 +1,103 @@
+"""A Hecke operator on the free resolution, from the well-tempered complex W.
+
+For each generator e and sublattice M it finds, degree by degree, a chain phi(e, M) of the resolution at the last
+temperament, and a chain K(e, M) of W that joins the two:
+
+    d phi(e) = phi(d e),        (the cells under phi(e)) - (the cell under e) = d K(e) + K(d e).
+
+The chain (cell under e) + K(d e) has its boundary at the last temperament. Its descent gives K(e) and the cells under
+phi(e), and the resolution lifts those. The stabilisers in W are never resolved. The operator is the sum over M.
+"""
+
+import weakref
+
+import numpy as np
+
+from welltempered.complexes.cells import Complex
+from welltempered.complexes.chains import Chain, Chains
+from welltempered.resolutions.descent import Batch, Descent
+from welltempered.resolutions.sublattices import Sublattices
+from welltempered.resolutions.wall import Resolution
+from welltempered.resolutions.words import Words
+from welltempered.rings.integers import inverses, product, starts_of
+from welltempered.runtime import report
+
+TERMS = 2**19  # translated and collected at a time
+
+
+class HeckeMap:
+    """The pair (e, M) has the number e * (the number of sublattices) + M."""
+
+    def __init__(self, resolution: Resolution, complex_: Complex, a: np.ndarray) -> None:
+        self.resolution, self.complex, self._descent = resolution, complex_, Descent(complex_)
+        self.sublattices = Sublattices(a, resolution.boundary(1).matrices)
+        self._lifts: list[np.ndarray] = []
+        self._homotopy = Chains.of([], len(a))
+        weakref.finalize(self, resolution.release, self._lifts)
+
+    def _cells_under(self, degree: int) -> list[Batch]:
+        """The generators that map to cells, with each sublattice, at the first temperament."""
+        cells, orbits, count = self.complex, self.resolution.orbits, len(self.sublattices)
+        offsets, parts = self.resolution.offsets(degree), []
+        for cell in cells.cells(degree):
+            if cells.lowest[cell] == len(cells.temperament_texts) - 1:
+                below = cells.in_retract[cell]
+                members, signs = orbits.retract.stabilisers[int(below.cells[0])]
+                for orbit in np.flatnonzero(orbits.parents == below.cells[0]):
+                    matrices = product(product(inverses(below.matrices), members), orbits.shifts[orbit])
+                    numbers = self.sublattices.numbers(product(cells.sublattices[cell], matrices))
+                    numbers, firsts = np.unique(numbers, return_index=True)
+                    terms = np.full(len(firsts), cell, np.int32), matrices[firsts], below.numerators * signs[firsts]
+                    parts.append(Batch(offsets[orbit] * count + numbers, Chain(*terms)))
+        return parts
+
+    def _translated_homotopies(self, boundary: Words, preimages: np.ndarray) -> list[Batch]:
+        """K(d e) for all pairs."""
+        count, owners, parts = len(self.sublattices), boundary.owners, []
+        lengths = np.diff(self._homotopy.starts)
+        for number in range(count):
+            rows = boundary.generators * count + preimages[boundary.elements, number]
+            letters = np.flatnonzero(lengths[rows])
+            pieces = starts_of(np.bincount(np.cumsum(lengths[rows[letters]]) // TERMS))
+            for piece in np.split(letters, np.unique(pieces)[1:-1]):
+                terms = Chain(rows[piece], boundary.matrices[boundary.elements[piece]], boundary.coefficients[piece])
+                translates = Batch(owners[piece] * count + number, terms).substituted(self._homotopy)
+                parts.append(translates.collected(self.complex.stabilisers))
+        return parts
+
+    def _cells_over(self, degree: int, boundary: Words, preimages: np.ndarray) -> tuple[Chains, Chains]:
+        """The cells under each phi(e, M), relative to the basis of M, and each K(e, M)."""
+        orbits, count = self.resolution.orbits, len(self.sublattices)
+        if degree >= len(self.complex.orbits):
+            nothing = Batch(np.zeros(0, np.int64), orbits.boundary(0)).chains(len(boundary) * count)
+            return nothing, nothing
+        parts = self._cells_under(degree) + (self._translated_homotopies(boundary, preimages) if degree else [])
+        last, homotopy = self._descent.descend(Batch.sum(parts))
+        last = last.substituted(self.complex.in_retract)
+        matrices = self.sublattices.relative(last.terms.matrices, last.owners % count)
+        below = Batch(last.owners, orbits.rewritten(Chain(last.terms.cells, matrices, last.terms.numerators)))
+        return below.chains(len(boundary) * count), homotopy.chains(len(boundary) * count)
+
+    def _extend(self) -> None:
+        degree, sublattices = len(self._lifts), self.sublattices
+        boundary, count = self.resolution.boundary(degree), len(sublattices)
+        preimages = np.array(list(map(sublattices.preimages, boundary.matrices)), np.int64).reshape(-1, count)
+        below, homotopy = self._cells_over(degree, boundary, preimages)
+        earlier = self._lifts[-1] if degree else np.zeros((0, count), np.int64)
+        lifts = np.empty((len(boundary), count), np.int64)
+        for number in range(count):
+            report(f"Hecke operator on the resolution in degree {degree}", number, count)
+            sources = preimages[:, number]
+            moves = sublattices.relative(product(sublattices.bases[sources], boundary.matrices), number)
+            handles = earlier[boundary.generators, sources[boundary.elements]]
+            for e in range(len(boundary)):
+                span = slice(*boundary.starts[e : e + 2])
+                faces = handles[span], moves[boundary.elements[span]], boundary.coefficients[span]
+                lifts[e, number] = self.resolution.lift(degree, below[e * count + number], *faces)
+        self._lifts.append(lifts)
+        self._homotopy = homotopy
+
+    def words(self, degree: int) -> Words:
+        while len(self._lifts) <= degree:
+            self._extend()
+        return self.resolution.words(degree, self._lifts[degree], self.sublattices.bases)
