@@ -86,6 +86,7 @@ def test_status_says_how_much_of_a_plan_is_there(filled):
         ("--rank 3 --workers 2 --scheduler 127.0.0.1:1", "only one"),
         ("--rank 3 --scheduler missing.json", "does not exist"),
         ("--rank 3 --level 5-13 --character all --limit-count 10", "--limit-count"),
+        ("--rank 3 --scheduler 127.0.0.1:port", "cannot be used"),
         ("--plan table1 --level 5", "--level cannot go with --plan"),
         ("--plan missing.toml", "cannot read the plan"),
         ("", "nothing to fill"),

@@ -31,6 +31,7 @@ FORMS = {
     "carriage returns": PLAN.replace("\n", "\r").encode(),
     "smart dashes": PLAN.replace("-", " — ").replace("no_galois", "no–galois").encode(),
     "smart quotes": PLAN.replace('= "', "=\xa0“").replace('"', "”").encode(),
+    "pasted from a page": f"```toml\n{PLAN}```\n".encode(),
     "upper case": PLAN.upper().encode(),
     "lower case": PLAN.lower().encode(),
     "mixed headings": PLAN.replace("[[family]]", "[[Family]]", 1).encode(),

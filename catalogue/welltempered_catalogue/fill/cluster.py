@@ -1,8 +1,10 @@
 """The pool of a Dask scheduler. No file system is shared: one-time work passes through the fill's own cache."""
 
+import json
 import queue
 import time
 import warnings
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from welltempered_catalogue.fill.orders import Ending, Order, Outcome
 
 try:
     from distributed import Client, Future
+    from distributed.comm.addressing import get_address_host_port
 
     from welltempered_catalogue.fill import remote
 except ModuleNotFoundError as missing:
@@ -24,43 +27,61 @@ CONNECT_SECONDS = 15
 RECOUNT_SECONDS = 2
 
 
-def _connect(address: str) -> Any:
-    is_file = address.endswith(".json") or Path(address).is_file()
-    # Dask would wait for ever for the file to appear.
-    if is_file and not Path(address).is_file():
-        raise RequestError(f"the scheduler file {shown(address)} does not exist: start `dask scheduler` first")
+def _address(given: str) -> str:
+    """Checked here, as Dask would wait for ever for a missing file, and long for a malformed address."""
+    address = given.strip()
     try:
-        place = {"scheduler_file" if is_file else "address": address}
-        return Client(**place, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (ValueError, TypeError, KeyError) as error:
+        if given.endswith(".json") or Path(given).is_file():
+            address = json.loads(Path(given).read_text())["address"]
+        host, port = get_address_host_port(address)
+        if not host or not 0 < port < 2**16:
+            raise ValueError("it needs a host and a port")
+    except FileNotFoundError:
+        raise RequestError(f"the scheduler file {shown(given)} does not exist: start `dask scheduler` first") from None
+    except (ValueError, TypeError, KeyError, OSError) as error:
         raise RequestError(
-            f"--scheduler {shown(address)} cannot be used ({error}): give an address such as tcp://127.0.0.1:8786"
+            f"--scheduler {shown(given)} cannot be used ({error}): "
+            "give an address such as tcp://127.0.0.1:8786, or a scheduler file"
         ) from None
-    except OSError as error:
-        raise OSError(f"cannot reach the Dask scheduler: {error}") from None
+    return address
+
+
+class _Client(Client):
+    def __del__(self) -> None:
+        """The pool closes its client. Dask's own finaliser blocks for half a minute on one that never connected."""
+
+
+def _connect(address: str) -> Any:
+    try:
+        return _Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # Dask has no class of its own for a refused or badly encrypted connection
+        raise OSError(f"cannot reach the Dask scheduler at {shown(address)}: {error}") from None
 
 
 class ClusterPool:
     """It keeps one job in flight for each thread of the cluster, however many workers come and go."""
 
     def __init__(self, address: str, memory: float | None, job_seconds: float) -> None:
-        self._client = _connect(address)
+        self._client = _connect(_address(address))
         self._terms = (welltempered.__version__, memory, job_seconds)
-        self._running: dict[str, Future] = {}
+        self._running: dict[str, tuple[str, Future]] = {}  # by label, with the address of the worker chosen
         self._entries: dict[str, Future] = {}
         self._ended: queue.SimpleQueue[tuple[str, Outcome, remote.Entries]] = queue.SimpleQueue()
-        self._threads, self._counted = 0, -float("inf")
+        self._threads: Counter[str] = Counter()
+        self._counted = 0.0
 
     def has_room(self, size: float) -> bool:
-        return len(self._running) < self._threads
+        return len(self._running) < self._threads.total()
 
     def start(self, order: Order, waiting: int) -> None:
+        # Left to itself, Dask would queue the job behind another on a worker that has its one-time work already.
+        [(address, _)] = (self._threads - Counter(address for address, _ in self._running.values())).most_common(1)
+        label, place = order.label, {"workers": [address], "allow_other_workers": True}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             shipped = [self._entry(path) for path in dict.fromkeys(remote.cache_files(order)) if path.exists()]
-            future = self._client.submit(remote.run, order, *self._terms, *shipped, key=f"welltempered-{uuid4().hex}")
-        self._running[order.label] = future
-        label = order.label
+            future = self._client.submit(remote.run, order, *self._terms, *shipped, key=f"job-{uuid4().hex}", **place)
+        self._running[label] = address, future
         future.add_done_callback(lambda future: self._fetch(label, future))
 
     def _entry(self, path: Path) -> Future:
@@ -82,8 +103,8 @@ class ClusterPool:
         ended: list[tuple[str, Outcome]] = []
         with suppress(queue.Empty):
             while True:
-                label, outcome, entries = self._ended.get(timeout=0 if ended or self._counted < 0 else timeout)
-                self._running.pop(label).release()
+                label, outcome, entries = self._ended.get(timeout=0 if ended else timeout)
+                self._running.pop(label)[1].release()
                 remote.install(entries)
                 ended.append((label, outcome))
         has_failure = any(outcome.ending is Ending.FAILED for _, outcome in ended)
@@ -99,7 +120,7 @@ class ClusterPool:
             counts = self._client.sync(self._client.scheduler.ncores, callback_timeout=CONNECT_SECONDS)
         except (OSError, AttributeError) as error:
             raise OSError(f"lost the Dask scheduler ({error}). What was stored is intact: run the fill again") from None
-        self._threads, self._counted = sum(counts.values()), time.monotonic()
+        self._threads, self._counted = Counter(counts), time.monotonic()
 
     def activity(self) -> str:
         return f"{len(self._running)} running" if self._threads else "waiting for Dask workers"

@@ -60,6 +60,8 @@ def list_jobs(requests: Iterable[Request], connection: sqlite3.Connection | None
     asked: dict[ComplexKey, None] = {}
     shared: dict[Any, Any] = {}  # equal tuples become one object, so that a job takes a few hundred bytes
     for request in requests:
+        if in_one_go and connection is None:
+            request.check_total()  # from a sample, so it refuses at once what listing would refuse later
         total = 0.0
         for task in _tasks(request):
             task = replace(task, operators=shared.setdefault(task.operators, task.operators))

@@ -86,6 +86,7 @@ def _decode(data: bytes) -> str:
 def _parse(text: str) -> dict[str, Any]:
     """Floats stay text, as the character 53.10 is not 53.1. Only what is not TOML as it stands is tidied."""
     tidied = "\n".join(plain(line.translate(_QUOTES)) for line in text.split("\n"))
+    tidied = re.sub(r"(?im)^```(toml)?$", "", tidied)
     tidied = re.sub(r"(?im)(= ?)(true|false)(?= ?(?:[#,}]|$))", lambda found: found[0].lower(), tidied)
     for attempt in (text, tidied):
         try:
