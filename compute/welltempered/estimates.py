@@ -57,7 +57,7 @@ class Shape:
         cells = max(power(math.e, 5 + volume + 0.78 * forms - 0.5 * complex_ * rank**2.3) / math.e**9.6, 0.3)
         # Only for Hilbert forms is the dimension proportional to the index.
         dimension = 0.16 / power(2, forms) if rank == 2 and not complex_ else 0
-        return Shape(0.05 + 1e-3 * cells, cells, 0.002, cells * power(2, 2 + forms / 3), dimension)
+        return Shape(0.05 + 1e-3 * cells, cells, 0.05 if forms == 4 else 0.006, cells * power(2, 2 + forms / 3), dimension)
 
 
 def power(base: float, exponent: float) -> float:

@@ -223,6 +223,14 @@ def ideals_of_norm(field: NumberField, norm: int) -> list[Ideal]:
     return [Ideal.of(field, itertools.chain(*choice)) for choice in itertools.product(*parts)]
 
 
+def principal_primes(field: NumberField) -> Iterator[Ideal]:
+    """In the order of their labels."""
+    for norm in itertools.count(2):
+        if len(factors := flint.fmpz(norm).factor()) == 1:
+            primes = (prime for prime in primes_above(field, int(factors[0][0])) if prime.norm == norm)
+            yield from (ideal for prime in primes if (ideal := Ideal(field, ((prime, 1),))).is_principal)
+
+
 def count_of_norm(field: NumberField, norm: int) -> int:
     return math.prod(len(vectors) for _, vectors in _parts(field, norm))
 

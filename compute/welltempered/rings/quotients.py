@@ -85,7 +85,7 @@ class LocalRing(Quotient):
 
     def __init__(self, field: NumberField, prime: Prime, exponent: int) -> None:
         super().__init__(Ideal(field, ((prime, exponent),)))
-        self.prime = prime
+        self.field, self.prime = field, prime
         self.residue_field = Quotient(Ideal(field, ((prime, 1),)))
         self.unit_count = self.size // prime.norm * (prime.norm - 1)
 
@@ -132,6 +132,13 @@ class LocalRing(Quotient):
         return units, links
 
     @cached_property
+    def places(self) -> np.ndarray:
+        """Of each residue in the chain's list of units, or -1."""
+        places = np.full(self.size, -1)
+        places[self.chain[0]] = np.arange(self.unit_count)
+        return places
+
+    @cached_property
     def inverses(self) -> np.ndarray:
         """0 at the residues that are not units."""
         units, links = self.chain
@@ -164,7 +171,7 @@ class LocalRing(Quotient):
             angles.append((self.angle_at(np.array(place), angles) + digit * self.unit_count) // order)
         return angles
 
-    def character_number(self, angles: list[np.ndarray]) -> "np.ndarray | int":
+    def character_number(self, angles: Sequence["np.ndarray | int"]) -> "np.ndarray | int":
         number: np.ndarray | int = 0
         for (_, order, _), angle in reversed(list(zip(self.chain[1], angles, strict=True))):
             number = number * order + angle * order // self.unit_count
@@ -216,7 +223,8 @@ class IdealCharacter:
         return f"{self.modulus.label}.{self.index}"
 
     @cached_property
-    def _angles(self) -> list[tuple[LocalRing, list[int]]]:
+    def local_angles(self) -> list[tuple[LocalRing, list[int]]]:
+        """Modulo each prime power, its angles at the generators; none where it is trivial."""
         found, rest = [], self.index - 1
         for ring in local_rings(self.modulus):
             rest, number = divmod(rest, ring.unit_count)
@@ -227,29 +235,31 @@ class IdealCharacter:
     def order(self) -> int:
         if self.index == 1:
             return 1
-        return math.lcm(*(ring.unit_count // math.gcd(ring.unit_count, *angles) for ring, angles in self._angles))
+        return math.lcm(*(ring.unit_count // math.gcd(ring.unit_count, *angles) for ring, angles in self.local_angles))
 
     @cached_property
     def local_exponents(self) -> list[np.ndarray]:
         """Modulo each prime power: the exponent of z at every residue, with 0 at the non-units."""
-        tables = [np.zeros(ring.size, np.int32) for ring, _ in self._angles]
-        for table, (ring, angles) in zip(tables, self._angles, strict=True):
+        tables = [np.zeros(ring.size, np.int32) for ring, _ in self.local_angles]
+        for table, (ring, angles) in zip(tables, self.local_angles, strict=True):
             if angles:
                 table[ring.chain[0]] = ring.angle_at(np.arange(ring.unit_count), angles) * self.order // ring.unit_count
         return tables
 
     def exponent(self, a: Sequence[int]) -> int | None:
         """The e with eta(a) = z^e, or None where a is not a unit."""
-        residues = [ring.number(a) for ring, _ in self._angles]
-        if not all(ring.is_unit[r] for (ring, _), r in zip(self._angles, residues, strict=True)):
-            return None
-        return sum(int(table[r]) for table, r in zip(self.local_exponents, residues, strict=True)) % self.order
+        total = 0
+        for ring, angles in self.local_angles:
+            if (place := ring.places[ring.number(a)]) < 0:
+                return None
+            total += int(ring.angle_at(np.array(place), angles)) * self.order // ring.unit_count
+        return total % self.order
 
     def conjugates(self) -> np.ndarray:
         """The indices in its Galois orbit."""
         powers = np.flatnonzero(np.gcd(np.arange(self.order), self.order) == 1)
         indices = np.zeros(len(powers), np.int64)
-        for ring, angles in reversed(self._angles):
+        for ring, angles in reversed(self.local_angles):
             number = ring.character_number([powers * angle % ring.unit_count for angle in angles]) if angles else 0
             indices = indices * ring.unit_count + number
         return indices + 1
@@ -258,7 +268,7 @@ class IdealCharacter:
     def primitive(self) -> "IdealCharacter":
         """The character modulo its conductor that induces it."""
         field, factors, index, stride = self.modulus.field, [], 1, 1
-        for (ring, angles), table in zip(self._angles, self.local_exponents, strict=True):
+        for (ring, angles), table in zip(self.local_angles, self.local_exponents, strict=True):
             if not angles:
                 continue
             units, exponent = ring.chain[0], 1
@@ -279,7 +289,9 @@ class IdealCharacter:
     def text(self) -> str:
         """Its values at generators of the units modulo each prime power."""
         field, parts = self.modulus.field, []
-        for (ring, angles), table, factor in zip(self._angles, self.local_exponents, self.modulus.factors, strict=True):
+        for (ring, angles), table, factor in zip(
+            self.local_angles, self.local_exponents, self.modulus.factors, strict=True
+        ):
             if angles:
                 values = ", ".join(f"{field.text(ring.element(g))} -> z^{table[g]}" for g, _, _ in ring.chain[1])
                 parts.append(f"mod {Ideal(field, (factor,)).text}: {values}")
