@@ -1,0 +1,127 @@
+"""Chromium on the site: search, an entry, the slider and a download, also while a fill is writing."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if program is None:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def visit(browser):
+    contexts, faults = [], []
+
+    def visit(site, address="", **options):
+        contexts.append(browser.new_context(base_url=site.url, **options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(60_000)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: "Policy" in message.text and faults.append(message.text))
+        page.on("request", lambda request: request.url.startswith(site.url) or faults.append(request.url))
+        page.goto(address or site.url)
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def drawn(page):
+    return [path.get_attribute("d") for path in page.locator("#tree path[data-kind]").all()]
+
+
+def search_and_download(page):
+    page.get_by_role("link", name="Search", exact=True).click()
+    page.get_by_label("Level", exact=True).fill("2–10")
+    page.get_by_label("Contains").fill("7.3.b.a")
+    page.keyboard.press("Enter")
+    expect(page.locator("#count")).to_have_text("1 result")
+    page.locator(".results a").first.click()
+    expect(page.locator("#match")).to_contain_text("seems to be attached")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PARI/GP").click()
+    assert re.fullmatch(r"SL3-7\.6-H2-.\.gp", download.value.suggested_filename)
+    assert '["T(2,1)", L*(-1)]' in download.value.path().read_text()
+
+
+def slide(site, page):
+    page.goto("W2-2.1")
+    first = drawn(page)
+    page.get_by_role("slider").focus()
+    page.keyboard.press("PageUp")
+    assert drawn(page) != first
+    expect(page.locator("#tree output")).to_have_text("")
+    page.get_by_label("Next critical temperament").click()
+    expect(page.locator("#u")).to_have_value("1/2")
+    expect(page.locator("#tree output")).to_have_text("critical")
+    served = re.findall(r'd="([^"]*)" data-kind', site.get("W2-2.1/tree.svg", u="1/2").text)
+    numbers = [list(map(float, re.findall(r"[\d.]+", " ".join(paths)))) for paths in (drawn(page), served)]
+    assert numbers[0] == pytest.approx(numbers[1], abs=0.11)
+    page.get_by_role("slider").press("End")
+    expect(page.locator("#u")).to_have_value("1/4")
+
+
+def test_without_javascript_and_by_keyboard(site, visit):
+    page = visit(site, java_script_enabled=False)
+    search_and_download(page)
+    definition = page.locator("#term-polynomial")
+    expect(definition).to_be_hidden()
+    page.get_by_role("button", name="Hecke polynomials").press("Enter")
+    expect(definition).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(definition).to_be_hidden()
+
+    page.goto("W2-2.1")
+    first = drawn(page)
+    expect(page.get_by_role("slider")).to_be_hidden()
+    page.locator("#u").fill("1/2")
+    page.keyboard.press("Enter")
+    expect(page.locator("#tree output")).to_have_text("critical")
+    assert drawn(page) != first
+
+
+def test_no_page_is_wider_than_a_phone(site, invented, visit):
+    addresses = {
+        site: ["", "search", "SL3", "SL3-53.1-H3", "SL3-53.1-H3-e", "rho-e0-e1-e2", "W2-7.1", "about/labels"],
+        invented: ["SL2-5.1-gamma1-w10.0-H1-a", "SL2-3.1-Z-H2", "x" * 90],
+    }
+    for server, listed in addresses.items():
+        page = visit(server, viewport={"width": 340, "height": 640})
+        for address in listed:
+            page.goto(server.url + address)
+            assert page.evaluate("document.documentElement.scrollWidth") == 340, address
+
+
+def test_while_a_fill_is_writing(copy, serve, program, visit):
+    flags = ["--rank", "2", "--level", "41-4000", "--primes", "2", "--over", "F31991", "--workers", "1"]
+    with serve(copy) as site:
+        page = visit(site)
+        assert "SL2-F31991" not in site.words("")
+        with subprocess.Popen([program, "fill", copy, *flags], stderr=subprocess.DEVNULL) as fill:
+            try:
+                while "SL2-F31991" not in site.words(""):
+                    assert fill.poll() is None
+                    page.wait_for_timeout(200)
+                before = len(site.search(over="F31991", show="spaces"))
+                search_and_download(page)
+                slide(site, page)
+                while len(found := site.search(over="F31991", show="spaces")) == before:
+                    assert fill.poll() is None
+                    page.wait_for_timeout(200)
+                site.get(found[-1])
+                assert fill.poll() is None
+            finally:
+                fill.terminate()
