@@ -3,7 +3,7 @@
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import welltempered
 from welltempered.family import ComplexKey, Task
@@ -84,6 +84,14 @@ def mark_done(connection: sqlite3.Connection, label: str, seconds: float, peak_b
     for other, family, degrees, operators, galois in others.fetchall():
         if not lacking_degrees(connection, family, json.loads(degrees), operators.split(), galois):
             _update(connection, other, state="done", error=None)
+
+
+def settle_complexes(connection: sqlite3.Connection, needed: Container[str]) -> None:
+    """A job that was only to put a stored complex back into the cache is over, unless it is still needed."""
+    query = "SELECT label FROM complexes CROSS JOIN jobs USING (label) WHERE state != 'done'"
+    for (label,) in connection.execute(query).fetchall():
+        if label not in needed:
+            _update(connection, label, state="done", error=None)
 
 
 def mark_failed(

@@ -44,7 +44,7 @@ class Pool(Protocol):
         """Whether a job that is estimated to take this many bytes may start now."""
 
     def start(self, order: Order, waiting: int) -> None:
-        """Start a job. `waiting` more are to come."""
+        """Start a job. At least `waiting` more could start beside it."""
 
     def collect(self, timeout: float) -> list[tuple[str, Outcome]]:
         """The jobs that have ended, by label. Waits up to `timeout` seconds for one."""

@@ -20,10 +20,6 @@ class Queue:
         everything = (*(job for _, job in self._ready), *unavailable)
         self._unbuilt = {job.work for job in everything if isinstance(job.work, ComplexKey)}
         self._busy: set[str] = set()
-        self._count = len(self._ready)
-
-    def __len__(self) -> int:
-        return self._count
 
     def peek(self) -> Job | None:
         while self._ready:
@@ -34,11 +30,19 @@ class Queue:
             self._waiting[obstacle or job.subject].append(heapq.heappop(self._ready))
         return None
 
+    def startable(self, most: int) -> int:
+        """How many jobs could start now, counting up to `most`."""
+        found: list[tuple[int, Job]] = []
+        while len(found) < most and self.peek():
+            found.append(heapq.heappop(self._ready))
+        for entry in found:
+            heapq.heappush(self._ready, entry)
+        return len(found)
+
     def take(self) -> Job:
         """Start the job that `peek` gave."""
         job = heapq.heappop(self._ready)[1]
         self._busy.add(job.subject)
-        self._count -= 1
         return job
 
     def finish(self, job: Job, succeeded: bool) -> None:
@@ -52,4 +56,3 @@ class Queue:
         """Queue a finished job again: one-time work at the front, as others wait for it, and the rest at the back."""
         place = next(self._places)
         heapq.heappush(self._ready, (-place if isinstance(job.work, ComplexKey) else place, job))
-        self._count += 1

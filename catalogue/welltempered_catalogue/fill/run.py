@@ -115,6 +115,7 @@ def _fill(path: Path, requests: Sequence[Request], settings: Settings, progress:
         pool = stack.enter_context(closing(_pool(settings, len(wanted)))) if wanted else None
         connection = stack.enter_context(closing(files.open_for_writing(path)))
         jobs.release(connection)
+        jobs.settle_complexes(connection, {job.label for job in found if isinstance(job.work, ComplexKey)})
         if pool is not None:
             jobs.enqueue(connection, ((job.work, job.seconds, job.failures) for job in wanted))
             stack.enter_context(_noting_signals(summary))
@@ -181,7 +182,7 @@ class _Writer:
             self.queue.take()
             if order := self._order(job):
                 self.running[order.label] = job
-                self.pool.start(order, len(self.queue))
+                self.pool.start(order, self.queue.startable(self.settings.workers or threads()))
                 jobs.mark_running(self.connection, order.label)
             else:
                 self._settle(job, Outcome(Ending.DONE))
