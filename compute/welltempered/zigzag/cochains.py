@@ -12,7 +12,7 @@ from welltempered.errors import ComputationError
 from welltempered.zigzag.elimination import Echelon
 from welltempered.zigzag.fibres import Fibre
 from welltempered.zigzag.lattices import Matrix
-from welltempered.zigzag.modules import Module
+from welltempered.zigzag.modules import Action, CoinducedModule
 from welltempered.zigzag.orbits import Cell, Chain, stabiliser_generators
 from welltempered.zigzag.refined import Slab
 from welltempered.zigzag.scalars import Rows, transposed
@@ -27,7 +27,7 @@ class Invariants:
 
 
 class Cochains:
-    def __init__(self, module: Module) -> None:
+    def __init__(self, module: CoinducedModule) -> None:
         self.module, self.scalars = module, module.scalars
         self._invariants: dict[tuple[tuple[int, Matrix], ...], Invariants] = {}
 
@@ -47,8 +47,11 @@ class Cochains:
     def size(self, fibre: Fibre, degree: int) -> int:
         return sum(len(self.invariants(cell).free) for cell in fibre.layer(degree))
 
-    def evaluation(self, cells: Iterable[Cell], chain_of: Callable[[Cell], Chain], source: list[Cell]) -> Rows:
+    def evaluation(
+        self, cells: Iterable[Cell], chain_of: Callable[[Cell], Chain], source: list[Cell], rho: Action | None = None
+    ) -> Rows:
         """The matrix that takes a cochain f on `source` to the cochain cell -> f(chain_of(cell))."""
+        rho = rho or self.module.rho
         offsets, size = {}, 0
         for cell in source:
             offsets[cell] = size
@@ -59,7 +62,7 @@ class Cochains:
             rows: Rows = [{} for _ in free]
             for sign, other, b in chain_of(cell) if free else ():
                 basis, offset = self.invariants(other).basis, offsets[other]
-                for row, factors in zip(rows, self.module.rho(b, free), strict=True):
+                for row, factors in zip(rows, rho(b, free), strict=True):
                     for j, factor in factors.items():
                         self.scalars.add(row, factor if sign > 0 else -factor, basis[j], offset)
             matrix += rows

@@ -73,9 +73,14 @@ class Fibre:
         return tuple(map(len, self.cells))
 
     @property
+    def open_edges(self) -> list[Cell]:
+        """Those that lack a vertex."""
+        return [edge for edge in self.layer(1) if len(self.faces[edge]) != 2]
+
+    @property
     def is_closed(self) -> bool:
-        """Whether every edge has both its ends. The fibre is connected, so then no cell is missing."""
-        return bool(self.cells) and all(len(self.faces[edge]) == 2 for edge in self.layer(1))
+        """The fibre is connected, so where every edge has both its ends, no cell is missing."""
+        return bool(self.cells) and not self.open_edges
 
     @cached_property
     def boundaries(self) -> dict[Cell, Chain]:

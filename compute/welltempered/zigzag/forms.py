@@ -68,15 +68,20 @@ def _integral(form: Form) -> tuple[Matrix, int]:
     return symmetric([entry.numerator * (scale // entry.denominator) for entry in form]), scale
 
 
-def short_vectors(form: Form, sublattice: Matrix, u: Fraction, radius: int = 1) -> Iterator[Vector]:
+def _short(gram: Matrix, sublattice: Matrix, outside: Fraction, inside: int) -> Iterator[tuple[Vector, bool]]:
+    """The vectors within one limit outside the sublattice and another inside it, and whether each reaches its limit."""
+    for x, value in _within(gram, int(outside)):
+        if x > negative(x) and not contains(sublattice, x):
+            yield x, value == outside
+    for y, value in _within(times(times(sublattice, gram), transpose(sublattice)), inside):
+        if y > negative(y):
+            yield times([y], sublattice)[0], value == inside
+
+
+def short_vectors(form: Form, sublattice: Matrix, u: Fraction, radius: int = 1) -> list[Vector]:
     """The x with phi_tau(x) Z[x] at most the radius, up to sign, for a positive definite Z."""
     gram, scale = _integral(form)
-    for x, _ in _within(gram, radius * scale * u.numerator // u.denominator):
-        if x > negative(x) and not contains(sublattice, x):
-            yield x
-    for y, _ in _within(times(times(sublattice, gram), transpose(sublattice)), radius * scale):
-        if y > negative(y):
-            yield times([y], sublattice)[0]
+    return [x for x, _ in _short(gram, sublattice, radius * scale * u, radius * scale)]
 
 
 def minimal_vectors(form: Form, sublattice: Matrix, u: Fraction) -> Matrix | None:
@@ -85,11 +90,12 @@ def minimal_vectors(form: Form, sublattice: Matrix, u: Fraction) -> Matrix | Non
     >>> minimal_vectors([Fraction(1), Fraction(0), Fraction(1, 2)], ((1, 0), (0, 2)), Fraction(1, 2))
     ((0, 1), (1, 0))
     """
-    if not _is_definite(_integral(form)[0]):
+    gram, scale = _integral(form)
+    if not _is_definite(gram):
         return None
     found = []
-    for x in short_vectors(form, sublattice, u):
-        if slack(form, x, sublattice, u):
+    for x, is_tight in _short(gram, sublattice, scale * u, scale):
+        if not is_tight:
             return None
         found.append(x)
     return up_to_sign(found)

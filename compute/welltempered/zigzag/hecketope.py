@@ -21,7 +21,7 @@ from welltempered.zigzag.orbits import Cell, representative
 
 
 def choose_vectors(sublattice: Matrix, u: Fraction, count: int) -> list[Vector]:
-    """The set B: about `count` vectors with the least trace of psi_tau(x), at most one on each line.
+    """The set B: the `count` vectors with the least trace of psi_tau(x), with at most one on each line.
 
     >>> choose_vectors(((1, 0), (0, 2)), Fraction(1, 3), 4)
     [(1, 0), (0, 1), (1, -2), (1, 2)]
@@ -36,8 +36,7 @@ def choose_vectors(sublattice: Matrix, u: Fraction, count: int) -> list[Vector]:
             line = tuple(a // gcd(*x) for a in x)
             lines[line] = min(lines.get(line, scored), scored)
         radius *= 2
-    ranked = sorted(lines.values())
-    return [x for score, x in ranked if score <= ranked[:count][-1][0]]
+    return [x for _, x in sorted(lines.values())[:count]]
 
 
 def hull_facets(vectors: Sequence[Vector], sublattice: Matrix, u: Fraction) -> Iterator[Form]:

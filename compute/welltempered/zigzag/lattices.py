@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from operator import mul
+from operator import mul, neg
 
 import flint
 
@@ -26,7 +26,7 @@ def transpose(matrix: Matrix) -> Matrix:
 
 def times(rows: Iterable[Vector], matrix: Matrix) -> Matrix:
     columns = transpose(matrix)
-    return tuple(tuple(sum(map(mul, row, column)) for column in columns) for row in rows)
+    return tuple([tuple([sum(map(mul, row, column)) for column in columns]) for row in rows])
 
 
 def _plain(matrix: flint.fmpz_mat) -> Matrix:
@@ -76,7 +76,7 @@ def contains(sublattice: Matrix, x: Vector) -> bool:
 
 
 def negative(x: Vector) -> Vector:
-    return tuple(-a for a in x)
+    return tuple(map(neg, x))
 
 
 def up_to_sign(vectors: Iterable[Vector]) -> Matrix:

@@ -1,46 +1,60 @@
 """The coefficients rho, as matrices. By Shapiro's lemma they hold the subgroup too."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import numpy as np
 
-from welltempered.coefficients.points import Points, ProjectivePoints
-from welltempered.family import Family
-from welltempered.rings.characters import DirichletCharacter
+from welltempered.coefficients.modules import Module, TrivialModule
+from welltempered.coefficients.points import Points
 from welltempered.zigzag.lattices import Matrix
 from welltempered.zigzag.scalars import Rows, Scalars
 
+Action = Callable[[Matrix, Iterable[int]], Rows]  # some rows of the matrix by which b acts on columns
 
-class Module:
-    """The coinduced module: a value at each point. A cochain has f(cell * b) = rho(b) f(cell)."""
+HELD = 2**22  # entries of the tables that are remembered
 
-    def __init__(self, scalars: Scalars, points: Points) -> None:
-        self.scalars, self.points, self.size = scalars, points, points.size
-        order = points.order
-        zeta = scalars.element([0, 1] if order % 2 == 0 else [0] * ((order + 1) // 2) + [-1])
+
+class CoinducedModule:
+    """A vector of `values` at each point, one point after another. A cochain has f(cell * b) = rho(b) f(cell)."""
+
+    def __init__(self, scalars: Scalars, points: Points, values: Module) -> None:
+        self.scalars, self.points, self.values, self.size = scalars, points, values, points.size * values.size
+        zeta = scalars.element([0, 1] if points.order % 2 == 0 else [0] * ((points.order + 1) // 2) + [-1])
         self._roots = [scalars.one]
         while len(self._roots) < points.period:
             self._roots.append(self._roots[-1] * zeta % scalars.modulus)
-        self._move = lru_cache(max(2**22 // points.size, 1))(self._moved)
+        self._move = lru_cache(HELD // points.size + 1)(self._find_move)
+        self._block = lru_cache(HELD // values.size**2 + 1)(self._find_block)
 
-    def _moved(self, b: Matrix) -> tuple[list[int], list[int]]:
+    def _find_move(self, b: Matrix) -> tuple[list[int], list[int]]:
         targets, twists = self.points.pull(np.array([b], np.int64))(np.arange(self.points.size, dtype=np.int32))
         return targets.ravel().tolist(), twists.ravel().tolist()
 
+    def _find_block(self, b: Matrix) -> Rows:
+        stack, p = np.array([b], np.int64), self.scalars.field.characteristic
+        (block,) = self.values.modulo(stack, p) if p else self.values.exact(stack)
+        scale = self.scalars.inverse(self.scalars.element([1 if p else self.values.denominator(stack)]))
+        return [{j: scale * x for j, x in enumerate(column) if x} for column in block.T.tolist()]
+
+    def on_points(self, b: Matrix, rows: Iterable[int]) -> Rows:
+        """The action on the points and the nebentype alone, which is that of a diamond operator."""
+        (targets, twists), width = self._move(b), self.values.size
+        places = (divmod(i, width) for i in rows)
+        return [{targets[v] * width + j: self._roots[twists[v]]} if targets[v] >= 0 else {} for v, j in places]
+
     def rho(self, b: Matrix, rows: Iterable[int]) -> Rows:
-        """Some rows of the matrix by which b acts."""
-        targets, twists = self._move(b)
-        return [{targets[i]: self._roots[twists[i]]} if targets[i] >= 0 else {} for i in rows]
+        moved, width = self.on_points(b, rows), self.values.size
+        if isinstance(self.values, TrivialModule):
+            return moved
+        block = self._block(b)
+        products: Rows = [{} for _ in moved]
+        for product, row in zip(products, moved, strict=True):
+            for j, root in row.items():
+                self.scalars.add(product, root, block[j % width], j - j % width)
+        return products
 
     def fixer_orders(self, group: Iterable[Matrix]) -> set[int]:
         """The orders of the stabilisers of the points in a finite group."""
         fixed = np.array([self._move(g)[0] for g in group]) == np.arange(self.points.size)
         return set(fixed.sum(axis=0).tolist())
-
-
-def modules_of(family: Family, scalars: Scalars) -> list[Module]:
-    """Modules for GL_n(Z) whose cohomology adds up to the family's: for SL_n, one for each sign."""
-    character = DirichletCharacter.from_label(family.character)
-    signs = (0, 1) if family.group == "SL" else (0,)
-    return [Module(scalars, ProjectivePoints(family.rank, character, s)) for s in signs]

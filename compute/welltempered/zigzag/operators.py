@@ -9,6 +9,7 @@ from welltempered.zigzag.elimination import inverted
 from welltempered.zigzag.fibres import Fibre
 from welltempered.zigzag.hecketope import retract
 from welltempered.zigzag.lattices import Matrix, contains, diagonal, divided, identity, sublattices, times, up_to_sign
+from welltempered.zigzag.modules import Action
 from welltempered.zigzag.orbits import Cell, Chain, Term, locate, transport
 from welltempered.zigzag.processes import in_processes
 from welltempered.zigzag.refined import Slab, refined_complex
@@ -63,14 +64,18 @@ class ZigZag:
         )
         return self._induced(matrix, self._classes_of(first), self.classes)
 
+    def central(self, a: Matrix, rho: Action) -> Rows:
+        """A scalar matrix keeps every cell, and acts on the coefficients alone."""
+        cells = self.retract.layer(self.degree)
+        matrix = self.cochains.evaluation(cells, lambda cell: [Term(1, cell, a)], cells, rho)
+        return self._induced(matrix, self.classes, self.classes)
+
     def hecke_matrix(self, a: Matrix) -> Rows:
+        """T_a, for the sublattice L_0 a."""
         if not self.classes.dimension:
             return []
         if a == diagonal([a[0][0]] * len(a)):
-            # A scalar keeps every cell, and acts on the coefficients alone.
-            cells = self.retract.layer(self.degree)
-            matrix = self.cochains.evaluation(cells, lambda cell: [Term(1, cell, a)], cells)
-            return self._induced(matrix, self.classes, self.classes)
+            return self.central(a, self.cochains.module.rho)
         slabs = refined_complex(a).slabs
         matrix = self.pull_back(slabs[0].low_fibre)
         large = sum(self.cochains.slab_size(slab, self.degree) for slab in slabs) >= LARGE

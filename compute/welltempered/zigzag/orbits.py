@@ -84,43 +84,59 @@ def incidence(vectors: Matrix, face: Matrix) -> int:
     return _handedness(frame(vectors)) * _handedness((*frame(vectors), inward))
 
 
-def _least_bases(vectors: Matrix) -> list[Matrix]:
-    """The bases of Q^n among the vectors, up to one sign, whose Gram matrix is least for an invariant form."""
+def _least_bases(vectors: Matrix, limit: int | None) -> list[Matrix]:
+    """The bases of Q^n among the vectors, up to one sign, whose Gram matrix is least for an invariant form.
+
+    With a limit, only so many partial bases are followed, and the result need not be the least.
+    """
     signed = vectors + tuple(map(negative, vectors))
-    products = times(times(signed, adjugate(times(transpose(vectors), vectors))), transpose(signed))
+    half = times(times(vectors, adjugate(times(transpose(vectors), vectors))), transpose(vectors))
+    products = [row + negative(row) for row in half] + [negative(row) + row for row in half]
     kinds = [(row[i], *sorted(row)) for i, row in enumerate(products)]
     bases: list[tuple[int, ...]] = [()]
     for size in range(len(vectors[0])):
         longer: dict[tuple[Vector, Vector], list[tuple[int, ...]]] = {}
         for basis in bases:
             for i in range(len(signed) if size else len(vectors)):
-                longer.setdefault((kinds[i], tuple(products[i][j] for j in basis)), []).append((*basis, i))
+                longer.setdefault((kinds[i], tuple([products[i][j] for j in basis])), []).append((*basis, i))
         choices = (longer[key] for key in sorted(longer))
-        bases = next(choice for choice in choices if rank_of(tuple(signed[i] for i in choice[0])) > size)
+        bases = next(choice for choice in choices if rank_of(tuple(signed[i] for i in choice[0])) > size)[:limit]
     return [tuple(signed[i] for i in basis) for basis in bases]
 
 
-@lru_cache(REMEMBERED)
-def _shape(vectors: Matrix) -> tuple[Matrix, tuple[Matrix, ...]]:
-    """The canonical translate of a spanning set of vectors, and up to sign every g that carries the set to it."""
+def _least_image(vectors: Matrix, limit: int | None) -> tuple[Matrix, list[Matrix]]:
+    """The least translate of the vectors in which such a basis is in Hermite form, and the g that give it."""
     images: dict[Matrix, list[Matrix]] = {}
-    for basis in _least_bases(vectors):
+    for basis in _least_bases(vectors, limit):
         columns = transpose(basis)
         g = transpose(divided(hermite(columns), columns))
         images.setdefault(up_to_sign(times(vectors, g)), []).append(g)
-    least = min(images)
-    return least, tuple(images[least])
+    return min(images.items())
+
+
+@lru_cache(REMEMBERED)
+def _symmetries(vectors: Matrix) -> tuple[Matrix, list[Matrix]]:
+    """The canonical translate of a spanning set of vectors, and up to sign every g that carries the set to it."""
+    return _least_image(vectors, None)
+
+
+@lru_cache(REMEMBERED)
+def _shape(vectors: Matrix) -> tuple[Matrix, Matrix]:
+    """The canonical translate, and one g. A quick first step leads to one of few sets, whose answers are remembered."""
+    near, (g,) = _least_image(vectors, 1)
+    shape, carriers = _symmetries(near)
+    return shape, times(g, carriers[0])
 
 
 @lru_cache(REMEMBERED)
 def _least_sublattice(shape: Matrix, sublattice: Matrix) -> tuple[Matrix, Matrix]:
-    return min((hermite(times(sublattice, h)), h) for h in _shape(shape)[1])
+    return min((hermite(times(sublattice, h)), h) for h in _symmetries(shape)[1])
 
 
 @lru_cache(REMEMBERED)
 def representative(cell: Cell) -> tuple[Cell, Matrix]:
     """The canonical cell of the orbit, and a g in GL_n(Z) that carries it to this one."""
-    shape, (g, *_) = _shape(cell.vectors)
+    shape, g = _shape(cell.vectors)
     sublattice, h = _least_sublattice(shape, hermite(times(cell.sublattice, g)))
     return Cell(shape, sublattice), inverse(times(g, h))
 
@@ -139,7 +155,7 @@ def stabiliser(cell: Cell) -> tuple[Matrix, ...]:
     >>> len(stabiliser(representative(Cell(((0, 1), (1, 0), (1, 1)), identity(2)))[0]))
     12
     """
-    half = [h for h in _shape(cell.vectors)[1] if hermite(times(cell.sublattice, h)) == cell.sublattice]
+    half = [h for h in _symmetries(cell.vectors)[1] if hermite(times(cell.sublattice, h)) == cell.sublattice]
     return tuple(sorted([*half, *(tuple(map(negative, h)) for h in half)]))
 
 

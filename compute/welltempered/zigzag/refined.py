@@ -34,7 +34,7 @@ class Slab:
 
     def _limits(self, u: Fraction) -> dict[Cell, Matrix]:
         """The minimal vectors of each cell's limit at an end: those that the limits of all its faces share."""
-        limits = {}
+        limits: dict[Cell, Matrix] = {}
         for layer in self.between.cells:
             for cell in layer:
                 if faces := self.between.boundaries[cell]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from math import lcm
-from typing import TypeAlias
+from typing import Any
 
 import flint
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from welltempered.rings.fields import BaseField
 from welltempered.rings.matrices import ExactMatrix
 
-Scalar: TypeAlias = flint.fmpq_poly | flint.nmod_poly
+Scalar = Any  # FLINT's fmpq_poly throughout a computation, or its nmod_poly
 Row = dict[int, Scalar]  # holds no zero
 Rows = list[Row]
 

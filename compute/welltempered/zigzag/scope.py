@@ -12,7 +12,6 @@ def check_family(family: Family) -> None:
         f"it works in ranks up to {MAX_RANK}": family.rank > MAX_RANK,
         "it needs a field of coefficients": family.over.startswith("Z"),
         "for SL it needs an odd characteristic": family.characteristic == 2 and family.group == "SL",
-        "it needs Gamma_0 and a trivial weight": family.subgroup != "gamma0" or bool(family.highest_weight),
     }
     for reason, applies in refusals.items():
         if applies:

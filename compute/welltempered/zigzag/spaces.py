@@ -3,7 +3,9 @@
 import hashlib
 from collections.abc import Iterable, Sequence
 
-from welltempered.coefficients.registry import field_of
+from welltempered.coefficients.registry import field_of, module_of, parity_note
+from welltempered.coefficients.subgroups import points_of, why_undefined
+from welltempered.coefficients.user_modules import UserFamily
 from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
 from welltempered.results import OperatorResult, SpaceResult
@@ -11,7 +13,7 @@ from welltempered.rings.matrices import ExactMatrix, block_diagonal
 from welltempered.rings.registry import lattice_of
 from welltempered.zigzag.cochains import Cochains
 from welltempered.zigzag.hecketope import retract
-from welltempered.zigzag.modules import Module, modules_of
+from welltempered.zigzag.modules import CoinducedModule
 from welltempered.zigzag.operators import ZigZag
 from welltempered.zigzag.orbits import stabiliser
 from welltempered.zigzag.scalars import Scalars, transposed
@@ -29,11 +31,13 @@ class ZigZagCohomology:
     def __init__(self, family: Family) -> None:
         check_family(family)
         self.family, self.scalars = family, Scalars(field_of(family))
-        self._cochains = [Cochains(module) for module in modules_of(family, self.scalars)]
+        values = module_of(family)
+        # The cohomology of a subgroup of SL_n is the sum of two parts, even and odd under the determinant.
+        self._cochains = [Cochains(CoinducedModule(self.scalars, points, values)) for points in points_of(family)]
         self._check_torsion(self._cochains[0].module)
         self._zigzags: dict[int, list[ZigZag]] = {}
 
-    def _check_torsion(self, module: Module) -> None:
+    def _check_torsion(self, module: CoinducedModule) -> None:
         """Invariant cochains give the equivariant cohomology only if p divides the order of no finite subgroup."""
         p = self.family.characteristic
         for cell in retract(self.family.rank).faces if p else ():
@@ -43,12 +47,23 @@ class ZigZagCohomology:
                     "give another prime, or the method flow"
                 )
 
-    def _matrix(self, zigzag: ZigZag, operator: Operator) -> ExactMatrix:
-        size = zigzag.classes.dimension
+    def _block(self, zigzag: ZigZag, operator: Operator) -> ExactMatrix:
+        size, module = zigzag.classes.dimension, zigzag.cochains.module
         total = ExactMatrix.scalar(self.scalars.field, size, 0)
-        for a in lattice_of("Z", self.family.rank).sublattices(operator):
-            total += self.scalars.exact(transposed(zigzag.hecke_matrix(tuple(map(tuple, a.tolist()))), size))
+        for array in lattice_of("Z", self.family.rank).sublattices(operator.unsigned):
+            a = tuple(map(tuple, array.tolist()))
+            if isinstance(self.family, UserFamily) and operator.kind != "diamond":
+                self.family.module.check(array)
+            rows = zigzag.central(a, module.on_points) if operator.kind == "diamond" else zigzag.hecke_matrix(a)
+            total += self.scalars.exact(transposed(rows, size))
         return total
+
+    def _matrix(self, zigzags: list[ZigZag], operator: Operator) -> ExactMatrix:
+        if reason := why_undefined(self.family, operator):
+            raise RequestError(reason)
+        even, *odd = (self._block(zigzag, operator) for zigzag in zigzags)
+        # A negative determinant changes the sign on the classes that are odd under GL_n / SL_n.
+        return block_diagonal([even, *(block if operator == operator.unsigned else -block for block in odd)])
 
     def space(self, degree: int, operators: Sequence[Operator] = ()) -> SpaceResult:
         """With the matrices, but without their characteristic polynomials."""
@@ -64,10 +79,8 @@ class ZigZagCohomology:
             self.scalars.field,
             hashlib.sha256(f"zigzag {retract(self.family.rank).cells} {basis}".encode()).hexdigest()[:16],
             method="zigzag",
-            operators=tuple(
-                OperatorResult(operator, block_diagonal([self._matrix(zigzag, operator) for zigzag in zigzags]), "")
-                for operator in operators
-            ),
+            operators=tuple(OperatorResult(operator, self._matrix(zigzags, operator), "") for operator in operators),
+            note=parity_note(self.family),
         )
 
     def spaces(self, degrees: Iterable[int], operators: Sequence[Operator] = ()) -> list[SpaceResult]:
