@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from welltempered.cohomology.integral.spaces import IntegralCohomology, is_integral
 from welltempered.cohomology.spaces import Cohomology
 from welltempered.complexes import store
 from welltempered.complexes.description import cell_results, sublattice_count, temperament_results
@@ -13,6 +14,7 @@ from welltempered.errors import RequestError
 from welltempered.estimates import Estimate, estimate, estimate_complex
 from welltempered.family import ComplexKey, Operator, Task
 from welltempered.results import CellResult, ComplexResult, SpaceResult
+from welltempered.rings.abelian import on_free_part
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.lattices import Lattice
 from welltempered.rings.notation import notation_of
@@ -40,7 +42,7 @@ def cohomology_of(task: Task) -> Cohomology:
     """What computes the task's family by the task's method. The library keeps it, to add operators later."""
     if task.method != "flow":
         raise RequestError(f"the method {task.method} is not supported: give flow")
-    return Cohomology(task.family)
+    return IntegralCohomology(task.family) if is_integral(task.family) else Cohomology(task.family)
 
 
 def compute_matrices(task: Task) -> list[SpaceResult]:
@@ -50,13 +52,17 @@ def compute_matrices(task: Task) -> list[SpaceResult]:
 
 def describe(space: SpaceResult, galois: bool) -> SpaceResult:
     """Adds the characteristic polynomials, and with `galois` the eigenspaces and their Galois representations."""
-    operators = tuple(replace(each, charpoly=each.charpoly or charpoly(each.matrix)) for each in space.operators)
+    operators = tuple(
+        replace(each, charpoly=each.charpoly or charpoly(on_free_part(each.matrix, space.dimension)))
+        for each in space.operators
+    )
     space = replace(space, operators=operators)
     if not galois or not operators or not operators[0].matrix.size:
         return space
     from welltempered.galois.decompose import eigenspaces
+    from welltempered.galois.torsion import integral_eigenspaces
 
-    return replace(space, eigenspaces=eigenspaces(space, compute))
+    return replace(space, eigenspaces=(integral_eigenspaces if space.torsion else eigenspaces)(space, compute))
 
 
 def compute(task: Task) -> list[SpaceResult]:

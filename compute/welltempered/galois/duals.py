@@ -81,6 +81,6 @@ class Duals:
             return None
         if self.family == family:
             return next((label for other, label in labels.items() if other.sort_key[:2] == key), None)
-        if family.over == "Z":
+        if family.over.startswith("Z"):
             return None
         return f"{self.family.space_label(theory.space.degree)}-{letters(sorted(keys).index(key))}"  # type: ignore[type-var]

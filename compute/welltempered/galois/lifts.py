@@ -42,7 +42,7 @@ class Lifts:
     def _all_lift(self, dimensions: dict[int, int]) -> bool:
         """By universal coefficients, equal dimensions mean that the space is the reduction of a free module."""
         space = self._theory.space
-        return space.family.over != "Z" and dimensions.get(space.degree) == space.dimension
+        return not space.family.over.startswith("Z") and dimensions.get(space.degree) == space.dimension
 
     def _in_characteristic_0(self, degrees: list[int]) -> Iterator[Spectrum]:
         for degree in degrees:

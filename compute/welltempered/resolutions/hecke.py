@@ -25,15 +25,12 @@ from welltempered.runtime import report
 TERMS = 2**19  # translated and collected at a time
 
 
-class HeckeMap:
-    """The pair (e, M) has the number e * (the number of sublattices) + M."""
+class _Flow:
+    """The cells under phi, one degree after another. The pair (e, M) has the number e * (the number of M) + M."""
 
-    def __init__(self, resolution: Resolution, complex_: Complex, a: np.ndarray) -> None:
-        self.resolution, self.complex, self._descent = resolution, complex_, Descent(complex_)
-        self.sublattices = Sublattices(a, resolution.boundary(1).matrices)
-        self._lifts: list[np.ndarray] = []
-        self._homotopy = Chains.of([], len(a))
-        weakref.finalize(self, resolution.release, self._lifts)
+    def __init__(self, resolution: Resolution, complex_: Complex, sublattices: Sublattices) -> None:
+        self.resolution, self.complex, self.sublattices = resolution, complex_, sublattices
+        self._descent, self._homotopy = Descent(complex_), Chains.of([], sublattices.bases.shape[1])
 
     def _cells_under(self, degree: int) -> list[Batch]:
         """The generators that map to cells, with each sublattice, at the first temperament."""
@@ -65,24 +62,42 @@ class HeckeMap:
                 parts.append(translates.collected(self.complex.stabilisers))
         return parts
 
-    def _cells_over(self, degree: int, boundary: Words, preimages: np.ndarray) -> tuple[Chains, Chains]:
-        """The cells under each phi(e, M), relative to the basis of M, and each K(e, M)."""
-        orbits, count = self.resolution.orbits, len(self.sublattices)
-        if degree >= len(self.complex.orbits):
-            nothing = Batch(np.zeros(0, np.int64), orbits.boundary(0)).chains(len(boundary) * count)
-            return nothing, nothing
+    def advance(self, degree: int, boundary: Words, preimages: np.ndarray) -> Batch:
+        """The cells of the retract under each phi(e, M), with matrices that span M."""
         parts = self._cells_under(degree) + (self._translated_homotopies(boundary, preimages) if degree else [])
         last, homotopy = self._descent.descend(Batch.sum(parts))
-        last = last.substituted(self.complex.in_retract)
+        self._homotopy = homotopy.chains(len(boundary) * len(self.sublattices))
+        return last.substituted(self.complex.in_retract)
+
+
+class HeckeMap:
+    """There is no complex where M is a multiple of the whole lattice: then no cell moves."""
+
+    def __init__(self, resolution: Resolution, complex_: Complex | None, a: np.ndarray) -> None:
+        self.resolution, self.sublattices = resolution, Sublattices(a, resolution.boundary(1).matrices)
+        self._flow = None if complex_ is None else _Flow(resolution, complex_, self.sublattices)
+        self._lifts: list[np.ndarray] = []
+        weakref.finalize(self, resolution.release, self._lifts)
+
+    def _cells(self, degree: int, boundary: Words, preimages: np.ndarray) -> Chains:
+        """Those under each phi(e, M), relative to the basis of M."""
+        orbits, count = self.resolution.orbits, len(self.sublattices)
+        own = np.flatnonzero(orbits.dimensions == degree)
+        if self._flow and len(own):
+            last = self._flow.advance(degree, boundary, preimages)
+        else:
+            matrices = orbits.shifts[own] * abs(self.sublattices.bases[0, 0, 0])
+            cells = Chain(orbits.parents[own], matrices, np.ones(len(own), np.int64))
+            last = Batch(self.resolution.offsets(degree)[own], cells)
         matrices = self.sublattices.relative(last.terms.matrices, last.owners % count)
-        below = Batch(last.owners, orbits.rewritten(Chain(last.terms.cells, matrices, last.terms.numerators)))
-        return below.chains(len(boundary) * count), homotopy.chains(len(boundary) * count)
+        below = orbits.rewritten(Chain(last.terms.cells, matrices, last.terms.numerators))
+        return Batch(last.owners, below).chains(len(boundary) * count)
 
     def _extend(self) -> None:
         degree, sublattices = len(self._lifts), self.sublattices
         boundary, count = self.resolution.boundary(degree), len(sublattices)
         preimages = np.array(list(map(sublattices.preimages, boundary.matrices)), np.int64).reshape(-1, count)
-        below, homotopy = self._cells_over(degree, boundary, preimages)
+        below = self._cells(degree, boundary, preimages)
         earlier = self._lifts[-1] if degree else np.zeros((0, count), np.int64)
         lifts = np.empty((len(boundary), count), np.int64)
         for number in range(count):
@@ -95,7 +110,6 @@ class HeckeMap:
                 faces = handles[span], moves[boundary.elements[span]], boundary.coefficients[span]
                 lifts[e, number] = self.resolution.lift(degree, below[e * count + number], *faces)
         self._lifts.append(lifts)
-        self._homotopy = homotopy
 
     def words(self, degree: int) -> Words:
         while len(self._lifts) <= degree:

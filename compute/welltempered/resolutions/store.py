@@ -63,7 +63,9 @@ def _resolution(group: Resolved) -> Resolution:
 @lru_cache(12)
 def _hecke_map(resolution: Resolution, lattice: Lattice, rows: _Rows) -> HeckeMap:
     a = np.array(rows, np.int64)
-    return HeckeMap(resolution, complex_of(lattice, a), a)
+    # Over Z a sign in a diagonal matrix changes its double coset under SL_n, but not its sublattice.
+    plain = abs(a) if resolution.orbits.special else a
+    return HeckeMap(resolution, None if lattice.is_central(plain) else complex_of(lattice, plain), a)
 
 
 def _guarded(build: Callable[[], Words], degree: int) -> Words:

@@ -1,0 +1,169 @@
+"""Cochains on a free resolution: a value for each generator and each point, with no condition from a stabiliser.
+
+A nebentype's ring Z[z], or its field F_q, is written out over Z or F_p. The coordinates go by generator, by point, by
+coordinate of the module, and by power of z.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from welltempered.coefficients.cochains import Bases
+from welltempered.coefficients.integer_cochains import CochainMap, IntegerCochains
+from welltempered.coefficients.modules import Module, TrivialModule
+from welltempered.coefficients.points import Points
+from welltempered.coefficients.roots import companion
+from welltempered.errors import RequestError
+from welltempered.resolutions.store import Resolved
+from welltempered.resolutions.words import Words
+from welltempered.rings import modular
+from welltempered.rings.fields import BaseField
+from welltempered.rings.integer_rows import IntegerRows
+from welltempered.rings.integers import height, starts_of, widened
+from welltempered.rings.sparse import Sparse
+from welltempered.runtime import report, spans
+
+ENTRIES = 2**19  # built and used at a time
+
+
+def _powers_of_zeta(field: BaseField) -> np.ndarray:
+    p, order = field.characteristic, field.order
+    z, powers = companion(field.modulus).astype(object), [np.eye(field.degree, dtype=object)]
+    while len(powers) < order:
+        powers.append(powers[-1] @ z % p if p else powers[-1] @ z)
+    if order % 2:
+        powers = [powers[e * (order + 1) // 2 % order] * (-1) ** e for e in range(2 * order)]
+    return np.array(powers, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    """The letters of one word at some points. Each takes the value at a source, times a matrix and a power of zeta."""
+
+    counts: np.ndarray  # for each point
+    sources: np.ndarray
+    letters: np.ndarray
+    twists: np.ndarray
+
+
+class FreeCochains(IntegerCochains):
+    def __init__(self, group: Resolved, points: Points, module: Module, field: BaseField) -> None:
+        self.group, self.points, self.module, self.p = group, points, module, field.characteristic
+        self._zetas, self._z = _powers_of_zeta(field), points.period // field.order
+
+    @property
+    def _width(self) -> int:
+        return int(self.module.size * self._zetas.shape[1])
+
+    def size(self, degree: int) -> int:
+        return len(self.group.boundary(degree)) * self.points.size * self._width
+
+    def _terms(self, words: Words, word: int, points: np.ndarray) -> Iterator[tuple[slice, _Terms]]:
+        """In pieces, each for a span of the points."""
+        letters = np.arange(words.starts[word], words.starts[word + 1], dtype=np.int32)
+        offsets = words.generators[letters] * np.int32(self.points.size)
+        used, places = np.unique(words.elements[letters], return_inverse=True)
+        pull = self.points.pull(words.matrices[used]) if self.points.permutes(words.matrices[used]) else None
+        for span in spans(len(points), ENTRIES // (len(letters) * self._width**2 + 1) + 1):
+            count = span.stop - span.start
+            if pull:
+                targets, twists = (table.take(places, axis=1) for table in pull(points[span].astype(np.int32)))
+                sources = (targets + offsets).ravel()
+                yield span, _Terms(np.full(count, len(letters)), sources, np.tile(letters, count), twists.ravel())
+            else:
+                i, j, targets, twists = self.points.terms(words.matrices[words.elements[letters]], points[span])
+                yield span, _Terms(np.bincount(i, minlength=count), targets + offsets[j], letters[j], twists)
+
+    def _rows(self, terms: _Terms, factors: np.ndarray, rho: np.ndarray | None, p: int) -> tuple[np.ndarray, ...]:
+        """The starts, columns and values of the rows. There is a factor for each term, and a matrix unless all are 1."""
+        width, zetas = self._width, self._zetas % p if p else self._zetas
+        values = zetas.take(terms.twists, axis=0) * factors[:, None, None]
+        values = values % p if p and terms.twists.any() else values
+        if rho is not None:
+            values = rho[:, :, None, :, None] * values[:, None, :, None, :]
+            values = values % p if p else values
+        elif self.module.size > 1:
+            values = np.eye(self.module.size, dtype=np.int64)[:, None, :, None] * values[:, None, :, None, :]
+        if width == 1:
+            return starts_of(terms.counts), terms.sources, values.ravel()
+        # The row of a point's b-th coordinate takes column b of each of that point's terms.
+        owners = np.repeat(np.arange(len(terms.counts)), terms.counts)
+        order = np.argsort((owners[:, None] * width + np.arange(width)).ravel(), kind="stable")
+        columns = terms.sources[order // width, None] * np.int32(width) + np.arange(width, dtype=np.int32)
+        values = values.reshape(-1, width, width).transpose(0, 2, 1).reshape(-1, width)[order]
+        return starts_of(np.repeat(terms.counts * width, width)), columns.ravel(), values.ravel()
+
+    def _written(self, words: Words, kept: np.ndarray) -> IntegerRows:
+        p, rho, factors = self.p, None, words.coefficients % self.p if self.p else words.coefficients
+        if not isinstance(self.module, TrivialModule):
+            rho = self.module.modulo(words.matrices, p).astype(np.int64) if p else self.module.exact(words.matrices)
+            factors = factors if p else widened(factors, height(rho) * height(self._zetas))
+        parts = []
+        for word in range(len(words)):
+            report("coboundary", word, len(words))
+            for _, terms in self._terms(words, word, np.arange(self.points.size)):
+                matrices = None if rho is None else rho[words.elements[terms.letters]]
+                starts, columns, values = self._rows(terms, factors[terms.letters], matrices, p)
+                parts.append(IntegerRows.of(starts, columns, values, kept[columns] & (values != 0)))
+        return IntegerRows.stacked(parts)
+
+    def coboundary(self, degree: int, kept: np.ndarray) -> IntegerRows:
+        return self._written(self.group.boundary(degree + 1), kept)
+
+    def _pair(self, words: Words, module: Module, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """The images are found only where some functional is not zero."""
+        width, primes = self._width, [each.residue.p for each in bases]
+        needed = np.unique(np.concatenate([each.cycles.cells for each in bases]) // width)
+        owners, points = np.divmod(needed, self.points.size)
+        factors = [words.coefficients % p for p in primes]
+        matrices = [np.zeros((each.cocycles.values.shape[1], each.dimension), np.uint32) for each in bases]
+        for word in np.unique(owners).tolist():
+            report("Hecke operator", word, len(words))
+            used = np.unique(words.elements[words.starts[word] : words.starts[word + 1]])
+            plain = isinstance(module, TrivialModule)
+            rhos = [None if plain else module.modulo(words.matrices[used], p).astype(np.int64) for p in primes]
+            for span, terms in self._terms(words, word, points[owners == word]) if len(used) else ():
+                rows = (needed[owners == word][span, None] * width + np.arange(width)).ravel()
+                for each, p, factor, rho, matrix in zip(bases, primes, factors, rhos, matrices, strict=True):
+                    blocks = None if rho is None else rho[np.searchsorted(used, words.elements[terms.letters])]
+                    starts, columns, values = self._rows(terms, factor[terms.letters], blocks, p)
+                    z = each.cocycles
+                    images = Sparse(starts, z.places[columns], values.astype(np.uint32), len(z.cells), p).apply(
+                        z.values
+                    )
+                    modular.add_product(matrix, images.T, each.cycles.rows(rows), p)
+        return matrices
+
+    def _map(self, words: Words, module: Module) -> CochainMap:
+        if not self.p and module.denominator(words.matrices) != 1:
+            raise RequestError("the operator is not integral on these coefficients: give weights that are not negative")
+        sums = np.zeros(len(words), object)
+        np.add.at(sums, words.owners, abs(words.coefficients))
+        terms = 1 if self.points.permutes(words.matrices) else self.points.size
+        # A norm of the module bounds the sums in the rows of its matrices, and here their columns are summed.
+        blocks = module.norm(words.matrices) * module.size * int(abs(self._zetas).sum(axis=1).max())
+        return CochainMap(partial(self._pair, words, module), int(sums.max()) * terms * blocks)
+
+    def operator(self, degree: int, a: np.ndarray, diamond: bool) -> CochainMap:
+        return self._map(self.group.operator(a, degree), TrivialModule() if diamond else self.module)
+
+    def cup_product(self, degree: int, values: np.ndarray) -> CochainMap:
+        """From the degree below, with the homomorphism to Z that has these values on the boundary's matrices."""
+        words = self.group.boundary(degree)
+        weighted = widened(words.coefficients, height(values)) * values[words.elements]
+        return self._map(replace(words, coefficients=weighted.astype(np.int64)), self.module)
+
+    def multiplication_by_z(self) -> CochainMap:
+        norm = int(abs(self._zetas).sum(axis=1).max())
+        return CochainMap(lambda bases: list(map(self._times_z, bases)), norm)
+
+    def _times_z(self, bases: Bases) -> np.ndarray:
+        p = bases.residue.p
+        z, w, (_, degree, _) = bases.cocycles, bases.cycles, self._zetas.shape
+        firsts, powers = np.divmod(w.cells, degree)
+        columns = z.places[firsts[:, None] * degree + np.arange(degree)]
+        values = (self._zetas[self._z % len(self._zetas)].T[powers] % p).astype(np.uint32)
+        images = Sparse.of_table(columns, values, len(z.cells), p).apply(z.values)
+        return modular.product(images.T, w.values, p)

@@ -1,0 +1,1 @@
+"""Cohomology over Z, and in the characteristics that divide the order of a stabiliser."""
