@@ -13,8 +13,8 @@ from welltempered.complexes.formulas import Formula, build_formula, central_form
 from welltempered.complexes.tabulate import build_complex, build_retract
 from welltempered.rings.lattices import Lattice
 
-# Flattening is given up after this many terms for each term of the steps, or this many in all if that is more.
-FLAT_RATIO, FLAT_TERMS = 400, 1_000_000
+# Flattening is given up after this many terms, and so many more for each orbit at the first temperament.
+FLAT_TERMS, FLAT_RATIO = 1_000_000, 3000
 
 _Rows = tuple[tuple[int, ...], ...]
 
@@ -60,7 +60,7 @@ def _formulas(lattice: Lattice, rows: _Rows, degree: int, folder: Path) -> Formu
 
     def build() -> Formulas:
         formula = build_formula(retract_of(lattice), _contraction(complex_of(lattice, a)), degree)
-        return Formulas(formula, formula.flattened(max(FLAT_TERMS, FLAT_RATIO * len(formula.steps.cells))) or formula)
+        return Formulas(formula, formula.flattened(FLAT_TERMS + FLAT_RATIO * len(formula.outputs.cells)) or formula)
 
     return cache.cached(Formulas, _key(lattice, rows, degree), build)
 

@@ -1,0 +1,86 @@
+"""Runs work in a process of its own, for its wall time and peak memory."""
+
+import json
+import os
+import platform
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+PROGRAM = Path(sys.executable).with_name("welltempered")
+ECLIB = "passagemath-eclib==10.8.13"
+
+Row = tuple[str, str, str, bool]  # the work, what was measured, the goal, and whether it is met
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    bytes: int  # of the largest process
+    output: str
+
+    def text(self, yardstick: float) -> str:
+        return f"{self.seconds / yardstick:.3g} Y ({self.seconds:.3g} s), {self.bytes / 1e9:.2f} GB"
+
+    @property
+    def dimensions(self) -> list[int]:
+        return [space["dimension"] for space in json.loads(self.output)["spaces"]]
+
+
+def run(command: list[str | Path], cache: str = "") -> Run:
+    """Without a cache folder, the run is cold."""
+    with tempfile.TemporaryDirectory() as empty:
+        start = time.perf_counter()
+        environment = os.environ | {"WELLTEMPERED_CACHE": cache or empty}
+        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True, cwd=empty) as process:
+            output = process.stdout.read() if process.stdout else ""
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"{shlex.join(map(str, command))} failed")
+        return Run(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output)
+
+
+def hecke(flags: str, cache: str = "") -> Run:
+    """The whole command, start-up and characteristic polynomials included."""
+    return run([PROGRAM, "hecke", *flags.split(), "--no-galois", "--json"], cache)
+
+
+def in_process(setup: str, work: str, cache: str = "", python: str | Path = sys.executable, repeats: int = 3) -> Run:
+    """The median over some new processes, each of which times the work alone."""
+    script = f"import time\n{setup}\nstart = time.perf_counter()\n{work}\nprint(time.perf_counter() - start)"
+    runs = [run([python, "-c", script], cache) for _ in range(repeats)]
+    return sorted((Run(float(each.output), each.bytes, "") for each in runs), key=lambda each: each.seconds)[
+        repeats // 2
+    ]
+
+
+def yardstick() -> float:
+    setup = "from cypari import pari\npari.allocatemem(2**31, silent=True)"
+    return in_process(setup, "pari('M = msinit(20011, 2, 0); mshecke(M, 2);')").seconds
+
+
+def eclib_python() -> Path | None:
+    """eclib brings its own PARI, so it gets its own environment. None where it cannot be installed."""
+    folder = Path(sys.prefix) / "eclib"
+    python = folder / "bin/python"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    install = subprocess.run([python, "-m", "pip", "install", "--only-binary=:all:", ECLIB], capture_output=True)
+    return None if install.returncode else python
+
+
+def hardware() -> str:
+    from welltempered import _native, runtime
+
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    memory = psutil.virtual_memory().total / 1e9
+    processor = named[1] if named else platform.machine()
+    return f"{processor}, {runtime.threads()} cores, {_native.instruction_sets()[-1]}, {memory:.0f} GB"
