@@ -146,7 +146,7 @@ def test_a_symmetric_square_over_a_smaller_field_than_its_newform():
 def test_a_reducible_symmetric_square_is_named_by_its_parts(found):
     family = Family(3, "49", "49.48", highest_weight=(2, 1, 0))
     eigenspace = found(family, lambda l: symmetric_square(newform(7, 3, 6)(l)))
-    assert names(eigenspace) == ["chi_7.6 eps^2 + (7.5.b.a)"]
+    assert names(eigenspace) == ["eps^2 + (7.5.b.a)"]
 
 
 @pytest.mark.parametrize("ks", [None, [1]])

@@ -15,14 +15,14 @@ from flint import nmod_mat, nmod_poly
 
 from welltempered.errors import ComputationError
 from welltempered.galois.krylov import applied, in_powers, radical, random_rows, semisimple_part
-from welltempered.galois.systems import SystemOrbit, base_one, coordinates, from_coordinates
+from welltempered.galois.systems import SystemOrbit, base_one, from_coordinates
 from welltempered.rings.charpoly import charpoly_coefficients, norm_bound
 from welltempered.rings.fields import BaseField
 from welltempered.rings.matrices import ExactMatrix
 from welltempered.rings.multimodular import Residues, lift, split_primes
 from welltempered.rings.pari import Gen, pari
 
-Factor = list[list[int]]  # monic over Z[z]: constant first, each coefficient by its coordinates
+Factor = list[list[int]]  # a polynomial over Z[z]: constant first, each coefficient by its coordinates
 
 
 @cache
@@ -42,14 +42,17 @@ def irreducible_factors(matrix: ExactMatrix) -> list[tuple[Factor, int]]:
             factors = [([[int(c)] for c in f.coeffs()], int(e)) for f, e in pairs]
         else:
             table = pari().nffactor(cyclotomic_field(field), from_coordinates(coefficients) * base_one(field))
-            factors = [
-                ([list(map(int, coordinates(c, field))) for c in f.liftall().Vecrev()], int(e))
-                for f, e in zip(table[0], table[1], strict=True)
-            ]
+            factors = [(integer_coefficients(f.liftall(), field), int(e)) for f, e in zip(*table, strict=True)]
         for f, e in factors:
             key = repr([list(map(hex, c)) for c in f])
             found[key] = (f, e + found.get(key, (f, 0))[1])
     return list(found.values())
+
+
+def integer_coefficients(polynomial: Gen, field: BaseField) -> Factor:
+    """A polynomial in y over Z[z]."""
+    rows = pari()("(f, n) -> [Vecrev(c, n) | c <- Vecrev(Pol(f, 'y))]")(polynomial, field.degree)
+    return [list(map(int, row)) for row in rows]
 
 
 def reduced_factor(f: Factor, p: int, root: int) -> nmod_poly:
@@ -160,6 +163,7 @@ def cyclotomic_systems(matrices: Sequence[ExactMatrix], scales: Sequence[int]) -
             multiplicity,
             i not in defective,
             max(radius, *scales).bit_length(),
+            tuple(c * scale for c, scale in zip(weights, scales, strict=True)),
         )
         for i, (f, multiplicity) in enumerate(factors)
     ]

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from welltempered.coefficients.user_modules import UserFamily
 from welltempered.galois.classical import Classical
 from welltempered.galois.hecke_fields import HeckeField
 from welltempered.galois.number_fields import OverField
 from welltempered.galois.polynomials import hecke_polynomial
 from welltempered.galois.spectrum import Spectrum, spectrum
 from welltempered.galois.systems import SystemOrbit
-from welltempered.galois.theory import Lower, Theory
+from welltempered.galois.theory import Lower, Theory, Unweighted
 from welltempered.results import EigenspaceResult, SpaceResult
 from welltempered.rings.orbits import letters
 from welltempered.runtime import report
@@ -16,6 +17,8 @@ from welltempered.runtime import report
 
 def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lower: Lower | None) -> Theory:
     """The one place that chooses by the ring."""
+    if isinstance(space.family, UserFamily):
+        return Unweighted(space, systems, labels, lower)
     theory = Classical if space.family.ring == "Z" else OverField
     return theory(space, systems, labels, lower)
 

@@ -1,7 +1,8 @@
 """Comparing sums of summands with the Hecke polynomials of one system.
 
 The comparison is made at a place. In characteristic p that is exact. In characteristic 0 it can only refute, so a sum
-that passes is compared again modulo a power of the prime that exceeds the norm of any difference but 0.
+that passes is then proved to fit: by `identities`, or by comparing again modulo a power of the prime that exceeds the
+norm of any difference but 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ from math import comb, lcm, prod
 
 from flint import fmpz
 
+from welltempered.galois.identities import is_system_of
 from welltempered.galois.parts import CuspForm, Part, character_value
 from welltempered.galois.places import Place
 from welltempered.galois.polynomials import LocalFactor
@@ -103,7 +105,7 @@ class Target:
     def fits(self, summands: Sum) -> bool:
         if next(self._conjugates(summands), None) is None:
             return False
-        if self.place.is_finite_field:
+        if self.place.is_finite_field or is_system_of(summands, self.orbit, self.local_factors):
             return True
         order = lcm(self.orbit.field.order, *(part.order for part in summands))
         degree = int(fmpz(order).euler_phi()) * self.orbit.degree * prod(part.degree for part in summands)

@@ -42,7 +42,7 @@ _systems = lru_cache(maxsize=1 << 12)(Place.systems)
 
 
 @lru_cache(maxsize=4096)
-def _conjugate(nebentype: DirichletCharacter, level: int) -> int:
+def conjugate_exponent(nebentype: DirichletCharacter, level: int) -> int:
     """The j for which the character is the j-th power of its orbit's representative at this level."""
     own = induced(nebentype, level)
     first = orbit_of(own).representative
@@ -96,13 +96,13 @@ class Part:
         if form is None:
             yield [[place.one] for _ in at]
         elif isinstance(form, CuspForm):
-            for row in place.systems(form.orbit, _conjugate(self.nebentype, self.level)):
+            for row in place.systems(form.orbit, conjugate_exponent(self.nebentype, self.level)):
                 values = ((l, row[self.size * form.primes.index(l) :][: self.size]) for l in at)
                 yield [[a * l ** (k * (k - 1) // 2) for k, a in enumerate(own, 1)] for l, own in values]
         else:
             determinants = [character_value(self.nebentype, l, place) * l ** (form.space.weight - 1) for l in at]
             # A symmetric square needs only the squares of the a_l, and those may lie in a smaller field.
-            is_square, conjugate = self.kind == "sym2", _conjugate(self.nebentype, self.level)
+            is_square, conjugate = self.kind == "sym2", conjugate_exponent(self.nebentype, self.level)
             for row in _systems(place, form.coefficients(at), conjugate, inside, 2 if is_square else 1):
                 pairs = zip(row, determinants, strict=True)
                 yield [[a - d, d * (a - d), d**3] if is_square else [a, d] for a, d in pairs]

@@ -22,6 +22,7 @@ class LocalFactor:
     norm: int
     coefficients: tuple[Gen | None, ...]
     hodge_tate: tuple[int, ...]
+    weights: tuple[int, ...] = ()  # those of a(l,0), ..., a(l,n) in the orbit's y
 
     @property
     def is_complete(self) -> bool:

@@ -56,6 +56,7 @@ class SystemOrbit:
     semisimple: bool = True
     # In characteristic 0: some integer below 2^bits makes any one eigenvalue integral with conjugates below 2^bits.
     bits: int = 0
+    weights: tuple[int, ...] = ()  # where they are known, y is the sum of the eigenvalues with these weights
 
     @cached_property
     def degree(self) -> int:

@@ -52,14 +52,15 @@ class Theory:
 
     def local_factors(self, orbit: SystemOrbit) -> list[LocalFactor]:
         """At each prime, the sum over k of (-1)^k q^(k(k-1)/2) a(l,k) X^k, for q the norm."""
-        factors = []
+        factors, weights = [], dict(zip(self.spectrum.operators, orbit.weights, strict=False))
         for prime in self.primes:
             q = Operator(prime, 0).norm
             coefficients = tuple(
                 None if a is None else orbit.reduced(a * (-1) ** k * q ** (k * (k - 1) // 2))
                 for k, a in enumerate(self.eigenvalues(orbit, prime))
             )
-            factors.append(LocalFactor(prime, q, coefficients, self.hodge_tate))
+            own = tuple(weights.get(Operator(prime, k), 0) for k in range(len(coefficients)))
+            factors.append(LocalFactor(prime, q, coefficients, self.hodge_tate, own))
         return factors
 
     def dual(self, orbit: SystemOrbit, match: Match | None) -> tuple[str | None, bool | None]:
@@ -73,3 +74,13 @@ class Theory:
         whole = representation([Summand("unmatched", len(self.hodge_tate))])
         pure = bool(satisfies_ramanujan(orbit, self.local_factors(orbit)))
         return Match("cut short", self.primes, (whole,), None, pure, note="no summands are known over this ring")
+
+
+class Unweighted(Theory):
+    """For a user's own representation. Its weights are not known, so nothing is assumed and nothing is searched."""
+
+    def central_value(self, prime: str) -> Gen | None:
+        return None
+
+    def match(self, orbit: SystemOrbit) -> Match | None:
+        return None
