@@ -10,6 +10,7 @@ from welltempered.engine import Cohomology, cohomology_of, compute, describe
 from welltempered.errors import RequestError
 from welltempered.family import Operator, Task
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
+from welltempered.request.representations import with_representation
 from welltempered.results import OperatorResult, SpaceResult
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.fields import BaseField
@@ -127,15 +128,20 @@ class Space:
 
 def spaces(rank: int, level: object = 1, degree: object = None, **flags: object) -> list[Space]:
     """Every space that the flags of `welltempered hecke` name, by level, character and degree. None is computed yet."""
+    representation = flags.pop("representation", None)
     defaults = {name: flags[name] for name in OPERATOR_FLAGS if flags.get(name) is not None}
     # The default primes count against the limits only when they are used.
     unnamed = {"primes": "none"} if defaults.keys() <= {"k"} else {}
     request = parse_request(rank=rank, level=level, degree=degree, **(flags | unnamed))
+    if representation is not None:
+        request = with_representation(request, representation)
     return [Space(request, task, each, defaults) for task in request.tasks() for each in task.degrees]
 
 
 def space(rank: int, level: object = 1, degree: int | None = None, **flags: object) -> Space:
     """One space. The keywords are the flags of `welltempered hecke`, with underscores for hyphens.
+
+    With `representation`, a function from matrices to matrices gives the coefficients.
 
     >>> H = space(rank=2, level=11, degree=1)
     >>> H.dimension, H.charpoly(2).as_expr().factor()
@@ -153,6 +159,9 @@ def frame(rank: int, level: object = 1, degree: object = None, **flags: object) 
     """A table of many spaces: one row for each eigenspace, or for a space that has none."""
     from welltempered.api.frames import frame_of
 
+    representation = flags.pop("representation", None)
     request = parse_request(rank=rank, level=level, degree=degree, **flags)
+    if representation is not None:
+        request = with_representation(request, representation)
     request.check_total()
     return frame_of(result for task in request.tasks() for result in compute(task))

@@ -86,7 +86,7 @@ class Orbits:
         return replace(self, frames=frames, frame_twists=frame_twists)
 
     def incidences(self, source: "Orbits", chains: Sequence[Chain], first: int, inert: bool = False) -> Incidences:
-        """Of the map that evaluates a cochain on a chain for each cell. The chains count the source's cells from `first`.
+        """Of the map that evaluates on a chain for each cell. The chains count the source's cells from `first`.
 
         If they are `inert`, their matrices move the points but do not act on the module.
         """

@@ -8,6 +8,7 @@ import numpy as np
 
 from welltempered import _native
 from welltempered.complexes.formulas import Formula
+from welltempered.errors import RequestError
 from welltempered.rings import integers
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.prime_fields import period_of
@@ -44,7 +45,7 @@ class Points(ABC):
         return True
 
     def terms(self, matrices: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Tuples (i, j, target, twist), by increasing i: f(cell * b_j, points_i) sums their zeta^twist f(cell, target)."""
+        """Arrays (i, j, target, twist), by increasing i: f(cell * b_j, points_i) sums zeta^twist f(cell, target)."""
         if self.permutes(matrices):
             targets, twists = self.pull(matrices)(points.astype(np.int32))
             i, j = np.nonzero(targets >= 0)
@@ -100,6 +101,8 @@ class ProjectivePoints(Points):
     def pull(self, matrices: np.ndarray) -> Move:
         adjugates, determinants = _native.adjugates(np.ascontiguousarray(matrices))
         distinct, places = np.unique(determinants, return_inverse=True)
+        if (np.gcd(distinct, self.level) > 1).any():
+            raise RequestError("an operator that is not prime to the level needs the method flow and a field")
         inverses = np.array([pow(d, -1, self.level) for d in distinct.tolist()], np.int64)[places]
         return self._move(adjugates % self.level * inverses[:, None, None] % self.level, determinants)
 

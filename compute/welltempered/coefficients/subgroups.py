@@ -48,12 +48,10 @@ def contains_minus_one(family: Family) -> bool:
     return block_sizes(family) is not None or family.level_norm <= 2
 
 
-def why_no_nebentype(family: Family) -> str:
-    """Empty where the subgroup takes the family's character."""
+def takes_nebentype(family: Family) -> bool:
+    """Whether the bottom right entry is a character of the subgroup that is not bound to be trivial."""
     blocks = block_sizes(family)
-    if family.character.endswith(".1") or (blocks and blocks[-1] == 1):
-        return ""
-    return f"the subgroup {family.subgroup} has no nebentype: give the trivial character, or a subgroup of gamma0 by blocks"
+    return blocks is not None and blocks[-1] == 1
 
 
 def why_undefined(family: Family, operator: Operator) -> str:
@@ -105,8 +103,8 @@ def points_of(family: Family) -> list[Points]:
     """For GL_n(Z), so that the sum of their cohomologies is the subgroup's. The second, if any, is odd under det."""
     level, rank, blocks = family.level_norm, family.rank, block_sizes(family)
     character, both = DirichletCharacter.from_label(family.character), family.group == "SL"
-    if reason := why_no_nebentype(family):
-        raise RequestError(reason)
+    if character.order > 1 and not takes_nebentype(family):
+        raise RequestError(f"the subgroup {family.subgroup} has no nebentype: give the trivial character")
     points: CosetPoints
     if blocks in ((1,), (rank - 1, 1)):
         return [ProjectivePoints(rank, character, s) for s in range(1 + both)]

@@ -88,7 +88,7 @@ class UserModule(Module):
                 if not np.array_equal(integer_product(x, y).astype(object) * f, both.astype(object) * d * e):
                     raise RequestError(
                         "the function is not a representation: rho(a) rho(b) is not rho(ab) for "
-                        f"a = {first.tolist()} and b = {second.tolist()}; if the order is reversed, transpose its values"
+                        f"a = {first.tolist()} and b = {second.tolist()}; if it reverses the order, transpose it"
                     )
             if self._value(left)[1] != 1:
                 raise RequestError(

@@ -99,13 +99,9 @@ class IntegerReader:
             raise RequestError(f"{name} {shown(typed)} has determinant 0: give an invertible integer matrix")
         if abs(determinant) >= _MAX_PRIME:
             raise TooLargeError(f"{name} {shown(typed)} is too large: its determinant must be below 2^63")
-        # In SL_n the elementary divisors do not determine the double coset of such a matrix.
-        if determinant < 0 and group == "SL":
-            raise RequestError(
-                f"{name} {shown(typed)} has a negative determinant: give a positive one, or use --group GL"
-            )
-        smith = matrix.snf()
-        return [str(smith[i, i]) for i in range(rank)]
+        # In SL_n a double coset is known by the elementary divisors and the sign of the determinant.
+        smith, sign = matrix.snf(), -1 if determinant < 0 and group == "SL" else 1
+        return [str(smith[i, i] * (1 if i else sign)) for i in range(rank)]
 
     def is_coprime(self, label: str, level: str) -> bool:
         return gcd(int(label), int(level)) == 1

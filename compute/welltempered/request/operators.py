@@ -1,10 +1,11 @@
 """The operators of a request, and which of them exist at each level."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from welltempered.coefficients.subgroups import why_undefined
 from welltempered.errors import RequestError
-from welltempered.family import Operator
+from welltempered.family import Family, Operator
 from welltempered.request.limits import Limits
 from welltempered.request.matrices import matrix_texts
 from welltempered.request.readers import Choice, RingReader
@@ -29,26 +30,36 @@ class Operators:
     choices: Mapping[str, list[Choice]]
     ks: Mapping[str, tuple[int, ...]]
 
-    def at(self, level: str) -> tuple[Operator, ...]:
-        """The operators that are defined at this level, in the order of `Operator.sort_key`."""
+    def at(self, family: Family) -> tuple[Operator, ...]:
+        """The operators that are defined for this level and subgroup, in the order of `Operator.sort_key`."""
         found = {
-            Operator(self.reader.reduce(choice.label, level) if kind == "diamond" else choice.label, k, kind)
+            operator
             for kind, choices in self.choices.items()
             for choice in choices
-            if self._suits(kind, choice, level)
-            for k in self.ks.get(kind, (0,))
+            if self._suits(kind, choice, family.level)
+            for operator in self._operators(kind, choice, family.level)
+            if not why_undefined(family, operator)
         }
         return tuple(sorted(found, key=lambda operator: operator.sort_key))
 
-    def check(self, levels: list[str]) -> None:
-        """Refuse an operator that was named but is not defined at one of the levels."""
-        for kind, choices in self.choices.items():
-            for choice in (choice for choice in choices if choice.named):
-                for level in levels:
-                    if not self._suits(kind, choice, level):
-                        raise RequestError(_UNSUITED[kind].format(choice.label, level))
+    def check(self, families: Iterable[Family]) -> None:
+        """Refuse an operator that was named but is not defined for one of the families."""
+        named = [(kind, choice) for kind, choices in self.choices.items() for choice in choices if choice.named]
+        for family in families if named else ():
+            for kind, choice in named:
+                if not self._suits(kind, choice, family.level):
+                    raise RequestError(_UNSUITED[kind].format(choice.label, family.level))
+                reasons = (why_undefined(family, each) for each in self._operators(kind, choice, family.level))
+                if reason := next(filter(None, reasons), ""):
+                    raise RequestError(reason)
+
+    def _operators(self, kind: str, choice: Choice, level: str) -> list[Operator]:
+        label = self.reader.reduce(choice.label, level) if kind == "diamond" else choice.label
+        return [Operator(label, k, kind) for k in self.ks.get(kind, (0,))]
 
     def _suits(self, kind: str, choice: Choice, level: str) -> bool:
+        if kind in ("Tm", "matrix") and self.reader.name == "Z":
+            return True
         label = choice.label.split(",")[-1] if kind == "matrix" else choice.label
         return self.reader.is_coprime(label, level) != (kind == "U")
 

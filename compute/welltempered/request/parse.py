@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from welltempered.coefficients.subgroups import takes_nebentype
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.request.costs import check_complex, check_task, check_together
@@ -47,16 +48,19 @@ class Request:
                 yield self.task(level, character)
 
     def task(self, level: str, character: str) -> Task:
-        family = replace(self.template, level=level, character=character, subgroup=self.subgroup(level))
-        return Task(family, self.degrees, self.operators.at(level), self.method, self.galois)
+        family = self.family(level, character)
+        return Task(family, self.degrees, self.operators.at(family), self.method, self.galois)
+
+    def family(self, level: str, character: str) -> Family:
+        return replace(self.template, level=level, character=character, subgroup=self.subgroup(level))
 
     def operators_for(self, task: Task, **flags: object) -> tuple[Operator, ...]:
         """Other operators for one of the tasks, checked as those of the request were."""
         given, family = _given(flags, OPERATOR_FLAGS), task.family
         operators = parse_operators(given, self.operators.reader, family.rank, family.group, self.limits)
-        operators.check([family.level])
-        check_task(replace(task, operators=operators.at(family.level)), self.limits)
-        return operators.at(family.level)
+        operators.check([family])
+        check_task(replace(task, operators=operators.at(family)), self.limits)
+        return operators.at(family)
 
     def check_each(self) -> None:
         """Refuse a task past the limits. The largest levels are estimated, and some spread over the rest."""
@@ -112,13 +116,13 @@ def parse_request(**flags: object) -> Request:
         not yes_or_no(given.get("no_galois", False), "--no-galois"),
         limits,
     )
-    request.operators.check(levels)
+    request.operators.check(request.family(level, f"{level}.1") for level in levels)
     request.check_each()
     # What is left may cost time in proportion to a level, so it comes after the check of size.
     for level in levels:
         subgroup = request.subgroup(level)
         characters = [] if "all" in character.lower() else request.characters(level)
-        if (subgroup in ("gamma1", "principal") or subgroup.startswith("gens")) and characters != [f"{level}.1"]:
+        if not takes_nebentype(replace(template, subgroup=subgroup)) and characters != [f"{level}.1"]:
             raise RequestError(f"--subgroup {shown(subgroup)} has no nebentype: drop --character, or use gamma0")
     return request
 

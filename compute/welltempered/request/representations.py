@@ -1,0 +1,20 @@
+"""A request whose coefficients are a function that the user gives in Python."""
+
+from dataclasses import replace
+from typing import cast
+
+from welltempered.coefficients.user_modules import Function, UserFamily, UserModule
+from welltempered.errors import RequestError
+from welltempered.request.parse import Request
+
+
+def with_representation(request: Request, function: object) -> Request:
+    template = request.template
+    if template.highest_weight:
+        raise RequestError("representation and a weight each name the coefficients: give only one")
+    if template.ring != "Z" or request.method != "flow":
+        raise RequestError("representation needs the ring Z and the method flow")
+    module = UserModule(cast(Function, function), template.rank)
+    request = replace(request, template=UserFamily(**vars(template), module=module))
+    request.check_each()
+    return request
