@@ -165,18 +165,18 @@ public:
         size = i32(starts.back());
     }
 
-    // The matrices, or their inverses, on the coordinates of R^n. None unless all are invertible over R.
+    // The matrices, or their inverses, on the coordinates of R^n. None where one has no inverse over R.
     std::optional<Out<u32>> localised(In<i64, 3> matrices, bool inverted) const {
         require(matrices.shape(1) == m && matrices.shape(2) == m, "the matrices have the wrong size");
         const size_t count = matrices.shape(0), r = digits, width = rank * r;
-        Words all(count * width * width), g(rank * width), row(m), inverse;
+        Words all(count * width * width), g(rank * width), row(m);
         for (size_t t = 0; t < count; t++) {
             const Words b = reduced(&matrices(t, 0, 0), m * m);
             for (size_t i = 0; i < rank; i++) {
                 row_times(&section[i * m], b.data(), m, m, row.data());
                 row_times(row.data(), projection.data(), m, width, &g[i * width]);
             }
-            if (!invert(inverted ? g : inverse = g)) return {};
+            if (inverted && !invert(g)) return {};
             for (size_t i = 0; i < width; i++)
                 for (size_t j = 0; j < width; j += r)
                     row_times(&g[i / r * width + j], &table[i % r * r * r], r, r, &all[(t * width + i) * width + j]);

@@ -50,7 +50,7 @@ class LocalSpace:
         /,
     ) -> None: ...
     def localised(self, matrices: ndarray, inverted: bool, /) -> ndarray | None:
-        """The matrices or their inverses, as `act` takes them. None unless all are invertible over the ring."""
+        """The matrices or their inverses, as `act` takes them. None where one has no inverse over the ring."""
 
     def act(self, points: ndarray, matrices: ndarray, targets: ndarray, twists: ndarray) -> None:
         """Adds this space's digit and twist to the tables, by point and matrix."""

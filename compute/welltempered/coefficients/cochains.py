@@ -41,6 +41,10 @@ class Cochains(ABC):
     # Where scalars of infinite order are to be divided out: cochains whose coboundaries are cup products with them.
     unit_classes: "Sequence[Cochains]" = ()
 
+    def suits(self, p: int) -> bool:
+        """Whether this is a good prime to use for characteristic 0."""
+        return True
+
     @abstractmethod
     def size(self, degree: int) -> int:
         """The number of coordinates: zero outside the degrees of the retract."""

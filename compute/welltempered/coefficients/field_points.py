@@ -93,3 +93,6 @@ class SpecialPoints(Points):
     def push(self, matrices: np.ndarray) -> Move | None:
         move = self.points.push(matrices)
         return move and self._extended(move, self.lattice.unit_exponents(matrices))
+
+    def permutes(self, matrices: np.ndarray) -> bool:
+        return self.points.permutes(matrices)

@@ -6,7 +6,7 @@ import numpy as np
 
 from welltempered import _native
 from welltempered.coefficients.points import Move, Points
-from welltempered.errors import RequestError
+from welltempered.errors import ComputationError
 
 
 class LocalPoints(Points):
@@ -33,8 +33,11 @@ class LocalPoints(Points):
     def pull(self, matrices: np.ndarray) -> Move:
         move = self._move(matrices, inverted=True)
         if move is None:
-            raise RequestError("over this ring an operator must be prime to the level")
+            raise ComputationError("a matrix is not invertible modulo the level")
         return move
+
+    def permutes(self, matrices: np.ndarray) -> bool:
+        return self._move(matrices, inverted=True) is not None
 
     def push(self, matrices: np.ndarray) -> Move | None:
         return self._move(matrices, inverted=False)

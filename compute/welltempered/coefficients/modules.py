@@ -43,6 +43,10 @@ class Module(ABC):
     def norm(self, stack: np.ndarray) -> int:
         """A bound on the sum of the absolute values in any row of rho of any of the matrices."""
 
+    def suits(self, p: int) -> bool:
+        """Whether `modulo` is cheap at this prime. Work in characteristic 0 keeps to such primes."""
+        return True
+
     def denominator(self, stack: np.ndarray) -> int:
         """A multiple of the denominators of rho of the matrices."""
         return 1

@@ -38,7 +38,7 @@ def cochains_of(family: Family) -> list[Cochains]:
     """Complexes of cochains for GL_n whose sum computes the family's cohomology: for SL_n, one for each sign."""
     lattice = lattice_of(family.ring, family.rank)
     if isinstance(lattice, FieldLattice):
-        return field_cochains(family, lattice)
+        return field_cochains(family, lattice, field_of(family))
     retract, module, field = retract_of(lattice), module_of(family), field_of(family)
     if isinstance(module, TrivialModule) and (field.degree == 1 or not field.characteristic):
         return [ScalarCochains(retract, points) for points in points_of(family)]

@@ -44,6 +44,9 @@ class VectorCochains(Cochains):
         self._plain, self.orbits = cache(self._find_orbits), cache(self._frame_orbits)
         self._matching, self._coboundary = cache(self._match), cache(self._map)
 
+    def suits(self, p: int) -> bool:
+        return self.module.suits(p)
+
     def roots(self, residue: Residue) -> Roots:
         return self._finite or Roots.of_residue(residue, self.order)
 

@@ -119,7 +119,7 @@ class ExactSolver:
 
     def __init__(self, cochains: Cochains, primes: Iterable[int] = ()) -> None:
         self.cochains = cochains
-        self._supply = chain(primes, split_primes(cochains.order))
+        self._supply = chain(primes, filter(cochains.suits, split_primes(cochains.order)))
         self._primes = [_Prime(cochains, next(self._supply))]
         self._field_degree = len(self._primes[0].residues)
         self._held: dict[int, list[Bases]] = {}

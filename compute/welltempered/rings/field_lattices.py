@@ -49,6 +49,8 @@ def elementary_divisors(field: NumberField, rank: int, operator: Operator) -> li
     """For each double coset in the operator, the ideals d_1 | d_2 | ... with L/M the sum of the O/d_i."""
     if operator.kind in ("T", "U") and 1 <= operator.k <= rank:
         return [[Ideal(field)] * (rank - operator.k) + [principal_ideal(field, operator.prime)] * operator.k]
+    if operator.kind == "diamond":
+        return [[principal_ideal(field, operator.prime)] * rank]
     if operator.kind == "Tm":
         return list(_chains(principal_ideal(field, operator.prime), Ideal(field), rank))
     if operator.kind == "matrix" and operator.prime.count(",") == rank - 1:
@@ -97,10 +99,15 @@ class FieldLattice(OrderLattice):
             return np.ones(len(matrices), np.int8)
         return np.sign(determinants(matrices)).astype(np.int8)
 
+    def entries(self, matrices: np.ndarray) -> np.ndarray:
+        """As n by n matrices over the field, but with the last row times the least positive integer in its ideal."""
+        n, d = self.rank, self.field.degree
+        return product(matrices[:, ::d], self.embedding).reshape(len(matrices), n, n, d)
+
     def determinants(self, matrices: np.ndarray) -> np.ndarray:
         """Over the field, by expansion along each row in turn."""
         n, d, table = self.rank, self.field.degree, self.order.table
-        entries = product(matrices[:, ::d], self.embedding).reshape(len(matrices), n, n, d)
+        entries = self.entries(matrices)
         entries = widened(entries, (n * d * d * height(table) * height(entries)) ** n)
         minors = {frozenset[int](): np.tile(self.order.one, (len(matrices), 1)).astype(entries.dtype)}
         for i in range(n):
@@ -111,7 +118,6 @@ class FieldLattice(OrderLattice):
                     term = (-1) ** sum(c > j for c in columns) * (pairs @ table.reshape(d * d, d))
                     larger[columns | {j}] = larger.get(columns | {j}, 0) + term
             minors = larger
-        # The last row was taken at the least positive integer in the last ideal.
         return minors[frozenset(range(n))] // self.ideals[-1].basis[0][0]
 
     def unit_exponents(self, matrices: np.ndarray) -> np.ndarray:

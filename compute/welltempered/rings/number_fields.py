@@ -108,6 +108,12 @@ class NumberField:
         numerators, denominator = powers.numer_denom()
         self._basis = flint.fmpq_mat([row[::-1] for row in hermite_basis(numerators.tolist())[::-1]]) / denominator
         self._inverse = self._basis.inv()
+        self.basis = [flint.fmpq_poly(row) for row in self._basis.tolist()]
+        roots = pari().polroots(self.nf.nf_get_pol(), precision=512)
+        # The images of the basis, in a column for each embedding.
+        self.complex_embeddings = np.array(
+            [[complex(pari()(written(a)).subst("w", r)) for r in roots] for a in self.basis]
+        )
 
     def _padded(self, a: flint.fmpq_poly) -> list[flint.fmpq]:
         return [a[i] for i in range(self.degree)]
@@ -138,15 +144,13 @@ class NumberField:
     @cached_property
     def automorphisms(self) -> list[np.ndarray]:
         """Each as the rows of the images of the basis."""
-        basis = [self.in_w(row) for row in np.eye(self.degree, dtype=np.int64).tolist()]
         images = sorted(map(_from_pari, pari().nfgaloisconj(self.nf)), key=lambda a: (a != W, self.element(a)))
-        return [np.array([self.element(a(image)) for a in basis], np.int64) for image in images]
+        return [np.array([self.element(a(image)) for a in self.basis], np.int64) for image in images]
 
     @cached_property
     def order(self) -> Order:
         """The integers. They have a positive involution where the field is totally real or CM."""
-        basis = [self.in_w(row) for row in np.eye(self.degree, dtype=np.int64).tolist()]
-        table = np.array([[self.element(a * b) for b in basis] for a in basis], np.int64)
+        table = np.array([[self.element(a * b) for b in self.basis] for a in self.basis], np.int64)
         count, root = pari().nfrootsof1(self.nf)
         roots = {self.from_pari(pari().nfeltpow(self.nf, root, j)) for j in range(int(count))}
         units = tuple(sorted(roots, key=_simplicity))
