@@ -77,7 +77,7 @@ class FreeCochains(IntegerCochains):
                 yield span, _Terms(np.bincount(i, minlength=count), targets + offsets[j], letters[j], twists)
 
     def _rows(self, terms: _Terms, factors: np.ndarray, rho: np.ndarray | None, p: int) -> tuple[np.ndarray, ...]:
-        """The starts, columns and values of the rows. There is a factor for each term, and a matrix unless all are 1."""
+        """The starts, columns and values. There is a factor for each term, and a matrix unless all are 1."""
         width, zetas = self._width, self._zetas % p if p else self._zetas
         values = zetas.take(terms.twists, axis=0) * factors[:, None, None]
         values = values % p if p and terms.twists.any() else values

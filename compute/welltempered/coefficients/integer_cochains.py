@@ -48,7 +48,7 @@ def _denominator(formula: Formula) -> int:
 
 
 class InvariantCochains(IntegerCochains):
-    """The cochains on the retract, for a nebentype with the values 1 and -1. They are right away from the stabilisers' primes."""
+    """Those on the retract, for a nebentype of order 1 or 2. They hold once the stabilisers' primes are inverted."""
 
     def __init__(self, cochains: ScalarCochains, lattice: Lattice) -> None:
         self.cochains, self.lattice = cochains, lattice

@@ -51,7 +51,7 @@ def hermite_form(rows: np.ndarray) -> np.ndarray:
     """The Hermite basis of the lattice that some rows span. Of many rows it takes a sample, and then those it misses.
 
     >>> hermite_form(np.array([[4, 2, 0], [6, 0, 0], [2, 4, 0]])).tolist()
-    [[2, 0, 0], [0, 2, 0]]
+    [[2, 4, 0], [0, 6, 0]]
     """
     hermite, generator = rows[:0], np.random.default_rng(0)
     if not rows.size:
@@ -68,7 +68,7 @@ def hermite_form(rows: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Quotient:
-    """Z^n modulo some relations, as a sum of cyclic groups. Order 0 stands for Z and is first; then each divides the next."""
+    """Z^n modulo some relations. Order 0 stands for Z and is first; then each order divides the next."""
 
     orders: tuple[int, ...]
     generators: np.ndarray  # as rows

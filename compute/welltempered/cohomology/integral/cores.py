@@ -24,7 +24,7 @@ TRIES = 20  # primes; one fails only by dividing a certain minor
 
 @dataclass(frozen=True, eq=False)
 class Generators:
-    """Cocycles and the functionals that give a cocycle's class, as columns, on some coordinates. The free ones are first."""
+    """Cocycles, and functionals that give a cocycle's class, as columns on some cells. The free ones are first."""
 
     cells: np.ndarray
     cocycles: np.ndarray
