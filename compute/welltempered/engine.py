@@ -1,8 +1,9 @@
 """From a task to its results: the one entry to the mathematics for the library, the commands and the workers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from welltempered.cohomology.spaces import Cohomology
 from welltempered.complexes import store
 from welltempered.complexes.description import cell_results, sublattice_count, temperament_results
 from welltempered.errors import RequestError
-from welltempered.estimates import Estimate, estimate, estimate_complex
+from welltempered.estimates import Estimate, estimate_complex
+from welltempered.estimates import estimate as flow_estimate
 from welltempered.family import ComplexKey, Operator, Task
 from welltempered.results import CellResult, ComplexResult, SpaceResult
 from welltempered.rings.abelian import on_free_part
@@ -19,10 +21,12 @@ from welltempered.rings.charpoly import charpoly
 from welltempered.rings.lattices import Lattice
 from welltempered.rings.notation import notation_of
 from welltempered.rings.registry import lattice_of, vcd
+from welltempered.zigzag.costs import zigzag_estimate
 
 __all__ = [
     "Cohomology",
     "Estimate",
+    "Route",
     "cache_files",
     "cohomology_of",
     "complexes_needed",
@@ -38,10 +42,25 @@ __all__ = [
 ]
 
 
-def cohomology_of(task: Task) -> Cohomology:
+class Route(Protocol):
+    """The cohomology of one family, by either method."""
+
+    def spaces(self, degrees: Iterable[int], operators: Sequence[Operator] = ()) -> list[SpaceResult]: ...
+
+
+def estimate(task: Task) -> Estimate:
+    """All the work of a task but that of `complexes_needed`."""
+    return (zigzag_estimate if task.method == "zigzag" else flow_estimate)(task)
+
+
+def cohomology_of(task: Task) -> Route:
     """What computes the task's family by the task's method. The library keeps it, to add operators later."""
+    if task.method == "zigzag":
+        from welltempered.zigzag.spaces import ZigZagCohomology
+
+        return ZigZagCohomology(task.family)
     if task.method != "flow":
-        raise RequestError(f"the method {task.method} is not supported: give flow")
+        raise RequestError(f"the method {task.method} is not supported: give flow or zigzag")
     return IntegralCohomology(task.family) if is_integral(task.family) else Cohomology(task.family)
 
 
@@ -74,7 +93,9 @@ def _needs_complex(operator: Operator, rank: int) -> bool:
 
 
 def complexes_needed(task: Task) -> list[ComplexKey]:
-    """The one-time work behind a task's operators. Nothing is computed to find it."""
+    """The one-time work behind a task's operators. Nothing is computed to find it. The zig-zag builds its own."""
+    if task.method == "zigzag":
+        return []
     family = task.family
     operators = [operator for operator in task.operators if _needs_complex(operator, family.rank)]
     plain = (replace(operator, kind="T") if operator.kind == "U" else operator.unsigned for operator in operators)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from welltempered.api.documents import Document, space_document
 from welltempered.api.eigenspaces import Eigenspace
-from welltempered.engine import Cohomology, cohomology_of, compute, describe
+from welltempered.engine import Route, cohomology_of, compute, describe
 from welltempered.errors import RequestError
 from welltempered.family import Operator, Task
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
@@ -41,7 +41,7 @@ class Space:
         return self._compute(())
 
     @cached_property
-    def _cohomology(self) -> Cohomology:
+    def _cohomology(self) -> Route:
         return cohomology_of(self._task)
 
     def _compute(self, operators: tuple[Operator, ...]) -> SpaceResult:

@@ -7,12 +7,13 @@ import numpy as np
 
 from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.points import Points
+from welltempered.errors import RequestError
 from welltempered.zigzag.lattices import Matrix
 from welltempered.zigzag.scalars import Rows, Scalars
 
 Action = Callable[[Matrix, Iterable[int]], Rows]  # some rows of the matrix by which b acts on columns
 
-HELD = 2**22  # entries of the tables that are remembered
+HELD = 2**20  # entries of the tables that are remembered
 
 
 class CoinducedModule:
@@ -27,9 +28,17 @@ class CoinducedModule:
         self._move = lru_cache(HELD // points.size + 1)(self._find_move)
         self._block = lru_cache(HELD // values.size**2 + 1)(self._find_block)
 
-    def _find_move(self, b: Matrix) -> tuple[list[int], list[int]]:
-        targets, twists = self.points.pull(np.array([b], np.int64))(np.arange(self.points.size, dtype=np.int32))
-        return targets.ravel().tolist(), twists.ravel().tolist()
+    def _find_move(self, b: Matrix) -> Rows:
+        """The action on the points. Where b is singular modulo the level, several points go to one and some to none."""
+        move = self.points.push(np.array([b], np.int64))
+        if move is None:
+            raise RequestError("the method zigzag cannot act on the cosets of this subgroup: give the method flow")
+        targets, twists = (table.ravel().tolist() for table in move(np.arange(self.points.size, dtype=np.int32)))
+        rows: Rows = [{} for _ in targets]
+        for point, (target, twist) in enumerate(zip(targets, twists, strict=True)):
+            if target >= 0:
+                rows[target][point] = self._roots[-twist]
+        return rows
 
     def _find_block(self, b: Matrix) -> Rows:
         stack, p = np.array([b], np.int64), self.scalars.field.characteristic
@@ -39,9 +48,8 @@ class CoinducedModule:
 
     def on_points(self, b: Matrix, rows: Iterable[int]) -> Rows:
         """The action on the points and the nebentype alone, which is that of a diamond operator."""
-        (targets, twists), width = self._move(b), self.values.size
-        places = (divmod(i, width) for i in rows)
-        return [{targets[v] * width + j: self._roots[twists[v]]} if targets[v] >= 0 else {} for v, j in places]
+        moved, width = self._move(b), self.values.size
+        return [{point * width + i % width: root for point, root in moved[i // width].items()} for i in rows]
 
     def rho(self, b: Matrix, rows: Iterable[int]) -> Rows:
         moved, width = self.on_points(b, rows), self.values.size
@@ -56,5 +64,5 @@ class CoinducedModule:
 
     def fixer_orders(self, group: Iterable[Matrix]) -> set[int]:
         """The orders of the stabilisers of the points in a finite group."""
-        fixed = np.array([self._move(g)[0] for g in group]) == np.arange(self.points.size)
-        return set(fixed.sum(axis=0).tolist())
+        moves = [self._move(g) for g in group]
+        return {sum(point in move[point] for move in moves) for point in range(self.points.size)}

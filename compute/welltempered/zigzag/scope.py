@@ -3,7 +3,7 @@
 from welltempered.errors import RequestError
 from welltempered.family import Family
 
-MAX_RANK = 3
+MAX_RANK = 4
 
 
 def check_family(family: Family) -> None:
