@@ -10,7 +10,7 @@ from welltempered.results import EigenspaceResult, OperatorResult, SpaceResult
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.pari import pari
 from welltempered_catalogue.checks.invariants import complex_faults, space_faults
-from welltempered_catalogue.checks.values import HeckeField, over_base
+from welltempered_catalogue.checks.values import HeckeField, over_base, residue_field
 from welltempered_db import reading, schema
 from welltempered_db.files import transaction
 from welltempered_db.keys import Rows
@@ -104,11 +104,9 @@ def _operator_faults(space: SpaceResult, result: OperatorResult) -> Iterator[str
     if charpoly(matrix) != result.charpoly:
         yield f"the matrix of {name} does not have the stored characteristic polynomial"
     if eigenspaces := [eigenspace for eigenspace in space.eigenspaces if not eigenspace.torsion_prime]:
-        factors = (
-            pari().charpoly(HeckeField(space, e).element(dict(e.eigenvalues)[result.operator])) ** e.multiplicity
-            for e in eigenspaces
-        )
-        if reduce(mul, factors) != over_base(result.charpoly, space.field):
+        values = (HeckeField(space, e, reduced=True).element(dict(e.eigenvalues)[result.operator]) for e in eigenspaces)
+        factors = (pari().charpoly(value) ** e.multiplicity for value, e in zip(values, eigenspaces, strict=True))
+        if reduce(mul, factors) != over_base(result.charpoly, residue_field(space.field)):
             yield f"the eigenvalues of {name} are not the roots of its characteristic polynomial"
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from welltempered.results import EigenspaceResult, SpaceResult
 from welltempered.rings.fields import BaseField
 from welltempered.rings.pari import Gen, pari
+from welltempered_catalogue.checks.invariants import split_prime
 
 # PARI runs what it reads, and a catalogue may come from anywhere. One letter at a time cannot name a function.
 _POLYNOMIAL = re.compile(r"(?:[-+*/^() 0-9]|[xXyz](?![xXyz0-9(]))+")
@@ -34,13 +35,18 @@ def over_base(text: str, field: BaseField) -> Gen:
     return pari().subst(_read(text) * one, "z", z)
 
 
-class HeckeField:
-    """The field of an eigenspace's eigenvalues."""
+def residue_field(field: BaseField) -> BaseField:
+    """A finite field onto which this one maps. Characteristic polynomials cost far less there."""
+    return field if field.characteristic else BaseField(split_prime(field.order)[0], field.order)
 
-    def __init__(self, space: SpaceResult, eigenspace: EigenspaceResult) -> None:
+
+class HeckeField:
+    """The field of an eigenspace's eigenvalues, or with `reduced` its algebra over the `residue_field`."""
+
+    def __init__(self, space: SpaceResult, eigenspace: EigenspaceResult, reduced: bool = False) -> None:
         prime = eigenspace.torsion_prime
-        self.base = BaseField(prime, space.field.order) if prime else space.field
-        self.characteristic = self.base.characteristic
+        base = BaseField(prime, space.field.order) if prime else space.field
+        self.base = residue_field(base) if reduced else base
         self.modulus = over_base(eigenspace.field_polynomial, self.base)
 
     def element(self, text: str) -> Gen:

@@ -59,8 +59,8 @@ def _in_new_basis(old: SpaceResult, task: Task) -> SpaceResult:
 
 
 def _test_values(space: SpaceResult, eigenspace: EigenspaceResult, operators: list[Operator]) -> Iterator[Gen]:
-    """The values on an eigenspace of a fixed sequence of polynomials in the operators, linear ones first."""
-    field, texts = HeckeField(space, eigenspace), dict(eigenspace.eigenvalues)
+    """The values on an eigenspace of a fixed sequence of polynomials in the operators, in finite characteristic."""
+    field, texts = HeckeField(space, eigenspace, reduced=True), dict(eigenspace.eigenvalues)
     values = [field.element(texts[operator]) for operator in operators]
     generator, z = random.Random(0), field.element("z")
     product = field.element("1")
@@ -68,9 +68,8 @@ def _test_values(space: SpaceResult, eigenspace: EigenspaceResult, operators: li
         linear = sum((generator.randrange(1000) + generator.randrange(1000) * z) * value for value in values)
         yield linear
         # Over a small field, conjugates can agree on every linear form.
-        if field.characteristic:
-            product = product * (linear + generator.randrange(1000)) + generator.choice(values)
-            yield product
+        product = product * (linear + generator.randrange(1000)) + generator.choice(values)
+        yield product
 
 
 def parts_of(old: SpaceResult, new: SpaceResult) -> dict[str, list[str]]:
