@@ -41,6 +41,8 @@ FILLS = [
     "--rank 2 --level 13,19 --character 13.4,19.4 --primes 2-3",
     "--rank 2 --level 11 --over F7 --primes 2-3",
     "--rank 2 --ring Q(sqrt(-1)) --level 1-5,65.2 --primes 2-5",
+    "--rank 2 --level 1 --over Z --degree 2 --primes 5",
+    "--rank 2 --level 1 --weight 3 --primes 2",
 ]
 
 

@@ -106,7 +106,7 @@ def test_no_page_is_wider_than_a_phone(site, invented, visit):
 
 
 def test_while_a_fill_is_writing(copy, serve, program, visit):
-    flags = ["--rank", "2", "--level", "41-4000", "--primes", "2", "--over", "F31991", "--workers", "1"]
+    flags = ["--rank", "2", "--level", "41-4000", "--primes", "2-3", "--over", "F31991", "--workers", "1"]
     with serve(copy) as site:
         page = visit(site)
         assert "SL2-F31991" not in site.words("")

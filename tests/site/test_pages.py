@@ -79,7 +79,7 @@ def test_over_a_number_field_every_prime_has_its_generator(site):
 
 
 def test_zero_failed_and_not_computed_read_differently(site, invented):
-    assert "This space is zero" in site.words("SL3-7.1-H1")
+    assert "This space is zero" in site.words("SL3-7.1-H1") and "parity" in site.words("SL2-1.1-w1.0-H1")
     missing = site.words("SL3-9.2-H2", 404)
     assert "not computed" in missing and "fill catalogue.db --rank 3 --level 9 --character 9.2 --degree 2" in missing
     assert "failed: <script>" in invented.words("SL2-7.1-H0", 404)
@@ -134,7 +134,7 @@ def test_rare_shapes(invented):
     assert "stood for what is SL2-7.1-H1-a and SL2-7.1-H1-b" in invented.words("SL2-7.1-H1-a")
     for address in ("", "about/completeness", "rho-e2", "tables-search/spaces", "search?level=1-9"):
         assert "<script>alert" not in invented.get(address).text
-    assert 'is zero: <script>alert("note")' in invented.words("SL2-3.1-H0")
+    assert 'is zero. <script>alert("note")' in invented.words("SL2-3.1-H0")
 
 
 def test_the_command_on_a_page_computes_the_entry_again(site):
@@ -177,7 +177,8 @@ def test_every_table_and_column_is_described(site):
     for name in schema.tables():
         assert set(described[name]["columns"]) == {row[1] for row in site.ask(f"PRAGMA table_info({name})")}
         assert described[name]["description"] in html.unescape(site.get(f"catalogue/{name}").text)
-    assert 'href="/SL3-7.6-H2"' in site.get("catalogue/spaces", level=7).text
+    for address in ("catalogue/eigenspaces?level=7", "catalogue/spaces/SL3-7~2E6-H2"):
+        assert 'href="/SL3-7.6-H2"' in site.get(address).text
 
 
 def test_plain_datasette_has_the_site_and_leaves_other_files_alone(serve, program, filled, tmp_path):

@@ -24,7 +24,7 @@ VALUE = "label IN (SELECT eigenspace FROM eigenvalues WHERE operator = '{}' AND 
         ({"level": "1-10^30", "degree": "−4..0"}, "degree = 0"),
         ({"level": "5.2"}, "level = 5 AND level_index = 2"),
         ({"ring": "Q(sqrt(−1))", "degree": "1,2"}, "ring != 'Z' AND degree > 0"),
-        ({"over": "F7"}, "characteristic = 7"),
+        ({"over": "F7"}, "series = 'SL2-F7'"),
         ({"character": "7.5"}, "character = '7.3'"),
         ({"character": "7.d, 5.4"}, "character IN ('7.3', '5.4')"),
         ({"character": "nontrivial"}, "character NOT LIKE '%.1'"),
@@ -72,6 +72,13 @@ def test_boxes(site, boxes, where, monkeypatch):
 def test_the_cusp_form_of_level_11_is_eisenstein_modulo_5(site):
     found = site.search(rank=2, level=11, degree=1, eigenvalues="a(2,1) = 3, a(3,1) = 4, a(7,1) = 8", modulus=5)
     assert found == ["SL2-11.1-H1-a", "SL2-11.1-H1-b"]
+
+
+def test_the_torsion_of_the_modular_group(site):
+    assert site.search(torsion=3) == ["SL2-1.1-Z-H2"] and site.search(torsion="5-") == []
+    assert "H2≅ℤ/12" in site.words("SL2-1.1-Z-H2")
+    assert "not completely computed" in site.words("search", torsion=5, level=1)
+    assert "is completely computed" in site.words("search", torsion=5, level=1, degree=2)
 
 
 def test_large_values_and_torsion(invented):

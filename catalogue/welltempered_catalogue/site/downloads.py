@@ -32,9 +32,10 @@ def _setting(catalogue: Catalogue, out: Dialect, space: SpaceResult) -> Iterator
         yield out.assign("ideals", [list(map(out.text, pair)) for pair in space.notation.generators])
 
 
-def _system(out: Dialect, eigenspace: EigenspaceResult, field: BaseField) -> Iterator[str]:
-    """Defines the Hecke field, `eigenvalues` and `hecke_polynomials`."""
-    yield from out.base_field(BaseField(eigenspace.torsion_prime, field.order) if eigenspace.torsion_prime else field)
+def _system(out: Dialect, eigenspace: EigenspaceResult, field: BaseField, has_field: bool = False) -> Iterator[str]:
+    """Defines the base field unless the file has it, the Hecke field, `eigenvalues` and `hecke_polynomials`."""
+    if not has_field:
+        yield from out.base_field(BaseField(eigenspace.torsion_prime or field.characteristic, field.order))
     yield from out.hecke_field(eigenspace.field_polynomial)
     values = [[out.text(operator.label), out.element("L", value)] for operator, value in eigenspace.eigenvalues]
     yield out.assign("eigenvalues", values)
@@ -86,14 +87,18 @@ def _space(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arguments) -
     yield from _setting(catalogue, out, space)
     yield out.assign("dimension", str(space.dimension))
     if space.torsion is not None:
-        yield out.comment("The orders of the cyclic factors of the torsion. dimension is the free rank.")
+        yield out.comment(
+            "The orders of the cyclic factors of the torsion. dimension is the free rank, and charpolys are on the\n"
+            "free part. A matrix has the free generators first; the column of a cyclic factor is modulo its order."
+        )
         yield out.assign("torsion", list(map(str, space.torsion)))
     yield out.comment(
         f"Each eigenspace is [label, dimension, field_polynomial, eigenvalues, hecke_polynomials].\n{_SYSTEM}"
     )
     yield out.assign("eigenspaces", [])
-    for eigenspace in () if only else space.eigenspaces:
-        yield from _system(out, eigenspace, space.field)
+    for place, eigenspace in enumerate(() if only else space.eigenspaces):
+        has_field = place > 0 and space.eigenspaces[place - 1].torsion_prime == eigenspace.torsion_prime
+        yield from _system(out, eigenspace, space.field, has_field)
         head = [out.text(eigenspace.label), str(eigenspace.dimension)]
         yield out.append("eigenspaces", [*head, "field_polynomial", "eigenvalues", "hecke_polynomials"])
     yield from _operators(catalogue, out, space, only)
@@ -110,7 +115,8 @@ def _representation(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arg
     yield out.assign("summands", summands)
     query = """
         SELECT e.label, e.space, e.position FROM matches m JOIN eigenspaces e ON e.label = m.eigenspace
-        WHERE m.representation = ? ORDER BY rank, level, level_index, character_index, degree, series, e.position"""
+        WHERE m.representation = ?
+        ORDER BY match_status != 'unique', characteristic != 0, rank, level, character_index, degree, series, e.position"""
     found = catalogue.rows(query, row["label"])
     yield out.comment("The eigenspaces to which it seems to be attached. What follows is from the first of them.")
     yield out.assign("occurrences", [out.text(place["label"]) for place in found])

@@ -125,7 +125,7 @@ def eigenspace_page(catalogue: Catalogue, eigenspace: Any, arguments: Arguments)
 
 def representation_page(catalogue: Catalogue, representation: Any, arguments: Arguments) -> Page:
     found = occurrences(catalogue, representation["label"], 30)
-    first = found.rows[0]
+    first = min(found.rows, key=lambda row: (row["match_status"] != "unique", row["characteristic"] != 0))
     context = {
         "representation": representation,
         "found": found,

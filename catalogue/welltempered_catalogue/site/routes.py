@@ -65,6 +65,7 @@ class Site:
             latex=typeset.latex_of,
             opening=typeset.opening,
             matrix=typeset.matrix,
+            sentence=typeset.sentence,
             factored=polynomials.factored,
             from_json=json.loads,
             grouped="{:,}".format,

@@ -78,3 +78,8 @@ def prose(text: str) -> Markup:
 def matrix(rows: list[list[str]]) -> Markup:
     body = r" \\ ".join(" & ".join(map(latex_of, row)) for row in rows)
     return math.__wrapped__(rf"\begin{{pmatrix}} {body} \end{{pmatrix}}")
+
+
+def sentence(note: str) -> str:
+    """A stored remark, with a capital and a full stop."""
+    return note[:1].upper() + note[1:] + "." * (note[-1:] not in ("", "."))

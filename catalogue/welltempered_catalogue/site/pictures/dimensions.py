@@ -10,7 +10,7 @@ LEFT, RIGHT, TOP, BASE = 60, 696, 50, 266
 
 
 def draw(catalogue: Catalogue, series: str) -> Markup:
-    """A dot for each space that is not zero, with every nebentype."""
+    """A dot for each space of positive dimension, with every nebentype."""
     query = "SELECT DISTINCT degree, level, dimension FROM spaces INDEXED BY spaces_by_series WHERE series = ?"
     points = catalogue.rows(query, series)
     widest, highest = max(point[1] for point in points), max(1, *(point[2] for point in points))

@@ -16,7 +16,7 @@ _ACCEPTED = "write them like a(2,1) = -3, a(3,1) = 8, or a_2 = -2, U(11,1) = 1, 
 _OPERATOR = re.compile(
     r"""(?: (?P<letter>[aTtUu]) _? (?: [({] (?P<prime>[-+*^.\w]{1,60}) (?:,(?P<k>[0-9]{1,3}))? [)}]
                                      | (?P<short>[0-9]{1,30}) )
-          | T \[ (?P<divisors>[0-9.,]{1,60}) \]
+          | T \[ (?P<divisors>[-0-9.,]{1,60}) \]
           | [<⟨] (?P<diamond>[0-9.]{1,30}) [>⟩]
         ) (?:==?|≡)""",
     re.VERBOSE | re.ASCII,
