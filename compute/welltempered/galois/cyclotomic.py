@@ -7,56 +7,19 @@ these polynomials give the eigenvalues. They are lifted against a proven bound. 
 
 import random
 from collections.abc import Callable, Sequence
-from functools import cache
 from itertools import count, islice
 
-import flint
 from flint import nmod_mat, nmod_poly
 
 from welltempered.errors import ComputationError
+from welltempered.galois.factoring import Factor, irreducible_factors, one_norm, reduced_factor
 from welltempered.galois.krylov import applied, in_powers, radical, random_rows, semisimple_part
-from welltempered.galois.systems import SystemOrbit, base_one, from_coordinates
-from welltempered.rings.charpoly import charpoly_coefficients, norm_bound
+from welltempered.galois.systems import SystemOrbit, from_coordinates
+from welltempered.rings.charpoly import norm_bound
 from welltempered.rings.fields import BaseField
 from welltempered.rings.matrices import ExactMatrix
 from welltempered.rings.multimodular import Residues, lift, split_primes
-from welltempered.rings.pari import Gen, pari
-
-Factor = list[list[int]]  # a polynomial over Z[z]: constant first, each coefficient by its coordinates
-
-
-@cache
-def cyclotomic_field(field: BaseField) -> Gen:
-    return pari().nfinit(pari().Polrev(field.modulus, "z"))
-
-
-def irreducible_factors(matrix: ExactMatrix) -> list[tuple[Factor, int]]:
-    """The factors of the characteristic polynomial, which is integral, with their multiplicities."""
-    field, found = matrix.field, dict[str, tuple[Factor, int]]()
-    for block in matrix.diagonal_blocks():
-        coefficients = charpoly_coefficients(block)
-        if any(a.denominator != 1 for c in coefficients for a in c):
-            raise ComputationError("the eigenvalues of a Hecke operator are not integral")
-        if field.degree == 1:
-            _, pairs = flint.fmpz_poly([int(sum(c)) for c in coefficients]).factor()
-            factors = [([[int(c)] for c in f.coeffs()], int(e)) for f, e in pairs]
-        else:
-            table = pari().nffactor(cyclotomic_field(field), from_coordinates(coefficients) * base_one(field))
-            factors = [(integer_coefficients(f.liftall(), field), int(e)) for f, e in zip(*table, strict=True)]
-        for f, e in factors:
-            key = repr([list(map(hex, c)) for c in f])
-            found[key] = (f, e + found.get(key, (f, 0))[1])
-    return list(found.values())
-
-
-def integer_coefficients(polynomial: Gen, field: BaseField) -> Factor:
-    """A polynomial in y over Z[z]."""
-    rows = pari()("(f, n) -> [Vecrev(c, n) | c <- Vecrev(Pol(f, 'y))]")(polynomial, field.degree)
-    return [list(map(int, row)) for row in rows]
-
-
-def reduced_factor(f: Factor, p: int, root: int) -> nmod_poly:
-    return nmod_poly([c[0] % p if len(c) == 1 else nmod_poly([a % p for a in c], p)(root) for c in f], p)
+from welltempered.rings.pari import Gen
 
 
 def lift_numerators(
@@ -77,7 +40,7 @@ def lift_numerators(
                 flat += [*map(int, coefficients), *[0] * (f.degree() - len(coefficients))]
         return flat
 
-    bound = radius * max((len(f) - 1) * sum(abs(a) for c in f for a in c) for f in factors)
+    bound = radius * max((len(f) - 1) * one_norm(f) for f in factors)
     # The margin is a further prime, at which a value that breaks the assumptions would show.
     lifted = lift(field, bound, numerators, "eigenvalues", margin=2**40)
     if lifted is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from welltempered.coefficients.registry import field_of
 from welltempered.coefficients.user_modules import UserFamily
 from welltempered.galois.classical import Classical
 from welltempered.galois.hecke_fields import HeckeField
@@ -17,7 +18,8 @@ from welltempered.runtime import report
 
 def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lower: Lower | None) -> Theory:
     """The one place that chooses by the ring."""
-    if isinstance(space.family, UserFamily):
+    # Over Z a nebentype's ring is taken as an abelian group, where no root of unity can be named.
+    if isinstance(space.family, UserFamily) or space.field.order != field_of(space.family).order:
         return Unweighted(space, systems, labels, lower)
     theory = Classical if space.family.ring == "Z" else OverField
     return theory(space, systems, labels, lower)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
-from welltempered.galois.cyclotomic import cyclotomic_field
 from welltempered.galois.finite import FiniteTower
 from welltempered.galois.places import Place, absolute_field, finite_place, in_absolute_field, large_places
 from welltempered.galois.systems import SystemOrbit, base_one, base_root
@@ -40,7 +39,7 @@ class HeckeField:
         if orbit.field.characteristic or self._is_large:
             return f, gp.Mod(gp("y") * self._one, f * self._one)
         if orbit.field.degree > 1:
-            best, root = gp.rnfpolredbest(cyclotomic_field(orbit.field), f * self._one, 1)
+            best, root = gp.rnfpolredbest(gp.Polrev(orbit.field.modulus, "z").nfinit(), f * self._one, 1)
             return best.liftall(), gp.Mod(root.liftall() * self._one, best * self._one)
         best, root = gp.polredbest(f, 1)
         if orbit.degree <= CANONICAL_DEGREE and max(gp.factor(abs(best.poldisc()), 2**12)[0]) < 2**CANONICAL_BITS:

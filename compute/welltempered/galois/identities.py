@@ -1,30 +1,26 @@
 """A quick proof that a newform plus characters is a system of an orbit.
 
 The sum predicts every eigenvalue, and so the orbit's y, as an integer of the newform's field. It is a system of the
-orbit when f(y) = 0 and g(y) = a f'(y) for each eigenvalue a with numerator g. These hold exactly once they hold, at every
-conjugate, modulo primes whose product exceeds their size. That size is linear in the degree of the field, where a proof
-at one conjugate needs a precision that is quadratic in it.
+orbit when f(y) = 0 and g(y) = a f'(y) for each eigenvalue a with numerator g. These hold exactly once they hold, at
+every conjugate, modulo primes whose product exceeds their size. Its length is linear in the degree of the field, where
+a proof at one conjugate needs a precision that is quadratic in it.
 """
 
 from collections.abc import Sequence
-from math import comb, gcd
+from math import comb
 
 from flint import nmod_poly
 
-from welltempered.galois.cyclotomic import Factor, integer_coefficients, reduced_factor
+from welltempered.galois.factoring import integer_coefficients, one_norm, reduced_factor
 from welltempered.galois.newforms import Newform
 from welltempered.galois.parts import Part, conjugate_exponent
 from welltempered.galois.polynomials import LocalFactor
 from welltempered.galois.systems import SystemOrbit
 from welltempered.rings.characters import DirichletCharacter
-from welltempered.rings.multimodular import split_primes
+from welltempered.rings.multimodular import conjugates, split_primes
 
 # Below this degree over Q, the general proof is as quick.
 LEAST_DEGREE = 8
-
-
-def _size(polynomial: Factor) -> int:
-    return sum(abs(a) for c in polynomial for a in c)
 
 
 class _Prediction:
@@ -86,7 +82,7 @@ def is_system_of(summands: Sequence[Part], orbit: SystemOrbit, local_factors: Se
     # Hodge-Tate weights are distinct, so the y that it predicts is integral.
     sizes = [comb(len(weights), k) * local_factors[i].norm ** (k * max(weights)) for i, k, _ in known]
     y_size = 1 + sum(abs(local_factors[i].weights[k]) * size for (i, k, _), size in zip(known, sizes, strict=True))
-    bound = (max(map(_size, numerators)) + max(sizes) * orbit.degree * _size(f)) * y_size**orbit.degree
+    bound = (max(map(one_norm, numerators)) + max(sizes) * orbit.degree * one_norm(f)) * y_size**orbit.degree
 
     def holds(p: int, z: int) -> bool:
         modulus, predicted = prediction.at(p, z, field.order)
@@ -105,7 +101,7 @@ def is_system_of(summands: Sequence[Part], orbit: SystemOrbit, local_factors: Se
     while product <= bound:
         p, root = next(primes)
         try:
-            if not all(holds(p, pow(root, j, p)) for j in range(1, field.order + 1) if gcd(j, field.order) == 1):
+            if not all(holds(p, z) for z in conjugates(root, field.order, p)):
                 return False
         except ZeroDivisionError:
             continue

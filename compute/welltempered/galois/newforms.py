@@ -15,7 +15,8 @@ import numpy as np
 from flint import fmpz, nmod_mat, nmod_poly
 
 from welltempered.errors import RequestError
-from welltempered.galois.cyclotomic import Factor, first_images, irreducible_factors, lift_numerators
+from welltempered.galois.cyclotomic import first_images, lift_numerators
+from welltempered.galois.factoring import Factor, irreducible_factors
 from welltempered.galois.krylov import in_powers, radical
 from welltempered.galois.systems import SystemOrbit, from_coordinates
 from welltempered.rings.fields import BaseField

@@ -33,6 +33,11 @@ def split_primes(order: int) -> Iterator[tuple[int, int]]:
         yield p, root
 
 
+def conjugates(root: int, order: int, p: int) -> list[int]:
+    """All roots of unity of this order modulo p, from one of them."""
+    return [pow(root, j, p) for j in range(1, order + 1) if gcd(j, order) == 1]
+
+
 @cache
 def coordinate_factor(order: int) -> int:
     """The coordinates of an element of Q(z) are at most this times its largest conjugate.
@@ -73,11 +78,10 @@ def lift(
     `image` raises ZeroDivisionError at a prime that it cannot use. The elements may instead have denominators up to
     `margin`: then the result is None unless they are integral.
     """
-    exponents = [j for j in range(1, field.order + 1) if gcd(j, field.order) == 1]
     limit = bound * coordinate_factor(field.order)
     wanted, modulus, values, failures = 2 * limit * margin, 1, np.zeros(1, object), 0
     for p, root in split_primes(field.order):
-        roots = [pow(root, j, p) for j in exponents]
+        roots = conjugates(root, field.order, p)
         try:
             images = [image(p, r) for r in roots]
         except ZeroDivisionError:
