@@ -2,14 +2,17 @@
 
 import random
 import sqlite3
+from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from welltempered import engine
 from welltempered.errors import ComputationError, RequestError
 from welltempered.family import Task
 from welltempered.results import SpaceResult
+from welltempered.rings.charpoly import charpoly
+from welltempered.rings.matrices import ExactMatrix
 from welltempered_db import reading
 from welltempered_db.keys import family_of, operator_of
 
@@ -20,6 +23,7 @@ CANDIDATES = 10_000  # the most spaces that are tried for a sample
 class Recomputed:
     label: str
     faults: list[str]
+    left_out: int = 0  # operators that did not fit in the time
 
 
 def recompute(
@@ -27,7 +31,7 @@ def recompute(
 ) -> Iterator[Recomputed]:
     """Up to `size` random spaces that the method supports, each estimated to take at most `seconds`.
 
-    Spaces with matrices go first, as a zero space tests little.
+    Spaces with matrices go first, as a zero space tests little. The dearest operators are left out to fit the time.
     """
     return islice(_recomputed(connection, method, seconds, random.Random(seed)), size)
 
@@ -41,12 +45,9 @@ def _recomputed(
         ]
         for label in generator.sample(labels, min(len(labels), CANDIDATES)):
             try:
-                task = _task(connection, label, method)
-                unprepared = (key for key in engine.complexes_needed(task) if not engine.is_prepared(key))
-                if (
-                    engine.estimate(task).seconds + sum(engine.estimate_complex(k).seconds for k in unprepared)
-                    > seconds
-                ):
+                whole = _task(connection, label, method)
+                task = _within(whole, seconds)
+                if task is None:
                     continue
                 fresh = engine.compute(task)[0]
             except RequestError:
@@ -54,7 +55,25 @@ def _recomputed(
             except ComputationError as error:
                 yield Recomputed(label, [f"{method} fails on it: {error}"])
             else:
-                yield Recomputed(label, list(_disagreements(reading.read_space(connection, label), fresh, method)))
+                faults = list(_disagreements(reading.read_space(connection, label), fresh, method))
+                yield Recomputed(label, faults, len(whole.operators) - len(task.operators))
+
+
+def _seconds(task: Task) -> float:
+    unprepared = (key for key in engine.complexes_needed(task) if not engine.is_prepared(key))
+    return engine.estimate(task).seconds + sum(engine.estimate_complex(key).seconds for key in unprepared)
+
+
+def _within(task: Task, seconds: float) -> Task | None:
+    """The task with as many of its operators as fit. None unless one that needs a complex does, where it has any."""
+    if _seconds(replace(task, operators=())) > seconds:
+        return None
+    cheapest = tuple(sorted(task.operators, key=lambda operator: _seconds(replace(task, operators=(operator,)))))
+    counts = range(1, len(cheapest) + 1)
+    count = bisect_right(counts, seconds, key=lambda count: _seconds(replace(task, operators=cheapest[:count])))
+    part = replace(task, operators=cheapest[:count])
+    tests_more = engine.complexes_needed(replace(part, method="flow")) or count == len(cheapest)
+    return part if tests_more else None
 
 
 def _task(connection: sqlite3.Connection, label: str, method: str) -> Task:
@@ -70,10 +89,18 @@ def _disagreements(stored: SpaceResult, fresh: SpaceResult, method: str) -> Iter
         )
         return
     results = {result.operator: result for result in fresh.operators}
-    for result in stored.operators:
-        # A fill may have added an operator meanwhile.
-        again = results.get(result.operator, result)
+    pairs = [(result, results[result.operator]) for result in stored.operators if result.operator in results]
+    for result, again in pairs:
         if again.charpoly != result.charpoly:
             yield f"{method} gives another characteristic polynomial for {result.operator.label}"
         elif fresh.basis == stored.basis and again.matrix != result.matrix:
             yield f"{method} gives another matrix for {result.operator.label}, in the same basis"
+    if fresh.basis != stored.basis and not stored.torsion and len(pairs) > 1:
+        # Polynomials that agree one by one do not show that the eigenvalues go together in the same way.
+        one, other = (_mixed([result.matrix for result in side]) for side in zip(*pairs, strict=True))
+        if all(result.charpoly == again.charpoly for result, again in pairs) and one != other:
+            yield f"{method} gives another characteristic polynomial for a sum of the operators"
+
+
+def _mixed(matrices: list[ExactMatrix]) -> str:
+    return charpoly(sum((matrix * weight for weight, matrix in enumerate(matrices[1:], 2)), matrices[0]))

@@ -71,7 +71,8 @@ def _recompute(connection: sqlite3.Connection, size: int, method: str, seconds: 
     for result in recompute(connection, size, method, seconds, seed):
         count += 1
         wrong += bool(result.faults)
-        _show(result.label, result.faults or [f"{method} agrees"])
+        rest = f", leaving out {result.left_out} of its operators for --limit-time" if result.left_out else ""
+        _show(result.label, result.faults or [f"{method} agrees{rest}"])
     if not count:
         click.echo(f"Nothing was recomputed: {method} can do no stored space within {duration_text(seconds)}.")
         return 1
