@@ -73,6 +73,11 @@ class SpecialPoints(Points):
         ]
         self._twists = np.array([*twists, 0]) % self.period
 
+    def carries(self, unit: int, matrices: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """By point and matrix, a cocycle for the homomorphism on the stabiliser that gives the power of one scalar."""
+        exponents = self.lattice.unit_exponents(matrices)[:, unit]
+        return (self._classes[points % self._count, unit, None] - exponents) // self._moduli[unit]
+
     def _extended(self, move: Move, exponents: np.ndarray) -> Move:
         carries, classes = np.divmod(self._classes[:, None] + exponents[None], self._moduli)
         images = np.ravel_multi_index(tuple(classes.transpose(2, 0, 1)), self._moduli).astype(np.int32)

@@ -4,8 +4,8 @@ A nebentype's ring Z[z], or its field F_q, is written out over Z or F_p. The coo
 coordinate of the module, and by power of z.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from welltempered.coefficients.integer_cochains import CochainMap, IntegerCochai
 from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.points import Points
 from welltempered.coefficients.roots import companion
-from welltempered.errors import RequestError
+from welltempered.errors import RequestError, TooLargeError
 from welltempered.resolutions.store import Resolved
 from welltempered.resolutions.words import Words
 from welltempered.rings import modular
@@ -26,6 +26,8 @@ from welltempered.rings.sparse import Sparse
 from welltempered.runtime import report, spans
 
 ENTRIES = 2**19  # built and used at a time
+
+Weights = Callable[[np.ndarray, np.ndarray], np.ndarray]  # takes matrices and points to a table by point and matrix
 
 
 def _powers_of_zeta(field: BaseField) -> np.ndarray:
@@ -60,29 +62,29 @@ class FreeCochains(IntegerCochains):
     def size(self, degree: int) -> int:
         return len(self.group.boundary(degree)) * self.points.size * self._width
 
-    def _terms(self, words: Words, word: int, points: np.ndarray) -> Iterator[tuple[slice, _Terms]]:
+    def _terms(self, word: Words, points: np.ndarray) -> Iterator[tuple[slice, _Terms]]:
         """In pieces, each for a span of the points."""
-        letters = np.arange(words.starts[word], words.starts[word + 1], dtype=np.int32)
-        offsets = words.generators[letters] * np.int32(self.points.size)
-        used, places = np.unique(words.elements[letters], return_inverse=True)
-        pull = self.points.pull(words.matrices[used]) if self.points.permutes(words.matrices[used]) else None
+        letters, offsets = np.arange(len(word.elements), dtype=np.int32), word.generators * np.int32(self.points.size)
+        pull = self.points.pull(word.matrices) if self.points.permutes(word.matrices) else None
         for span in spans(len(points), ENTRIES // (len(letters) * self._width**2 + 1) + 1):
             count = span.stop - span.start
             if pull:
-                targets, twists = (table.take(places, axis=1) for table in pull(points[span].astype(np.int32)))
+                targets, twists = (table.take(word.elements, axis=1) for table in pull(points[span].astype(np.int32)))
                 sources = (targets + offsets).ravel()
                 yield span, _Terms(np.full(count, len(letters)), sources, np.tile(letters, count), twists.ravel())
             else:
-                i, j, targets, twists = self.points.terms(words.matrices[words.elements[letters]], points[span])
-                yield span, _Terms(np.bincount(i, minlength=count), targets + offsets[j], letters[j], twists)
+                i, j, targets, twists = self.points.terms(word.matrices[word.elements], points[span])
+                yield span, _Terms(np.bincount(i, minlength=count), targets + offsets[j], j, twists)
 
-    def _rows(self, terms: _Terms, factors: np.ndarray, rho: np.ndarray | None, p: int) -> tuple[np.ndarray, ...]:
-        """The starts, columns and values. There is a factor for each term, and a matrix unless all are 1."""
+    def _rows(
+        self, word: Words, terms: _Terms, factors: np.ndarray, rho: np.ndarray | None, p: int
+    ) -> tuple[np.ndarray, ...]:
+        """The starts, columns and values, with a factor for each term. Without `rho` the matrices act trivially."""
         width, zetas = self._width, self._zetas % p if p else self._zetas
         values = zetas.take(terms.twists, axis=0) * factors[:, None, None]
         values = values % p if p and terms.twists.any() else values
         if rho is not None:
-            values = rho[:, :, None, :, None] * values[:, None, :, None, :]
+            values = rho[word.elements[terms.letters]][:, :, None, :, None] * values[:, None, :, None, :]
             values = values % p if p else values
         elif self.module.size > 1:
             values = np.eye(self.module.size, dtype=np.int64)[:, None, :, None] * values[:, None, :, None, :]
@@ -95,46 +97,53 @@ class FreeCochains(IntegerCochains):
         values = values.reshape(-1, width, width).transpose(0, 2, 1).reshape(-1, width)[order]
         return starts_of(np.repeat(terms.counts * width, width)), columns.ravel(), values.ravel()
 
-    def _written(self, words: Words, kept: np.ndarray) -> IntegerRows:
-        p, rho, factors = self.p, None, words.coefficients % self.p if self.p else words.coefficients
+    def _written(self, word: Words, kept: np.ndarray) -> Iterator[IntegerRows]:
+        p, rho, factors = self.p, None, word.coefficients % self.p if self.p else word.coefficients
         if not isinstance(self.module, TrivialModule):
-            rho = self.module.modulo(words.matrices, p).astype(np.int64) if p else self.module.exact(words.matrices)
-            factors = factors if p else widened(factors, height(rho) * height(self._zetas))
-        parts = []
-        for word in range(len(words)):
-            report("coboundary", word, len(words))
-            for _, terms in self._terms(words, word, np.arange(self.points.size)):
-                matrices = None if rho is None else rho[words.elements[terms.letters]]
-                starts, columns, values = self._rows(terms, factors[terms.letters], matrices, p)
-                parts.append(IntegerRows.of(starts, columns, values, kept[columns] & (values != 0)))
-        return IntegerRows.stacked(parts)
+            rho = self.module.modulo(word.matrices, p).astype(np.int64) if p else self.module.exact(word.matrices)
+        if not p:
+            factors = widened(factors, height(self._zetas) * (1 if rho is None else height(rho)))
+        for _, terms in self._terms(word, np.arange(self.points.size)):
+            starts, columns, values = self._rows(word, terms, factors[terms.letters], rho, p)
+            yield IntegerRows.of(starts, columns, values, kept[columns] & (values != 0))
 
     def coboundary(self, degree: int, kept: np.ndarray) -> IntegerRows:
-        return self._written(self.group.boundary(degree + 1), kept)
+        words, parts = self.group.boundary(degree + 1), list[IntegerRows]()
+        if max(self.size(degree), self.size(degree + 1)) >= 2**31:
+            raise TooLargeError("the cochains are too large: they must have fewer than 2^31 coordinates")
+        for owner in range(len(words)):
+            report(f"cocycles in degree {degree}", owner, len(words))
+            parts += self._written(words[owner], kept)
+        return IntegerRows.stacked(parts)
 
-    def _pair(self, words: Words, module: Module, bases: Sequence[Bases]) -> list[np.ndarray]:
+    def _add_word(
+        self, word: Words, module: Module, weights: Weights | None, needed: np.ndarray, sums: dict[Bases, np.ndarray]
+    ) -> None:
+        """Adds the images on one generator, at some of its points, times the functionals."""
+        width, points, plain = self._width, needed % self.points.size, isinstance(module, TrivialModule)
+        primes = {each.residue.p for each in sums}
+        rhos = {p: None if plain else module.modulo(word.matrices, p).astype(np.int64) for p in primes}
+        for span, terms in self._terms(word, points):
+            rows = (needed[span, None] * width + np.arange(width)).ravel()
+            table = None if weights is None else weights(word.matrices, points[span])[:, word.elements].ravel()
+            for each, matrix in sums.items():
+                p, z = each.residue.p, each.cocycles
+                factors = (word.coefficients % p)[terms.letters]
+                factors = factors if table is None else factors * table % p
+                starts, columns, values = self._rows(word, terms, factors, rhos[p], p)
+                images = Sparse(starts, z.places[columns], values.astype(np.uint32), len(z.cells), p).apply(z.values)
+                modular.add_product(matrix, images.T, each.cycles.rows(rows), p)
+
+    def _pair(self, words: Words, module: Module, weights: Weights | None, bases: Sequence[Bases]) -> list[np.ndarray]:
         """The images are found only where some functional is not zero."""
-        width, primes = self._width, [each.residue.p for each in bases]
-        needed = np.unique(np.concatenate([each.cycles.cells for each in bases]) // width)
-        owners, points = np.divmod(needed, self.points.size)
-        factors = [words.coefficients % p for p in primes]
-        matrices = [np.zeros((each.cocycles.values.shape[1], each.dimension), np.uint32) for each in bases]
-        for word in np.unique(owners).tolist():
-            report("Hecke operator", word, len(words))
-            used = np.unique(words.elements[words.starts[word] : words.starts[word + 1]])
-            plain = isinstance(module, TrivialModule)
-            rhos = [None if plain else module.modulo(words.matrices[used], p).astype(np.int64) for p in primes]
-            for span, terms in self._terms(words, word, points[owners == word]) if len(used) else ():
-                rows = (needed[owners == word][span, None] * width + np.arange(width)).ravel()
-                for each, p, factor, rho, matrix in zip(bases, primes, factors, rhos, matrices, strict=True):
-                    blocks = None if rho is None else rho[np.searchsorted(used, words.elements[terms.letters])]
-                    starts, columns, values = self._rows(terms, factor[terms.letters], blocks, p)
-                    z = each.cocycles
-                    images = Sparse(starts, z.places[columns], values.astype(np.uint32), len(z.cells), p).apply(
-                        z.values
-                    )
-                    modular.add_product(matrix, images.T, each.cycles.rows(rows), p)
-        return matrices
+        needed = np.unique(np.concatenate([each.cycles.cells for each in bases]) // self._width)
+        owners = needed // self.points.size
+        sums = {each: np.zeros((each.cocycles.values.shape[1], each.dimension), np.uint32) for each in bases}
+        for owner in np.unique(owners).tolist():
+            report("Hecke operator", owner, len(words))
+            if len((word := words[owner]).elements):
+                self._add_word(word, module, weights, needed[owners == owner], sums)
+        return list(sums.values())
 
     def _map(self, words: Words, module: Module) -> CochainMap:
         if not self.p and module.denominator(words.matrices) != 1:
@@ -144,16 +153,18 @@ class FreeCochains(IntegerCochains):
         terms = 1 if self.points.permutes(words.matrices) else self.points.size
         # A norm of the module bounds the sums in the rows of its matrices, and here their columns are summed.
         blocks = module.norm(words.matrices) * module.size * int(abs(self._zetas).sum(axis=1).max())
-        return CochainMap(partial(self._pair, words, module), int(sums.max()) * terms * blocks)
+        return CochainMap(partial(self._pair, words, module, None), int(sums.max()) * terms * blocks)
 
     def operator(self, degree: int, a: np.ndarray, diamond: bool) -> CochainMap:
         return self._map(self.group.operator(a, degree), TrivialModule() if diamond else self.module)
 
-    def cup_product(self, degree: int, values: np.ndarray) -> CochainMap:
-        """From the degree below, with the homomorphism to Z that has these values on the boundary's matrices."""
-        words = self.group.boundary(degree)
-        weighted = widened(words.coefficients, height(values)) * values[words.elements]
-        return self._map(replace(words, coefficients=weighted.astype(np.int64)), self.module)
+    def cup_product(self, degree: int, cocycle: Weights) -> CochainMap:
+        """From the degree below: the coboundary, with each term weighted by a whole 1-cocycle on the points."""
+        words, everywhere = self.group.boundary(degree), np.arange(self.points.size)
+        largest = max(height(cocycle(words.matrices, everywhere[span])) for span in spans(len(everywhere), 256))
+        return CochainMap(
+            partial(self._pair, words, self.module, cocycle), largest * self._map(words, self.module).norm
+        )
 
     def multiplication_by_z(self) -> CochainMap:
         norm = int(abs(self._zetas).sum(axis=1).max())

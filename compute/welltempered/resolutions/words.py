@@ -21,6 +21,13 @@ class Words:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    def __getitem__(self, owner: int) -> "Words":
+        """One word, with its own matrices alone."""
+        span = slice(self.starts[owner], self.starts[owner + 1])
+        used, elements = np.unique(self.elements[span], return_inverse=True)
+        starts = np.array([0, len(elements)])
+        return Words(starts, self.generators[span], elements, self.coefficients[span], self.matrices[used])
+
     @property
     def owners(self) -> np.ndarray:
         return np.repeat(np.arange(len(self)), np.diff(self.starts))

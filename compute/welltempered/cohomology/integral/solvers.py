@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from welltempered.coefficients.free_cochains import FreeCochains
+from welltempered.coefficients.free_cochains import FreeCochains, Weights
 from welltempered.coefficients.integer_cochains import CochainMap, IntegerCochains
 from welltempered.cohomology.integral.groups import Group, Matrix, matrix_of, prime_to
 from welltempered.cohomology.integral.reduction import Classes, IntegerReduction
@@ -47,27 +47,19 @@ class IntegralSolver:
 
 
 class UnitSolver(IntegralSolver):
-    """SL_n over a field with `count` fundamental units, as in `cohomology.units`: the cup products are divided out.
+    """SL_n over a field with fundamental units, as in `cohomology.units`: their cup products are divided out.
 
     The scalar units form a free group, so Kuenneth's formula holds over Z with no correction.
     """
 
-    def __init__(
-        self,
-        cochains: FreeCochains,
-        rank: Callable[[int], int],
-        inverted: int,
-        count: int,
-        exponents: Callable[[np.ndarray], np.ndarray],
-    ) -> None:
-        super().__init__(cochains, lambda d: sum(comb(count, j) * rank(d - j) for j in range(d + 1)), inverted)
-        self._free, self._count, self._exponents = cochains, count, exponents
+    def __init__(self, cochains: FreeCochains, rank: Callable[[int], int], inverted: int, units: list[Weights]) -> None:
+        super().__init__(cochains, lambda d: sum(comb(len(units), j) * rank(d - j) for j in range(d + 1)), inverted)
+        self._free, self._units = cochains, units
 
     def solve(self, degree: int, operators: Sequence[Maps]) -> Group:
         whole = super().solve(degree, operators)
         if not degree or not whole.orders or not self._orders(degree - 1)[0]:
             return whole
         below, classes = self._classes(degree - 1), self._classes(degree)
-        exponents = self._exponents(self._free.group.boundary(degree).matrices).T[: self._count]
-        products = [self._matrix([self._free.cup_product(degree, each)], below, classes)[0] for each in exponents]
+        products = [self._matrix([self._free.cup_product(degree, unit)], below, classes)[0] for unit in self._units]
         return whole.modulo(np.vstack(products))

@@ -8,6 +8,7 @@ from math import lcm
 import numpy as np
 
 from welltempered.coefficients.cochains import Cochains
+from welltempered.coefficients.field_points import SpecialPoints
 from welltempered.coefficients.free_cochains import FreeCochains
 from welltempered.coefficients.integer_cochains import CochainMap, IntegerCochains, InvariantCochains
 from welltempered.coefficients.modules import TrivialModule
@@ -27,7 +28,6 @@ from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
 from welltempered.resolutions import store
 from welltempered.results import OperatorResult, SpaceResult
-from welltempered.rings.field_lattices import FieldLattice
 from welltempered.rings.fields import BaseField, prime_factors
 from welltempered.rings.matrices import ExactMatrix
 from welltempered.rings.notation import character_note, notation_of
@@ -83,8 +83,8 @@ class IntegralCohomology(Cohomology):
         module = cochains.module if isinstance(cochains, VectorCochains) else TrivialModule()
         self._free = FreeCochains(store.Resolved(self.lattice, self._signed), cochains.points, module, self._values)
         rank, units = partial(self._rank, self._rational), len(cochains.unit_classes)
-        if units and isinstance(self.lattice, FieldLattice):
-            return UnitSolver(self._free, rank, self._inverted, units, self.lattice.unit_exponents)
+        if units and isinstance(points := cochains.points, SpecialPoints):
+            return UnitSolver(self._free, rank, self._inverted, [partial(points.carries, i) for i in range(units)])
         return IntegralSolver(self._free, rank, self._inverted)
 
     def _maps(self, operator: Operator, degree: int, cochains: IntegerCochains) -> list[CochainMap]:
