@@ -5,10 +5,13 @@ The constants are fitted to runs on two cores. Every figure is a float, so that 
 
 import math
 from dataclasses import dataclass
+from itertools import combinations
 
 import flint
 
 from welltempered.coefficients.registry import field_of
+from welltempered.coefficients.subgroups import block_sizes, log_index
+from welltempered.coefficients.user_modules import UserFamily
 from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.rings.field_rings import field_ring
 from welltempered.rings.ideals import ideal_labelled
@@ -57,7 +60,9 @@ class Shape:
         cells = max(power(math.e, 5 + volume + 0.78 * forms - 0.5 * complex_ * rank**2.3) / math.e**9.6, 0.3)
         # Only for Hilbert forms is the dimension proportional to the index.
         dimension = 0.16 / power(2, forms) if rank == 2 and not complex_ else 0
-        return Shape(0.05 + 1e-3 * cells, cells, 0.05 if forms == 4 else 0.006, cells * power(2, 2 + forms / 3), dimension)
+        return Shape(
+            0.05 + 1e-3 * cells, cells, 0.05 if forms == 4 else 0.006, cells * power(2, 2 + forms / 3), dimension
+        )
 
 
 def power(base: float, exponent: float) -> float:
@@ -78,8 +83,54 @@ def _points(family: Family) -> float:
         norms = [prime.norm for prime, _ in ideal_labelled(field, family.level).factors]
         classes = power(rank, field.unit_rank) * len(field.order.torsion_units) / 2 if family.group == "SL" else 1
         return classes * power(level, rank - 1) * math.prod((1 - power(q, rank) ** -1) / (1 - 1 / q) for q in norms)
-    primes = [int(p) for p, _ in flint.fmpz(level).factor()] if level < 10**18 and rank < 100 else []
-    return power(level, rank - 1) * math.prod((1 - float(p) ** -rank) / (1 - 1 / p) for p in primes)
+    return power(math.e, log_index(family))
+
+
+def _values(family: Family) -> tuple[float, float]:
+    """The size of the coefficient module, and the degree of the polynomials by which a matrix acts on it."""
+    if isinstance(family, UserFamily):
+        return family.module.size, math.log2(family.module.size) + 1
+    weight = family.highest_weight[: family.rank]
+    logarithm = sum(math.log(1 + (a - b) / (j - i)) for (i, a), (j, b) in combinations(enumerate(weight), 2))
+    return power(math.e, logarithm), sum(w - weight[-1] for w in weight)
+
+
+def _for_values(task: Task, shape: Shape, points: float, dimension: float, terms: float) -> Estimate:
+    """What a module adds for one sign: the entries are blocks, and the heights need more primes."""
+    family, (values, degree) = task.family, _values(task.family)
+    if family.characteristic and family.ring == "Z" and family.level_norm <= 10**9:
+        values *= _order_modulo(family.characteristic, field_of(family).order)
+    if values == 1:
+        # A power of the determinant only makes the numbers long.
+        return Estimate(_twist_bits(task) * (1e-3 + 1e-8 * dimension**2 * _twist_bits(task)), 0)
+    primes = 1 if family.characteristic else 3 + degree * (4 + math.log2(points)) / 25 + _twist_bits(task) / 31
+    size = min(shape.cells * points * values, HUGE)
+    core = values * (shape.core * (shape.cells * points) ** 0.93 + (points**0.5 / 2 if family.rank > 2 else 1))
+    core, entries = min(core, HUGE), size * values * (family.rank - 1) ** 1.5
+    solving = 3e-3 + 3e-8 * entries + 2e-10 * entries * (core + dimension) + 2e-11 * core**3
+    acting = 1e-2 * len(task.operators) + 1e-8 * terms * points * values * min(values, dimension)
+    lifting = dimension**2 * primes * (1e-7 + 2e-9 * primes) * len(task.operators)
+    polynomials = 3e-11 * dimension**4 * primes * len(task.operators) if not family.characteristic else 0
+    embeddings = _field_degree(family)
+    held = size * dimension * 4 / 3 + 16 * entries
+    memory = 70 * entries + 10 * core**2 + min(held * primes * embeddings, 3e9) + held
+    return Estimate(
+        3e-6 * values**2 + embeddings * (primes * (solving + acting) + lifting + polynomials),
+        memory + 10 * primes * embeddings * dimension**2 * len(task.operators),
+    )
+
+
+def _order_modulo(p: int, order: int) -> int:
+    """The degree of the field that holds the roots of unity of this order, or 10^4 if it is more."""
+    tame = order // math.gcd(order, p ** order.bit_length())
+    return next((f for f in range(1, 10**4) if pow(p, f, tame) == 1 % tame), 10**4)
+
+
+def _twist_bits(task: Task) -> float:
+    """What the power of the determinant adds to the length of an eigenvalue."""
+    family = task.family
+    twist = abs(family.highest_weight[-1]) if family.highest_weight and not family.characteristic else 0
+    return twist * family.rank * max((math.log2(max(each.norm, 1)) for each in task.operators), default=0)
 
 
 def _field_degree(family: Family) -> int:
@@ -92,6 +143,9 @@ def _field_degree(family: Family) -> int:
 
 
 def _sublattices(operator: Operator, rank: int) -> float:
+    if operator.kind == "matrix":
+        norms = [Operator(divisor, 0).norm for divisor in operator.prime.split(",")]
+        return 2 * power(math.e, sum(math.log(b / a) for a, b in combinations(norms, 2)))
     k = min(max(operator.k, 1), rank)
     return power(operator.norm, k * (rank - k)) * (1 + 2 / min(operator.norm, 100)) if operator.kind != "diamond" else 1
 
@@ -111,6 +165,10 @@ def estimate(task: Task) -> Estimate:
     size = min(max(shape.cells * points, power(family.level_norm, 1) / 10), HUGE)
     core = shape.core * size**0.93
     dimension = 1 + (size / 10 if family.rank <= 2 else power(family.level_norm, 1) / 6)
+    if family.rank > 2 and family.ring == "Z" and block_sizes(family) is None:
+        dimension = 1 + points**0.7 / 10
+    values, degree = _values(family)
+    dimension = min(dimension * (values if family.rank <= 2 else 1 + degree / 4), HUGE)
     if shape.dimension is not None:
         dimension = 2 + shape.dimension * size + size**0.5 / 10
     copies = 1 if family.characteristic else 3 * _field_degree(family)
@@ -120,4 +178,6 @@ def estimate(task: Task) -> Estimate:
     polynomials = 1e-9 * dimension**3 * len(task.operators) * (1 if family.characteristic else 1 + dimension / 100)
     held = size * (300 + 4 * dimension / 3)
     memory = BASE_BYTES + held + min(held * copies, 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
-    return Estimate(shape.retract_seconds + blocks * copies * (solving + acting + polynomials), memory)
+    more = _for_values(task, shape, points, dimension, terms)
+    seconds = blocks * (copies * (solving + acting + polynomials) + more.seconds)
+    return Estimate(shape.retract_seconds + seconds, memory + more.bytes)

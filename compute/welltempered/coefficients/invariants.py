@@ -93,5 +93,5 @@ class Invariants:
         root = companion(list(map(int, flint.fmpz_poly.cyclotomic(self._period // step).coeffs())))
         parts = zip(self.basis.exact()[:, :, self.columns].astype(object), self.twists // step, strict=True)
         square = sum(np.kron(part, np.linalg.matrix_power(root, e)) for part, e in parts)
-        numerators, denominator = to_flint(np.asarray(square)).inv().numer_denom()
+        numerators, denominator = flint.fmpq_mat(to_flint(np.asarray(square))).inv().numer_denom()
         return int(denominator), int(max(map(abs, numerators.entries()))) * numerators.nrows()

@@ -1,7 +1,6 @@
 """The congruence subgroups over Z, by their names in a `Family`: their points, their index and their operators."""
 
 import math
-from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
 
@@ -74,11 +73,9 @@ def why_undefined(family: Family, operator: Operator) -> str:
     return f"{start}: no element has the determinant {determinant % level} mod {level}; add a generator that does"
 
 
-def _density(sizes: tuple[int, ...], primes: list[int]) -> Fraction:
-    """The share of the invertible matrices among the block diagonal ones."""
-    return math.prod(
-        (1 - Fraction(1, p**i) for p in primes for size in sizes for i in range(1, size + 1)), start=Fraction(1)
-    )
+def _density(sizes: tuple[int, ...], primes: list[int]) -> float:
+    """The logarithm of the share of the invertible matrices among the block diagonal ones."""
+    return sum(math.log1p(-(float(p) ** -i)) for p in primes for size in sizes for i in range(1, size + 1))
 
 
 def log_index(family: Family) -> float:
@@ -92,7 +89,7 @@ def log_index(family: Family) -> float:
         exponent, inner = rank, _density((rank - 1,), primes)
     else:
         exponent, inner = rank**2 - 1, _density((1,), primes)
-    logarithm = exponent * math.log(level) + math.log(_density((rank,), primes) / inner)
+    logarithm = exponent * math.log(level) + _density((rank,), primes) - inner
     if group is not None:
         units = _determinants(group)
         logarithm -= math.log(group.order // len(units)) - math.log(1 + (-1 % level not in units))
