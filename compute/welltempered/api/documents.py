@@ -1,9 +1,9 @@
 """Results as the dictionaries that `--json` prints. Scripts rely on these keys, so they are only ever added to."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
-from welltempered.family import Operator
+from welltempered.family import Family, Operator
 from welltempered.results import ComplexResult, EigenspaceResult, Notation, SpaceResult
 
 Document = dict[str, Any]
@@ -35,7 +35,7 @@ def eigenspace_document(eigenspace: EigenspaceResult) -> Document:
 def space_document(space: SpaceResult, matrices: bool = False) -> Document:
     return {
         "label": space.label,
-        **asdict(space.family),
+        **{field.name: getattr(space.family, field.name) for field in fields(Family)},
         "field": space.field.name,
         "degree": space.degree,
         "dimension": space.dimension,
