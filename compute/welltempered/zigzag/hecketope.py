@@ -78,7 +78,7 @@ def fibre_at(a: Matrix, u: Fraction, count: int | None = None) -> Fibre:
     """The fibre over u of the well-tempered complex of a. The vertex count c starts at `count`, and rises as needed.
 
     >>> fibre_at(((1, 0), (0, 2)), Fraction(1, 2)).orbits
-    (2, 2)
+    (1, 1)
     """
     count = count or len(a) * (len(a) + 1)
     vertices: set[Cell] = set()

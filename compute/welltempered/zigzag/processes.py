@@ -25,7 +25,7 @@ def _serve(work: Callable[[Item], Result], share: dict[int, Item], pipe: Connect
                 outcome: Result | Exception = work(item)
             except Exception as error:
                 outcome = error
-            pipe.send((place, outcome))
+            pipe.send((place, outcome, place == max(share)))
     except BrokenPipeError:
         return
 
@@ -59,15 +59,14 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
 
 
 def _receive(pipes: list[Connection], results: dict[int, Result]) -> None:
-    if not pipes:
-        raise ComputationError("a process that was crossing slabs has died, perhaps for lack of memory")
     ready = wait(pipes)
     for pipe in [pipe for pipe in pipes if pipe in ready]:
         try:
-            place, outcome = pipe.recv()
+            place, outcome, is_last = pipe.recv()
         except (EOFError, OSError):
-            pipes.remove(pipe)
-            continue
+            raise ComputationError("a process that was crossing slabs has died, perhaps for lack of memory") from None
         if isinstance(outcome, Exception):
             raise outcome
         results[place] = outcome
+        if is_last:
+            pipes.remove(pipe)

@@ -11,7 +11,9 @@ def check_family(family: Family) -> None:
         "it works over the ring Z only": family.ring != "Z",
         f"it works in ranks up to {MAX_RANK}": family.rank > MAX_RANK,
         "it needs a field of coefficients": family.over.startswith("Z"),
-        "for SL it needs an odd characteristic": family.characteristic == 2 and family.group == "SL",
+        # These groups' cohomology is found as a sum over the two signs of the determinant.
+        "for this group it needs an odd characteristic": family.characteristic == 2
+        and (family.group == "SL" or family.subgroup == "principal"),
     }
     for reason, applies in refusals.items():
         if applies:

@@ -47,6 +47,12 @@ class ZigZagCohomology:
                     "give another prime, or the method flow"
                 )
 
+    def zigzags(self, degree: int) -> list[ZigZag]:
+        """One for each part of the space: for SL_n the even part, then the odd one."""
+        if degree not in self._zigzags:
+            self._zigzags[degree] = [ZigZag(cochains, self.family.rank, degree) for cochains in self._cochains]
+        return self._zigzags[degree]
+
     def _block(self, zigzag: ZigZag, operator: Operator) -> ExactMatrix:
         size, module = zigzag.classes.dimension, zigzag.cochains.module
         total = ExactMatrix.scalar(self.scalars.field, size, 0)
@@ -67,9 +73,7 @@ class ZigZagCohomology:
 
     def space(self, degree: int, operators: Sequence[Operator] = ()) -> SpaceResult:
         """With the matrices, but without their characteristic polynomials."""
-        if degree not in self._zigzags:
-            self._zigzags[degree] = [ZigZag(cochains, self.family.rank, degree) for cochains in self._cochains]
-        zigzags = self._zigzags[degree]
+        zigzags = self.zigzags(degree)
         basis = [[sorted(row.items()) for row in zigzag.classes.cocycles] for zigzag in zigzags]
         return SpaceResult(
             self.family,
