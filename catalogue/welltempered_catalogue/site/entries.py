@@ -147,6 +147,7 @@ def complex_page(catalogue: Catalogue, complex_: Any, arguments: Arguments) -> P
     label = complex_["label"]
     temperaments = ruler.temperaments(catalogue, label)
     dual = "SELECT label FROM complexes WHERE ring = ? AND rank = ? AND prime = ? AND kind = ? AND k = ? AND k > 0"
+    dual += " AND ring = 'Z'"  # elsewhere the last temperament breaks the symmetry
     context = {
         "complex": complex_,
         "orbits": json.loads(complex_["orbits"]),

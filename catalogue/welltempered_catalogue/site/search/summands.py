@@ -42,7 +42,9 @@ def _tests(item: str) -> list[Sql]:
         if word == "1":
             twist = twist or 0
             continue
-        if word in KINDS:
+        if word == "bc":
+            tests.append(Sql("u.kind = 'newform' AND u.representation NOT LIKE 'rho-e%'"))
+        elif word in KINDS:
             tests.append(Sql("u.kind = ?", (word,)))
         elif re.fullmatch(r"[0-9]+\.[0-9]+\.[a-z]+\.[a-z]+", word):
             tests.append(Sql("u.form = ?", (word,)))
@@ -50,7 +52,7 @@ def _tests(item: str) -> list[Sql]:
             tests.append(Sql("u.form > ? AND u.form < ?", (f"{word}.", f"{word}/")))
         elif re.fullmatch(r"[SG]L[0-9][-\w.]+", factor):
             tests.append(Sql("u.form = ?", (factor,)))
-        elif re.fullmatch(r"[0-9]+\.[0-9]+\.[0-9]+", word):
+        elif re.fullmatch(r"[0-9]+\.[0-9]+\.[0-9]+(\.s[01]+)?(\.t[0-9.]+)?", word):
             tests.append(Sql("u.character = ?", (word,)))
         elif re.fullmatch(r"[0-9]+\.([0-9]+|[a-z]+)", word):
             labels = _primitive_labels(word)
