@@ -92,7 +92,8 @@ def _values(family: Family) -> tuple[float, float]:
         return family.module.size, math.log2(family.module.size) + 1
     weight = family.highest_weight[: family.rank]
     logarithm = sum(math.log(1 + (a - b) / (j - i)) for (i, a), (j, b) in combinations(enumerate(weight), 2))
-    return power(math.e, logarithm), sum(w - weight[-1] for w in weight)
+    factors = 1 if family.ring == "Z" else field_ring(family.ring).field.degree  # one for each embedding
+    return power(math.e, factors * logarithm), factors * sum(w - weight[-1] for w in weight)
 
 
 def _for_values(task: Task, shape: Shape, points: float, dimension: float, terms: float) -> Estimate:
@@ -170,11 +171,13 @@ def estimate(task: Task) -> Estimate:
     values, degree = _values(family)
     dimension = min(dimension * (values if family.rank <= 2 else 1 + degree / 4), HUGE)
     if shape.dimension is not None:
-        dimension = 2 + shape.dimension * size + size**0.5 / 10
+        dimension = min(2 + shape.dimension * size * values + (size * values) ** 0.5 / 10, HUGE)
     copies = 1 if family.characteristic else 3 * _field_degree(family)
     solving = 5e-3 + 5e-7 * size + 2e-10 * size * (core + dimension) + 2e-11 * core**3
     terms = sum(30 * shape.orbits * _sublattices(operator, family.rank) / 10 for operator in task.operators)
-    acting = 1e-3 * len(task.operators) + terms * min(size, 30 * dimension) * (1e-8 + 1e-10 * dimension)
+    # Over a number field the formulas are long, and run step by step at every point.
+    moved = min(size, 30 * dimension) if shape.dimension is None else points
+    acting = 1e-3 * len(task.operators) + terms * moved * (1e-8 + 1e-10 * dimension)
     polynomials = 1e-9 * dimension**3 * len(task.operators) * (1 if family.characteristic else 1 + dimension / 100)
     held = size * (300 + 4 * dimension / 3)
     memory = BASE_BYTES + held + min(held * copies, 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
