@@ -27,9 +27,11 @@ def layout(bench, path):
 def test_a_catalogue_of_each_format_is_migrated_verified_and_extended(bench, number):
     shutil.copy(FORMATS / f"format_{number}.sqlite", bench.path)
     assert bench.ask("PRAGMA user_version") == [(number,)]
+    present = {name for (name,) in bench.ask("SELECT name FROM sqlite_master")}
+    assert all(bench.ask(f"SELECT 1 FROM {table}") for table in schema.tables() if table in present)
     before = set(bench.ask("SELECT space, operator, charpoly FROM hecke_matrices"))
     assert "nothing to do" in bench.run("fill", bench.path, "--plan", FORMATS / "plan.toml").stdout
-    assert layout(bench, bench.path) == layout(bench, bench.undisturbed)
+    assert layout(bench, bench.path) == layout(bench, bench.undisturbed), "see Formats in docs/catalogue.md"
     bench.run("verify", bench.path)
     bench.run("fill", bench.path, "--rank", 3, "--level", 7, "--character", "7.3,7.6", "--primes", 3)
     bench.run("verify", bench.path)
