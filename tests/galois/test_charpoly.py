@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import flint
 import numpy as np
 import pytest
 
@@ -64,3 +65,12 @@ def test_a_poor_basis_changes_nothing():
 def test_a_denominator_that_is_the_first_prime_tried():
     p = 2**61 - 1
     assert charpoly(ExactMatrix(BaseField(), np.array([[[0, 1], [1, 0]]]), p)) == f"x^2 - 1/{p * p}"
+
+
+@pytest.mark.parametrize("repeats, scale, denominator", [(0, 1, 1), (5, 1, 1), (30, 1, 1), (3, 2**15, 1), (2, 1, 6)])
+def test_large_matrices_of_small_integers_equal_flint(repeats, scale, denominator):
+    source = np.random.default_rng(repeats)
+    entries = source.integers(-2, 3, (130, 130)) * (source.random((130, 130)) < 0.08) * scale
+    entries[:repeats] = 3 * np.eye(130, dtype=np.int64)[:repeats]
+    expected = (flint.fmpq_mat(entries.tolist()) / denominator).charpoly()
+    assert charpoly(ExactMatrix(BaseField(), entries[None], denominator)) == polynomial_text(expected.coeffs(), "x")

@@ -28,9 +28,10 @@ def in_powers(
     """
     size, p = matrix.nrows(), matrix.modulus()
     length = min(expected or size, size) + 1
-    entries, power = vector.entries(), vector
+    # FLINT is quicker with a column than with a row.
+    entries, power, transposed = vector.entries(), vector.transpose(), matrix.transpose()
     for _ in range(length - 1):
-        power *= matrix
+        power = transposed * power
         entries += power.entries()
     for target in targets:
         entries += target.entries()

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import count
+from math import isqrt
 from operator import mul
 
 import numpy as np
@@ -30,7 +31,7 @@ DEFAULT_LIMIT = 150
 
 
 def newform_limit() -> int:
-    """The largest dimension over Q of a space of newforms that a search asks PARI for."""
+    """The largest `size` of a space of newforms that a search asks PARI for."""
     wanted = os.environ.get("WELLTEMPERED_NEWFORM_LIMIT", "").strip() or str(DEFAULT_LIMIT)
     if not (wanted.isascii() and wanted.isdecimal() and len(wanted) < 10):
         raise RequestError(f"WELLTEMPERED_NEWFORM_LIMIT is {wanted!r}: give a whole number, such as {DEFAULT_LIMIT}")
@@ -67,6 +68,11 @@ class NewformSpace:
     def dimension(self) -> int:
         """Over Q."""
         return int(pari().mfdim(self._parameters, 0)) * self.field.degree
+
+    @property
+    def size(self) -> int:
+        """The dimension over the character's field times the square root of its degree, which the cost follows."""
+        return isqrt(self.dimension**2 // self.field.degree)
 
     @cached_property
     def _space(self) -> Gen:

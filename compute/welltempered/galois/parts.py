@@ -112,8 +112,8 @@ def _newforms(level: int, weight: int, nebentype: DirichletCharacter) -> tuple[N
     if nebentype.is_odd != weight % 2:
         return ()
     space = newform_space(orbit_of(induced(nebentype, level)), weight)
-    if space.dimension > newform_limit():
-        raise OutOfReachError(f"the newforms {space.label} (dimension {space.dimension}, limit {newform_limit()})")
+    if space.size > newform_limit():
+        raise OutOfReachError(f"the newforms {space.label} (size {space.size}, limit {newform_limit()})")
     return space.newforms
 
 

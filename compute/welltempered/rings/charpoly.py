@@ -7,24 +7,29 @@ the eigenvalues almost sharply.
 """
 
 from fractions import Fraction
+from itertools import islice
 from math import ceil, isqrt, log2
 
 import flint
+import numpy as np
 
 from welltempered.errors import ComputationError
 from welltempered.rings.fields import polynomial_text
-from welltempered.rings.integers import widened
+from welltempered.rings.integers import height, widened
 from welltempered.rings.matrices import ExactMatrix, to_flint
-from welltempered.rings.multimodular import Residues, lift
+from welltempered.rings.multimodular import PRIME_LIMIT, Residues, lift, split_primes
 from welltempered.rings.pari import pari
+from welltempered.rings.recurrences import GROWTH, SHORTFALL, Recurrences, growth
 
 Coefficients = list[list[Fraction]]  # constant first, each by its coordinates in 1, z, z^2, ...
+
+# From this size, recurrences beat FLINT's elimination.
+RECURRENCE_SIZE = 120
 
 
 def charpoly(matrix: ExactMatrix) -> str:
     """The characteristic polynomial in x, as PARI/GP reads it.
 
-    >>> import numpy as np
     >>> from welltempered.rings.fields import BaseField
     >>> charpoly(ExactMatrix(BaseField(0, 4), np.array([[[1, 2], [3, 4]], [[1, 0], [0, 0]]])))
     'x^2 + (-z - 5)*x + 4*z - 2'
@@ -120,9 +125,32 @@ def _if_integral(block: ExactMatrix) -> list[list[int]] | None:
         best, previous = min(best, _bits(power, exponent), key=sum), best
         if sum(best) > 0.85 * sum(previous):
             break
-    residues = Residues(block.numerators, block.denominator)
+    residues, below, known = Residues(block.numerators, block.denominator), PRIME_LIMIT, dict[int, list[int]]()
+    if _suits_recurrences(block):
+        below, known = _by_recurrences(block, sum(best))
 
     def image(p: int, root: int) -> list[int]:
-        return list(map(int, residues.at(p, root).charpoly().coeffs()))
+        return known.get(p) or list(map(int, residues.at(p, root).charpoly().coeffs()))
 
-    return lift(block.field, 1 << best[0], image, "characteristic polynomial", margin=1 << best[1])
+    return lift(block.field, 1 << best[0], image, "characteristic polynomial", 1 << best[1], below)
+
+
+def _suits_recurrences(block: ExactMatrix) -> bool:
+    """Whether it is a large matrix of small rationals, with hardly a repeated eigenvalue."""
+    matrix = block.numerators[0]
+    if block.field.degree > 1 or block.size < RECURRENCE_SIZE or height(matrix) > GROWTH or growth(matrix) > GROWTH:
+        return False
+    image = flint.nmod_mat(to_flint(matrix), next(split_primes(1))[0]).charpoly()
+    return bool(image.gcd(image.derivative()).degree() <= SHORTFALL)
+
+
+def _by_recurrences(block: ExactMatrix, bits: int) -> tuple[int, dict[int, list[int]]]:
+    """A limit, and the coefficients modulo the primes just below it, enough of them for so many bits."""
+    recurrences, known = Recurrences(block.numerators[0].astype(np.int64)), {}
+    below = recurrences.prime_limit
+    candidates = islice(split_primes(block.field.order, below), int((bits + 4) / (log2(below) - 0.01)) + 1)
+    primes = [p for p, _ in candidates if block.denominator % p]
+    for p, f in zip(primes, recurrences.charpolys(primes), strict=True):
+        if f is not None:
+            known[p] = [int(c) * pow(block.denominator, i - block.size, p) % p for i, c in enumerate(f.coeffs())]
+    return below, known

@@ -14,6 +14,7 @@ from welltempered.runtime import report
 
 # A result is impossible at a prime only where the prime divides one fixed integer, so a run of them is a fault.
 BAD_PRIMES_IN_A_ROW = 20
+PRIME_LIMIT = 2**61
 
 
 @cache
@@ -25,9 +26,9 @@ def _split_prime_below(limit: int, order: int) -> tuple[int, int]:
     return p, next(r for r in powers if all(pow(r, order // q, p) != 1 for q in prime_factors(order)))
 
 
-def split_primes(order: int) -> Iterator[tuple[int, int]]:
-    """The primes p = 1 mod `order`, down from 2^61, each with a root of unity of that order."""
-    p = 2**61
+def split_primes(order: int, below: int = PRIME_LIMIT) -> Iterator[tuple[int, int]]:
+    """The primes p = 1 mod `order`, downwards, each with a root of unity of that order."""
+    p = below
     while True:
         p, root = _split_prime_below(p, order)
         yield p, root
@@ -71,7 +72,12 @@ class Residues:
 
 
 def lift(
-    field: BaseField, bound: int, image: Callable[[int, int], Sequence[int]], stage: str, margin: int = 1
+    field: BaseField,
+    bound: int,
+    image: Callable[[int, int], Sequence[int]],
+    stage: str,
+    margin: int = 1,
+    below: int = PRIME_LIMIT,
 ) -> list[list[int]] | None:
     """The coordinates of some elements of Z[z] whose conjugates are at most `bound`, from `image(p, root of z)`.
 
@@ -80,7 +86,7 @@ def lift(
     """
     limit = bound * coordinate_factor(field.order)
     wanted, modulus, values, failures = 2 * limit * margin, 1, np.zeros(1, object), 0
-    for p, root in split_primes(field.order):
+    for p, root in split_primes(field.order, below):
         roots = conjugates(root, field.order, p)
         try:
             images = [image(p, r) for r in roots]
