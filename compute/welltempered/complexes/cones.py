@@ -1,6 +1,6 @@
 """Exact linear algebra on the normals of a cell: facets of their cone, and orientations of their span.
 
-This is the one module that calls cddlib. A set of normals is a bit mask.
+This is the one module of the walk that calls cddlib. A set of normals is a bit mask.
 """
 
 from collections.abc import Sequence

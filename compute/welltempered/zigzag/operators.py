@@ -53,6 +53,7 @@ class ZigZag:
         middle = len(low.cocycles)
         to_low = low.coordinates(whole.cocycles[:middle])
         to_high = high.coordinates(whole.cocycles[middle : middle + len(high.cocycles)])
+        inverted(self.scalars, to_high)  # raises unless this restriction is an isomorphism too
         return self.scalars.product(to_high, inverted(self.scalars, to_low))
 
     def transfer(self, first: Fibre, a: Matrix) -> Rows:
