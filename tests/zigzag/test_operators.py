@@ -7,6 +7,7 @@ import time
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import welltempered
@@ -102,6 +103,12 @@ def test_the_basis_is_the_same_whatever_the_operators():
 def test_the_library_takes_the_method():
     space = welltempered.space(rank=2, level=11, degree=1, method="zigzag")
     assert space.charpoly(2).all_coeffs() == [1, 1, -8, -12] and space.result().method == "zigzag"
+
+
+def test_a_representation_of_the_users_own():
+    flags = {"rank": 2, "level": 5, "degree": 1, "representation": lambda g: np.kron(g, g)}
+    one, other = (welltempered.space(method=method, **flags).charpoly(2) for method in ("zigzag", "flow"))
+    assert one == other and one.degree() == 5
 
 
 def test_a_wrong_orientation_is_an_error_and_not_a_value(monkeypatch):

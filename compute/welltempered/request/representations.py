@@ -12,8 +12,8 @@ def with_representation(request: Request, function: object) -> Request:
     template = request.template
     if template.highest_weight:
         raise RequestError("representation and a weight each name the coefficients: give only one")
-    if template.ring != "Z" or request.method != "flow":
-        raise RequestError("representation needs the ring Z and the method flow")
+    if template.ring != "Z":
+        raise RequestError("representation needs the ring Z")
     module = UserModule(cast(Function, function), template.rank)
     request = replace(request, template=UserFamily(**vars(template), module=module))
     request.check_each()

@@ -43,13 +43,12 @@ def determinant(matrix: Matrix) -> int:
 
 def adjugate(matrix: Matrix) -> Matrix:
     """For an invertible matrix, its inverse times its determinant."""
-    whole = flint.fmpz_mat(matrix)
-    return _plain((whole.inv() * whole.det()).numer_denom()[0])
+    return divided(diagonal([determinant(matrix)] * len(matrix)), matrix)
 
 
 def divided(rows: Matrix, matrix: Matrix) -> Matrix:
     """`rows` times the inverse of `matrix`, where that is integral."""
-    quotient, denominator = (flint.fmpz_mat(rows) * flint.fmpz_mat(matrix).inv()).numer_denom()
+    quotient, denominator = (flint.fmpq_mat(rows) * flint.fmpq_mat(matrix).inv()).numer_denom()
     if denominator != 1:
         raise ValueError("the rows do not lie in the lattice of the matrix")
     return _plain(quotient)
