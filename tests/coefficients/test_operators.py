@@ -7,7 +7,9 @@ from welltempered import space
 from welltempered.rings.characters import DirichletCharacter
 
 
-@pytest.mark.parametrize("flags", [{"level": 11}, {"level": 5, "weight": 6}, {"level": 7, "weight": 3, "character": "7.6"}])
+@pytest.mark.parametrize(
+    "flags", [{"level": 11}, {"level": 5, "weight": 6}, {"level": 7, "weight": 3, "character": "7.6"}]
+)
 def test_the_complex_of_diag_1_4(flags):
     H = space(2, degree=1, **flags)
     T, S = H.hecke_matrix(2), H.hecke_matrix(2, k=2)

@@ -25,7 +25,8 @@ def over_q(H, **operator):
 
 
 @pytest.mark.parametrize(
-    ("rank", "level", "degree", "g"), [(2, 13, 1, 0), (2, 12, 1, 1), (2, 7, 1, 4), (3, 7, 2, 0), (3, 7, 3, 0), (3, 8, 3, 1)]
+    ("rank", "level", "degree", "g"),
+    [(2, 13, 1, 0), (2, 12, 1, 1), (2, 7, 1, 4), (3, 7, 2, 0), (3, 7, 3, 0), (3, 8, 3, 1)],
 )
 def test_gamma1_is_the_sum_over_its_characters(rank, level, degree, g):
     whole = space(rank, level, degree, sym=g, subgroup="gamma1")
@@ -131,7 +132,9 @@ def test_a_stabiliser_chain_agrees_with_the_list_of_all_elements(seed):
     stack = generator.integers(0, level, (60, 2, 2))
     units = stack[np.gcd(np.rint(np.linalg.det(stack)).astype(int), level) == 1]
     generators, elements = units[: 1 + seed // 4], np.eye(2, dtype=np.int64)[None]
-    while len(more := np.unique([*elements, *(elements[:, None] @ generators % level).reshape(-1, 2, 2)], axis=0)) > len(elements):
+    while len(
+        more := np.unique([*elements, *(elements[:, None] @ generators % level).reshape(-1, 2, 2)], axis=0)
+    ) > len(elements):
         elements = more
     group = MatrixGroup(generators, level)
     assert group.order == len(elements) and group.contains(elements).all()

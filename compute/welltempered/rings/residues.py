@@ -179,8 +179,8 @@ def unit_count(ideal: Ideal) -> int:
 class IdealCharacter:
     """A character of the units modulo an ideal. Its values are powers of z = exp(2 pi i / order).
 
-    The digits of `index - 1` are its numbers modulo each prime power, the first prime's being the lowest. Modulo a prime
-    of norm q, it takes the least primitive root to exp(2 pi i (index - 1) / (q - 1)).
+    The digits of `index - 1` are its numbers modulo each prime power, the first prime's being the lowest. Modulo a
+    prime of norm q, it takes the least primitive root to exp(2 pi i (index - 1) / (q - 1)).
 
     >>> from welltempered.rings.number_fields import field_named
     >>> eta = IdealCharacter.from_label(field_named("Q(i)"), "13.1.5")
