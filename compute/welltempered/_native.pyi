@@ -131,7 +131,7 @@ _Program = tuple[ndarray, ndarray, ndarray, ndarray]  # starts, columns, values 
 def unit_pivots(
     starts: ndarray, columns: ndarray, values: ndarray, width: int, p: int, fill: int, /
 ) -> tuple[_Program, _Program, _Program]:
-    """Eliminates over Z (p = 0) or F_p, adding at most `fill` entries. Gives the pivots' rows, columns, and the rest."""
+    """Eliminates over Z (p = 0) or F_p, adding at most `fill` entries. Gives the pivots' rows, columns and the rest."""
 
 def substitute(
     starts: ndarray, columns: ndarray, values: ndarray, targets: ndarray, source: ndarray, out: ndarray, p: int

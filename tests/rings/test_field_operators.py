@@ -89,7 +89,7 @@ def test_sl_2_over_a_real_field_has_the_cohomology_of_its_hilbert_modular_surfac
 
 
 def test_sl_2_sees_the_classes_that_gl_2_does_not():
-    """Over Q(sqrt(-43)), the cusp form of level 1 and the class of the one cusp are both odd under the determinant -1."""
+    """Over Q(sqrt(-43)), the cusp form of level 1 and the class of the one cusp are odd under the determinant -1."""
     dimensions = [spaces("Q(sqrt(-43))", primes="none", degree=1, group=group)[0].dimension for group in ("GL", "SL")]
     assert dimensions == [0, 2]
 

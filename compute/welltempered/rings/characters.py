@@ -55,7 +55,8 @@ class DirichletCharacter:
             return None
         if self.index == 1:
             return 0
-        return int(self._flint.chi_exponent(a % self.modulus)) * self.order // int(self._flint.group().exponent())
+        exponent = self._flint.chi_exponent(a % self.modulus)
+        return None if exponent is None else int(exponent) * self.order // int(self._flint.group().exponent())
 
     def exponents(self) -> np.ndarray:
         """`exponent` of 0, ..., modulus - 1, with 0 at the non-units."""

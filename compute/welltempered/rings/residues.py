@@ -107,7 +107,8 @@ class LocalRing(Residues):
 
         For each generator: itself, its order modulo those before, and the place of its power to that order.
         """
-        units, links = np.ones(1, np.int64), []
+        units = np.ones(1, np.int64)
+        links: list = []
         places = np.full(self.size, -1)
         places[1] = 0
         while len(units) < self.unit_count:
