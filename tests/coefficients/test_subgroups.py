@@ -33,8 +33,7 @@ def test_gamma1_is_the_sum_over_its_characters(rank, level, degree, g):
     parts = spaces(rank, level, degree, sym=g, character="all")
     assert whole.dimension == sum(part.dimension * part.field.degree for part in parts) > 0
     for operator in ({"primes": 5}, {"tm": 2}, {"diamond": 5}, {"u_primes": sympy.primefactors(level)[0]}):
-        if operator != {"u_primes": 7} or rank == 2:
-            assert polynomial(whole, **operator) == math.prod(over_q(part, **operator) for part in parts)
+        assert polynomial(whole, **operator) == math.prod(over_q(part, **operator) for part in parts)
 
 
 @pytest.mark.parametrize(("level", "weight"), [(4, 3), (5, 4), (7, 2)])

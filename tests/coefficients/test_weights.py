@@ -5,7 +5,7 @@ import random
 import pytest
 import sympy
 
-from welltempered import RequestError, engine, space
+from welltempered import RequestError, engine, space, spaces
 from welltempered.family import Family, Operator, Task
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.charpoly import charpoly
@@ -110,3 +110,7 @@ def test_over_a_finite_field_the_polynomials_are_reductions(rank, level, flags):
 def test_a_negative_weight_has_no_operator_at_the_characteristic():
     with pytest.raises(RequestError, match="prime to the characteristic"):
         space(2, 1, 1, highest_weight=(9, -1), over="F5").exact_matrix(5)
+
+
+def test_a_range_of_weights_gives_a_space_for_each():
+    assert [H.dimension for H in spaces(2, 1, 1, weight="2-4,11-12")] == [0, 0, 1, 0, 3]

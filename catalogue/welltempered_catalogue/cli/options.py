@@ -49,8 +49,8 @@ _REQUEST = (
         metavar="NAME",
         help="gamma0, gamma1, principal, iwahori, parabolic(1,2) or gens([1,1;0,1]/[2,0;0,1]).  [default: gamma0]",
     ),
-    click.option("--weight", metavar="K", help="In rank 2, coefficients in Sym^(K-2)."),
-    click.option("--sym", metavar="G", help="Coefficients in Sym^G."),
+    _list_option("--weight", "In rank 2, weights k, such as 12 or 2-24: coefficients in Sym^(k-2)."),
+    _list_option("--sym", "The g of coefficients in Sym^g, such as 4 or 0-20."),
     click.option("--highest-weight", metavar="W", help="Coefficients of this highest weight, such as 2,1,0."),
     click.option("--over", metavar="FIELD", help="Q (with the character's values), F31991 or Z.  [default: Q]"),
     click.option(

@@ -6,8 +6,9 @@ from itertools import pairwise
 from math import gcd
 
 from welltempered.errors import RequestError, TooLargeError
+from welltempered.request.limits import Limits
 from welltempered.request.matrices import matrix_texts, parse_matrix
-from welltempered.request.typed import NUMBER, as_text, number, shown, whole_number, whole_numbers
+from welltempered.request.typed import NUMBER, as_text, number, shown, whole_numbers
 
 MAX_CHARACTERISTIC = 2**31
 _NAMES = {"gamma0": "gamma0", "gamma1": "gamma1", "principal": "principal", "gamma": "principal", "iwahori": "iwahori"}
@@ -62,30 +63,30 @@ def _generated(texts: list[str], rank: int) -> Callable[[str], str]:
     return at if matrices else lambda level: "principal"
 
 
-def parse_highest_weight(flags: Mapping[str, object], rank: int) -> tuple[int, ...]:
-    """The highest weight that `weight`, `sym` or `highest_weight` names; empty for trivial coefficients.
+def parse_highest_weights(flags: Mapping[str, object], rank: int, limits: Limits) -> tuple[tuple[int, ...], ...]:
+    """The highest weights that `weight`, `sym` or `highest_weight` names; an empty one is trivial.
 
-    >>> parse_highest_weight({"weight": 12}, 2), parse_highest_weight({"sym": 0}, 3)
-    ((10, 0), ())
+    >>> parse_highest_weights({"weight": "2-3,12"}, 2, Limits.from_flags({}))
+    ((), (1, 0), (10, 0))
     """
     given = [key for key in ("weight", "sym", "highest_weight") if key in flags]
     if len(given) > 1:
         raise RequestError("--weight, --sym and --highest-weight each name the coefficients: give only one")
-    weight: tuple[int, ...] = ()
+    weights: list[tuple[int, ...]] = [()]
     if "weight" in flags:
         if rank != 2:
             raise RequestError(f"--weight is for rank 2: in rank {rank}, give --sym or --highest-weight")
-        weight = (whole_number(flags["weight"], "--weight", least=2) - 2, 0)
+        weights = [(k - 2, 0) for k in limits.ranges(flags["weight"], "--weight", least=2)]
     elif "sym" in flags:
-        weight = (whole_number(flags["sym"], "--sym", least=0),) + (0,) * (rank - 1)
+        weights = [(g,) + (0,) * (rank - 1) for g in limits.ranges(flags["sym"], "--sym", least=0)]
     elif given:
         text = as_text(flags["highest_weight"], "--highest-weight")
-        weight = whole_numbers(text, "--highest-weight", "2,1,0")
-        if len(weight) != rank or any(a < b for a, b in pairwise(weight)):
+        weights = [whole_numbers(text, "--highest-weight", "2,1,0")]
+        if len(weights[0]) != rank or any(a < b for a, b in pairwise(weights[0])):
             raise RequestError(f"--highest-weight {shown(text)} must be {rank} whole numbers that never increase")
-    if any(abs(entry) >= 2**31 for entry in weight):
+    if any(abs(entry) >= 2**31 for entry in weights[-1]):
         raise TooLargeError(f"--{given[0].replace('_', '-')} is too large: a weight must be below 2^31")
-    return weight if any(weight) else ()
+    return tuple(weight if any(weight) else () for weight in weights)
 
 
 def parse_over(value: object, fast: bool = False) -> str:

@@ -9,7 +9,7 @@ from welltempered.coefficients.subgroups import takes_nebentype
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.request.costs import check_complex, check_task, check_together
-from welltempered.request.families import parse_highest_weight, parse_over, parse_subgroup
+from welltempered.request.families import parse_highest_weights, parse_over, parse_subgroup
 from welltempered.request.limits import Limits
 from welltempered.request.matrices import matrix_texts
 from welltempered.request.operators import Operators, parse_operators
@@ -28,9 +28,10 @@ _SAMPLE = 24
 
 @dataclass(frozen=True)
 class Request:
-    """Families by level and character, each with the same degrees and with the operators defined at its level."""
+    """Families by level, character and weight, with the same degrees and each with the operators defined for it."""
 
-    template: Family  # what the families share
+    template: Family  # what the families share, with the largest of the weights
+    weights: tuple[tuple[int, ...], ...]
     levels: tuple[str, ...]
     characters: Callable[[str], list[str]]
     costliest_character: Callable[[str], str]
@@ -45,7 +46,7 @@ class Request:
         """One task a family, by increasing level."""
         for level in self.levels:
             for character in self.characters(level):
-                yield self.task(level, character)
+                yield from _with_weights(self.task(level, character), self.weights)
 
     def task(self, level: str, character: str) -> Task:
         family = self.family(level, character)
@@ -78,9 +79,14 @@ class Request:
         for level in spread:
             characters = self.characters(level)
             picked = characters[:: max(1, len(characters) // 4)]
-            weight = len(self.levels) / len(spread) * len(characters) / len(picked)
-            sample += [(self.task(level, character), weight) for character in picked]
+            weights = self.weights[:: -max(1, len(self.weights) // 8)]
+            share = len(self.levels) / len(spread) * len(characters) / len(picked) * len(self.weights) / len(weights)
+            sample += [(task, share) for each in picked for task in _with_weights(self.task(level, each), weights)]
         check_together(sample, self.limits)
+
+
+def _with_weights(task: Task, weights: Sequence[tuple[int, ...]]) -> Iterator[Task]:
+    return (replace(task, family=replace(task.family, highest_weight=weight)) for weight in weights)
 
 
 def parse_request(**flags: object) -> Request:
@@ -91,11 +97,12 @@ def parse_request(**flags: object) -> Request:
     """
     given = _given(flags, FLAGS)
     limits, reader, rank = Limits.from_flags(given), reader_for(given.get("ring", "Z")), _rank(given)
+    weights = parse_highest_weights(given, rank, limits)
     template = Family(
         rank,
         group=one_of(given.get("group", reader.default_group), "--group", ("SL", "GL")),
         ring=reader.name,
-        highest_weight=parse_highest_weight(given, rank),
+        highest_weight=weights[-1],
         over=parse_over(given.get("over", "Q"), yes_or_no(given.get("fast", False), "--fast")),
     )
     levels = reader.levels(as_text(given.get("level", 1), "--level"), limits)
@@ -106,6 +113,7 @@ def parse_request(**flags: object) -> Request:
         degrees = tuple(range(vcd(reader.name, rank) + 1))
     request = Request(
         template,
+        weights,
         tuple(levels),
         reader.characters(character, levels),
         partial(reader.costliest_character, character),
