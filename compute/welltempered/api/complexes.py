@@ -12,6 +12,7 @@ from welltempered.errors import RequestError
 from welltempered.request import parse_complex
 from welltempered.request.typed import plain, shown
 from welltempered.results import CellResult, ComplexResult
+from welltempered.rings.real_roots import Real, RealRoot, real_number
 
 if TYPE_CHECKING:
     import pandas
@@ -25,8 +26,8 @@ class RefinedCell:
     """
 
     dimension: int
-    u_low: Fraction
-    u_high: Fraction
+    u_low: Real
+    u_high: Real
     cell: CellResult
 
 
@@ -46,34 +47,34 @@ class WellTemperedComplex:
         return f"<well-tempered complex {self.label} of {self.operator.label}: orbits {self.orbits}>"
 
     @property
-    def critical_temperaments(self) -> list[Fraction]:
-        """The critical values of u, increasing to 1."""
-        return [Fraction(temperament.u) for temperament in self.result.temperaments]
+    def critical_temperaments(self) -> list[Real]:
+        """The critical values of u, increasing to 1. One that is irrational is a `RealRoot`."""
+        return [real_number(temperament.u) for temperament in self.result.temperaments]
 
     def refined_cells(self) -> list[RefinedCell]:
         """The cells cut at every critical temperament, by increasing dimension."""
         critical = self.critical_temperaments
         refined = []
         for cell in self.cells:
-            low, high = Fraction(cell.u_low), Fraction(cell.u_high)
+            low, high = real_number(cell.u_low), real_number(cell.u_high)
             cuts = [u for u in critical if low <= u <= high]
             refined += [RefinedCell(cell.dimension, u, v, cell) for u, v in list(pairwise(cuts)) or [(low, high)]]
             refined += [RefinedCell(cell.dimension - 1, u, u, cell) for u in cuts[1:-1]]
         return sorted(refined, key=lambda piece: piece.dimension)
 
-    def fibre(self, u: Fraction | int | str) -> list[RefinedCell]:
+    def fibre(self, u: Real | int | str) -> list[RefinedCell]:
         """The cells of the well-rounded retract at any temperament, critical or not, by increasing dimension."""
         at, critical = parse_temperament(u), self.critical_temperaments
         if not critical[0] <= at <= critical[-1]:
             raise RequestError(f"the temperament {shown(u)} is out of range: give u from {critical[0]} to 1")
         found = []
         for cell in self.cells:
-            low, high = Fraction(cell.u_low), Fraction(cell.u_high)
+            low, high = real_number(cell.u_low), real_number(cell.u_high)
             if low == at == high or low < at < high:
                 found.append(RefinedCell(cell.dimension - (low < high), at, at, cell))
         return sorted(found, key=lambda piece: piece.dimension)
 
-    def fibre_orbits(self, u: Fraction | int | str) -> tuple[int, ...]:
+    def fibre_orbits(self, u: Real | int | str) -> tuple[int, ...]:
         """How many orbits the fibre has in each dimension."""
         return count_by_dimension(self.fibre(u))
 
@@ -89,8 +90,10 @@ class WellTemperedComplex:
         return complex_document(self.result, cells)
 
 
-def parse_temperament(u: object) -> Fraction:
+def parse_temperament(u: object) -> Real:
     """A value of u, such as `1/2` or `0.4`."""
+    if isinstance(u, RealRoot):
+        return u
     text = plain(str(u)).replace(" ", "").replace("⁄", "/")
     try:
         # An exponent could ask for a number of any length.

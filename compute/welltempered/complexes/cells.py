@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from welltempered.complexes.chains import Chains, Stabilisers
+from welltempered.rings.real_roots import Real, real_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +39,8 @@ class Complex:
         return tuple(np.bincount(self.dimensions).tolist())
 
     @cached_property
-    def critical_temperaments(self) -> list[Fraction]:
-        return [Fraction(text) for text in self.temperament_texts.tolist()]
+    def critical_temperaments(self) -> list[Real]:
+        return [real_number(text) for text in self.temperament_texts.tolist()]
 
     def cells(self, dimension: int) -> range:
         return range(sum(self.orbits[: max(dimension, 0)]), sum(self.orbits[: max(dimension + 1, 0)]))

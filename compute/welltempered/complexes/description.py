@@ -1,12 +1,12 @@
 """A well-tempered complex as plain values."""
 
 from bisect import bisect_left, bisect_right
-from fractions import Fraction
 
 import numpy as np
 
 from welltempered.complexes.cells import Complex
 from welltempered.results import CellResult, TemperamentResult
+from welltempered.rings.real_roots import Real
 
 
 def _rows(matrix: list[list[int]]) -> tuple[tuple[int, ...], ...]:
@@ -51,7 +51,7 @@ def temperament_results(complexes: list[Complex]) -> list[TemperamentResult]:
         for u, text in zip(c.critical_temperaments, c.temperament_texts.tolist(), strict=True)
     }
 
-    def fibre(u: Fraction, above: bool) -> tuple[int, ...]:
+    def fibre(u: Real, above: bool) -> tuple[int, ...]:
         places = [(bisect_right(own, u) + (bisect_right if above else bisect_left)(own, u) - 1) / 2 for own in values]
         return tuple(np.trim_zeros(sum(map(fibre_orbits, complexes, places), np.zeros(1, np.int64)), "b").tolist())
 

@@ -3,7 +3,8 @@
     Z[x] >= 1 for x in M,    Z[x] >= u for x not in M,    u_0 <= u <= 1.
 
 A point is a list of integers: the coordinates of Z, then u, then a common denominator. Without a last temperament
-there is no u and M is the whole lattice, which gives the well-rounded retract.
+there is no u and M is the whole lattice, which gives the well-rounded retract. Where the forms are irrational, a point
+is a list of real algebraic numbers, and its denominator is 1.
 
 With weights, each right-hand side is divided by the weight of the line of x. A line may have another class in M than
 in the lattice, which the paper excludes. The bound of such an x in M moves linearly in u from the one to the other,
@@ -14,6 +15,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, gcd, lcm
 from operator import mul
+from typing import Any
 
 import numpy as np
 
@@ -22,12 +24,15 @@ from welltempered.complexes import cones
 from welltempered.errors import ComputationError
 from welltempered.rings.integers import inverses, product
 from welltempered.rings.lattices import Frames, Lattice
+from welltempered.rings.real_fields import Algebraic
+from welltempered.rings.real_roots import Real
 
 BETWEEN, FIRST, LAST = 0, 1, 2  # where a cell lies: at the first temperament, at the last, or not within either
 FEW = 24  # violated constraints to look at in one go
 ALL = 2**40
 
-Point = list[int]
+Number = Any  # an int or a Fraction, or an Algebraic where the lattice has `reals`
+Point = list[Number]
 
 
 @dataclass(frozen=True)
@@ -39,17 +44,28 @@ class Tight:
     vectors: np.ndarray
     colours: np.ndarray  # 1 for the vectors in M
     end: int
-    normals: list[list[int]]
+    normals: list[Point]
 
 
-def _dot(a: list[int], b: list[int]) -> int:
+def _dot(a: Point, b: Point) -> Number:
     return sum(map(mul, a, b))
 
 
-def _along(point: Point, direction: Point, step: Fraction) -> Point:
-    moved = [step.denominator * x + step.numerator * d for x, d in zip(point, direction, strict=True)]
-    common = gcd(*moved)
-    return [x // common for x in moved]
+def _ratio(a: Number, b: Number) -> Number:
+    return a / b if isinstance(a, Algebraic) else Fraction(a, b)
+
+
+def _normalised(point: Point) -> Point:
+    if isinstance(point[-1], Algebraic):
+        scale = point[-1].inverse()
+        return [x * scale for x in point]
+    common = gcd(*point) if point[-1] > 0 else -gcd(*point)
+    return [x // common for x in point]
+
+
+def _along(point: Point, direction: Point, step: Number) -> Point:
+    numerator, denominator = (step, 1) if isinstance(step, Algebraic) else (step.numerator, step.denominator)
+    return _normalised([denominator * x + numerator * d for x, d in zip(point, direction, strict=True)])
 
 
 class Polyhedron:
@@ -69,10 +85,11 @@ class Polyhedron:
                 LAST: [*zero, last_temperament.denominator, -last_temperament.numerator],
             }
 
-    def temperament(self, point: Point) -> Fraction:
-        return Fraction(point[-2], point[-1]) if self.tempered else Fraction(1)
+    def temperament(self, point: Point) -> Real:
+        u = _ratio(point[-2], point[-1]) if self.tempered else Fraction(1)
+        return u.named() if isinstance(u, Algebraic) else u
 
-    def _normals(self, vectors: np.ndarray, colours: np.ndarray, sublattice: np.ndarray) -> list[list[int]]:
+    def _normals(self, vectors: np.ndarray, colours: np.ndarray, sublattice: np.ndarray) -> list[Point]:
         if not self.lattice.weights:
             bounds = [colours - 1, -colours] if self.tempered else [-colours]
             return np.column_stack([self.lattice.psi(vectors), *bounds]).tolist()
@@ -87,31 +104,34 @@ class Polyhedron:
             normals.append([scale * x for x in psi] + [int(-scale * term) for term in bound])
         return normals
 
-    def _within(self, point: Point, sublattice: np.ndarray, bounds: list[int], limit: int) -> list[list[int]] | None:
-        """Vectors of M up to the last bound, and of the lattice up to the one before."""
-        gram = self.lattice.gram(point)
+    def _within(self, point: Point, sublattice: np.ndarray, strictly: bool) -> tuple[np.ndarray, np.ndarray] | None:
+        """A few vectors that violate their constraints, or else all that might be tight or violated, with colours."""
+        lattice, limit, scale = self.lattice, FEW if strictly else ALL, 1 if strictly else self._loosest
+        gram, bounds = lattice.gram(point), [lattice.gram_bound(x * scale, strictly) for x in point[-2:]]
         found = _native.short_vectors(gram, sublattice, bounds[-1], limit)
-        if found is not None and self.tempered:
+        if found is None:
+            return None
+        if self.tempered:
             found += _native.short_vectors(gram, self._identity, bounds[-2], limit) or []
-        return found
+        vectors = np.array(found, np.int64).reshape(-1, lattice.size)
+        if not strictly:
+            vectors = lattice.up_to_units(vectors)
+        adjugate, index = _native.adjugates(sublattice[None])
+        return vectors, (~(product(vectors, adjugate[0]) % index[0]).any(axis=1)).astype(np.int64)
 
     def _short(self, point: Point, sublattice: np.ndarray, strictly: bool) -> tuple[np.ndarray, np.ndarray] | None:
         """The vectors whose constraints are tight, or a few that are violated. None unless the form is definite."""
-        found = self._within(point, sublattice, [x - strictly for x in point[-2:]], FEW if strictly else ALL)
-        if found is None:
-            return None
-        if self.lattice.weights and not (strictly and found):
-            found = self._within(point, sublattice, [int(x * self._loosest) for x in point[-2:]], ALL)
-        vectors = np.array(found, np.int64).reshape(-1, self.lattice.size)
-        if not strictly:
-            vectors = self.lattice.up_to_units(vectors)
-        adjugate, index = _native.adjugates(sublattice[None])
-        colours = (~(product(vectors, adjugate[0]) % index[0]).any(axis=1)).astype(np.int64)
-        if self.lattice.weights:
-            slack = [_dot(normal, point) for normal in self._normals(vectors, colours, sublattice)]
-            kept = [i for i, value in enumerate(slack) if value + strictly <= 0]
-            return vectors[kept], colours[kept]
-        return vectors, colours
+        if not self.lattice.weights and not self.lattice.reals:
+            return self._within(point, sublattice, strictly)
+        # The enumeration only offers candidates, and finding none violated takes all of them.
+        for few in (True, False) if strictly else (False,):
+            if (found := self._within(point, sublattice, few)) is None:
+                return None
+            slacks = (_dot(normal, point) for normal in self._normals(*found, sublattice))
+            if kept := [i for i, slack in enumerate(slacks) if (slack < 0 if strictly else slack <= 0)]:
+                break
+        assert found is not None
+        return found[0][kept], found[1][kept]
 
     def _tight(self, point: Point, sublattice: np.ndarray) -> Tight:
         found = self._short(point, sublattice, strictly=False)
@@ -126,13 +146,13 @@ class Polyhedron:
     def _advance(self, start: Tight, direction: Point) -> Tight:
         """The last point of the polyhedron along a ray that leaves it."""
 
-        def reach(normals: list[list[int]]) -> list[Fraction]:
+        def reach(normals: list[Point]) -> list[Number]:
             slopes = [(normal, _dot(normal, direction)) for normal in normals]
-            return [Fraction(_dot(normal, start.point), -slope) for normal, slope in slopes if slope < 0]
+            return [_ratio(_dot(normal, start.point), -slope) for normal, slope in slopes if slope < 0]
 
         inside, indefinite = Fraction(0), None
         ends = reach(list(self._ends.values()))
-        step = min(ends) if ends else Fraction(max(map(abs, start.point)), max(map(abs, direction)))
+        step = min(ends) if ends else _ratio(max(map(abs, start.point)), max(map(abs, direction)))
         while True:
             point = _along(start.point, direction, step)
             violated = self._short(point, start.sublattice, strictly=True)
@@ -151,7 +171,8 @@ class Polyhedron:
     def first_vertex(self, sublattice: np.ndarray) -> Tight:
         """Some vertex: from a point inside, move within the tight constraints until they leave no room."""
         form = [ceil(self._loosest) * x for x in self.lattice.definite_form]
-        tight = self._tight(form + [1] * (1 + self.tempered), sublattice)
+        one = self.lattice.reals.element([1]) if self.lattice.reals else 1
+        tight = self._tight([one * x for x in form + [1] * (1 + self.tempered)], sublattice)
         trace = self.lattice.psi(self._identity).sum(axis=0).tolist()
         while directions := cones.kernel([*tight.normals, self.denominator]):
             # A ray on which the trace does not grow must leave the cone of definite forms.
@@ -173,5 +194,4 @@ class Polyhedron:
         sublattice = product(_native.reduced_basis(gram, vertex.sublattice), change)
         normals = self._normals(vectors, vertex.colours, sublattice) + vertex.normals[len(vectors) :]
         (point,) = cones.kernel(normals)
-        common = gcd(*point) if point[-1] > 0 else -gcd(*point)
-        return Tight([x // common for x in point], sublattice, vectors, vertex.colours, vertex.end, normals)
+        return Tight(_normalised(point), sublattice, vectors, vertex.colours, vertex.end, normals)

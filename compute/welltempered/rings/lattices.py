@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import flint
 import numpy as np
@@ -11,6 +12,7 @@ from welltempered import _native
 from welltempered.errors import RequestError
 from welltempered.family import Operator
 from welltempered.rings.integers import determinants, product
+from welltempered.rings.real_fields import RealField
 
 Frames = dict[tuple[flint.fmpz, ...], flint.fmpq_mat]
 
@@ -27,6 +29,7 @@ class Lattice(ABC):
     forms: np.ndarray  # a basis of the Hermitian forms, as symmetric integer matrices of size m
     definite_form: list[int]  # the coordinates of some positive definite form
     weights: tuple[Fraction, ...] = ()  # the values of the paper's phi, the largest being 1; empty where it is constant
+    reals: RealField | None = None  # where the coordinates of forms lie, if not in Q
 
     @property
     def key(self) -> str:
@@ -47,9 +50,13 @@ class Lattice(ABC):
         columns = self.forms.reshape(len(self.forms), -1).T.tolist()
         return [[(j, c) for j, c in enumerate(column) if c] for column in columns]
 
-    def gram(self, form: list[int]) -> list[int]:
+    def gram(self, form: list[Any]) -> list[int]:
         """The matrix of the form with these coordinates, row after row."""
         return [sum(form[j] * c for j, c in entry) for entry in self._entries]
+
+    def gram_bound(self, length: Any, strictly: bool) -> int:
+        """The bound under `gram` for the vectors up to this length, or strictly below it."""
+        return int(length) - strictly
 
     def up_to_units(self, vectors: np.ndarray) -> np.ndarray:
         """One of each class under the torsion units, in a fixed order."""

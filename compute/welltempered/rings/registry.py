@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from welltempered.errors import RequestError
 from welltempered.rings.field_lattices import FieldLattice
 from welltempered.rings.field_rings import field_ring
 from welltempered.rings.lattices import IntegerLattice, Lattice
+from welltempered.rings.place_forms import PlaceLattice
 
 
 @cache
@@ -14,7 +14,7 @@ def lattice_of(ring: str, rank: int) -> Lattice:
         return IntegerLattice(rank)
     found = field_ring(ring)
     if found.field.order.involution is None:
-        raise RequestError(f"the field {found.field.name} is not supported: give one that is totally real or CM")
+        return PlaceLattice(found, rank)
     return FieldLattice(found, rank)
 
 
