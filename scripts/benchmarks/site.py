@@ -51,7 +51,8 @@ def _match(dice: random.Random, rank: int, level: int) -> Match:
 
 
 def _space(dice: random.Random, family: Family, degree: int, count: int) -> SpaceResult:
-    operators = [Operator(str(l), k) for l in PRIMES for k in range(1, family.rank + 1)]
+    # A search reads the eigenvalues of one operator. Those with k > 1 would only make the file slower to build.
+    operators = [Operator(str(l), k) for l in PRIMES for k in range(1, family.rank + 1 if l == 2 else 2)]
     eigenspaces = []
     for number in range(count):
         size = dice.choices((1, 2, 3), (6, 3, 1))[0]
@@ -72,8 +73,7 @@ def _space(dice: random.Random, family: Family, degree: int, count: int) -> Spac
         )
     dimension = sum(eigenspace.dimension for eigenspace in eigenspaces)
     matrix = ExactMatrix(BaseField(), np.eye(dimension, dtype=np.int64)[None])
-    # A few matrices are enough to fill a page; all of them would only make the file slower to build.
-    results = tuple(OperatorResult(op, matrix, f"x^{dimension} - 1") for op in operators[:6] if dimension)
+    results = tuple(OperatorResult(op, matrix, f"x^{dimension} - 1") for op in operators[:4] if dimension)
     return SpaceResult(
         family, degree, dimension, "checked", BaseField(), "", "flow", results, tuple(eigenspaces), note="synthetic"
     )

@@ -79,6 +79,8 @@ def test_large_integers_reach_json_clients_intact(invented):
 
     found = as_javascript("tables-search/eigenvalues.json", eigenspace="SL2-3.1-H1-a", _shape="array")
     assert found[0]["value"] == str(2**64 + 13)
+    assert as_javascript("SL2-3.1-Z-H2.json")["torsion"] == [2, 2, str(5 * (2**64 + 13))]
+    assert as_javascript("SL2-3.1-H1.json")["operators"][0]["matrix"][0] == [str(2**64 + 13), "0"]
     sql = f"SELECT {2**53 - 1}, {2**53 + 1}, -{2**62 + 1}, '[{2**70}]' AS list"
     assert as_javascript("tables-search.json", sql=sql, _json="list")["rows"] == [
         [2**53 - 1, str(2**53 + 1), str(-(2**62) - 1), [str(2**70)]]

@@ -51,6 +51,7 @@ VALUE = "label IN (SELECT eigenspace FROM eigenvalues WHERE operator = '{}' AND 
             {"eigenvalues": "a(2,1) = 3 mod 5"},
             VALUE.format("T(2,1)", "characteristic = 0 AND is_integer AND (value - 3) % 5 = 0"),
         ),
+        ({"eigenvalues": "a(2,1) = −4..−1"}, VALUE.format("T(2,1)", "value IN ('-4', '-3', '-2', '-1')")),
         ({"eigenvalues": "a(2,3) = z"}, VALUE.format("T(2,3)", "value = 'z'")),
         ({"eigenvalues": "a(w+1,1) = 3"}, VALUE.format("T(2.1,1)", "value = '3'")),
     ],

@@ -35,7 +35,7 @@ def get_metadata(datasette: Any) -> dict[str, Any]:
 
 
 @hookimpl
-def canned_queries(datasette: Any, database: str) -> dict[str, dict[str, str]]:
+def canned_queries(datasette: Any, database: str) -> dict[str, dict[str, Any]]:
     if not is_catalogue(datasette.databases.get(database)):
         return {}
     return {name: dict(query) for name, query in tables.QUERIES.items()}

@@ -72,8 +72,7 @@ def _finished(need: Need) -> str:
     checks = ["s.eigenspace_count NOT NULL"] * need.eigenspaces
     if need.matches:
         checks.append(
-            """NOT EXISTS (SELECT 1 FROM eigenspaces e
-                           WHERE e.space = s.label AND coalesce(e.match_status, 'cut short') = 'cut short')"""
+            "s.label NOT IN (SELECT space FROM eigenspaces WHERE match_status IS NULL OR match_status = 'cut short')"
         )
     for operator in need.operators:
         check = "EXISTS (SELECT 1 FROM hecke_matrices m WHERE m.space = s.label AND m.operator = ?)"

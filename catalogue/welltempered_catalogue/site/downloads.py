@@ -1,8 +1,9 @@
-"""An entry as a file that PARI/GP, Sage or Magma reads."""
+"""An entry as a file that PARI/GP, Sage or Magma reads, or as JSON."""
 
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 from welltempered import __version__
@@ -10,7 +11,7 @@ from welltempered.errors import RequestError
 from welltempered.request.typed import shown
 from welltempered.results import EigenspaceResult, SpaceResult
 from welltempered.rings.fields import BaseField
-from welltempered_catalogue.site import commands, labels
+from welltempered_catalogue.site import commands, guards, labels
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.dialects import DIALECTS, Dialect, Value
 from welltempered_catalogue.site.replies import Arguments, File, Reply
@@ -116,7 +117,8 @@ def _representation(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arg
     query = """
         SELECT e.label, e.space, e.position FROM matches m JOIN eigenspaces e ON e.label = m.eigenspace
         WHERE m.representation = ?
-        ORDER BY match_status != 'unique', characteristic != 0, rank, level, character_index, degree, series, e.position"""
+        ORDER BY match_status != 'unique', characteristic != 0,
+            rank, level, level_index, character_index, degree, series, e.position"""
     found = catalogue.rows(query, row["label"])
     yield out.comment("The eigenspaces to which it seems to be attached. What follows is from the first of them.")
     yield out.assign("occurrences", [out.text(place["label"]) for place in found])
@@ -160,12 +162,29 @@ def _complex(catalogue: Catalogue, out: Dialect, row: Any, arguments: Arguments)
 _WRITERS = {"space": _space, "eigenspace": _eigenspace, "representation": _representation, "complex": _complex}
 
 
+def _json(catalogue: Catalogue, kind: str, label: str) -> str:
+    """The fields of `welltempered.results`. A matrix that is stored packed is null."""
+    connection = catalogue.connection
+    if kind == "space":
+        fields = asdict(reading.read_space(connection, label, with_matrices=False))
+        query = "SELECT operator, charpoly, entries FROM hecke_matrices WHERE space = ? ORDER BY position"
+        fields["operators"] = [
+            {"operator": operator, "charpoly": charpoly, "matrix": json.loads(entries or "null")}
+            for operator, charpoly, entries in catalogue.rows(query, label)
+        ]
+    else:
+        fields = asdict(getattr(reading, f"read_{kind}")(connection, label))
+    return guards.with_exact_integers(json.dumps({"label": label, **fields}))
+
+
 def download(catalogue: Catalogue, arguments: Arguments, label: str, extension: str) -> Reply:
     found = labels.find(catalogue, label)
     if found is None:
         return labels.not_found(catalogue, label)
-    if extension not in DIALECTS or found[0] not in _WRITERS:
-        raise RequestError("a space, eigenspace, representation or complex has download.gp, .sage and .m; no more")
+    if extension not in (*DIALECTS, "json") or found[0] not in _WRITERS:
+        raise RequestError("A space, eigenspace, representation or complex has download.gp, .sage, .m and .json.")
+    if extension == "json":
+        return File(_json(catalogue, found[0], label), "application/json")
     out = DIALECTS[extension]
     lines = [
         out.comment(f"The {found[0]} {label}, for {out.name}, from welltempered {__version__}."),

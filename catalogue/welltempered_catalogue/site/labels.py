@@ -77,6 +77,10 @@ def _absent_space(catalogue: Catalogue, parts: re.Match[str]) -> dict[str, Any]:
         return {"space": label}
     context: dict[str, Any] = {"well_formed": True, "failure": failure_of(catalogue.connection, label)}
     sample = catalogue.series().get(parts["head"] + parts["tail"])
+    if sample:
+        level, degree = int(parts["level"].partition(".")[0]), int(parts["degree"])
+        query = "SELECT label FROM spaces WHERE series = ? ORDER BY abs(level - ?), abs(degree - ?), label LIMIT ?"
+        context["nearest"] = catalogue.column(query, sample["series"], level, degree, _NEAREST)
     template = family_of(sample) if sample else Family(int(parts["rank"]), group=parts["group"])
     family = replace(template, level=parts["level"], character=f"{parts['level']}.{parts['index']}")
     if family.space_label(int(parts["degree"])) == label:

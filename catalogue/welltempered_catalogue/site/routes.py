@@ -34,6 +34,7 @@ _FIXED: dict[str, Callable[..., Reply]] = {
     f"about/(?P<topic>{'|'.join(overview.ABOUT)})": overview.about,
     "about": lambda catalogue, arguments: Redirect("about/source"),
     rf"{_LABEL}/download\.(?P<extension>\w+)": download,
+    rf"{_LABEL}\.(?P<extension>json)": download,
     rf"{_LABEL}/(?P<kind>\w+)\.svg": picture_file,
 }
 _HEADERS = {

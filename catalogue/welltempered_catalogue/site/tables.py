@@ -40,12 +40,13 @@ FROM entries
 GROUP BY level, root_order, character
 ORDER BY level, root_order, character"""
 
-QUERIES = {
+QUERIES: dict[str, dict[str, Any]] = {
     "table1": {
         "title": "Table 1",
         "description": "The Galois representations that seem to be attached to H^i(Gamma_0(N); eta) in SL_3(Z), for"
         " N from 2 to 7. An empty text is a zero space; null is a space that is not computed.",
         "sql": _TABLE_1,
+        "hide_sql": True,
     },
     "polynomials_at": {
         "title": "Factored Hecke polynomials at a level",

@@ -6,13 +6,17 @@ from flint import fmpz
 
 from welltempered.errors import RequestError
 from welltempered.family import Operator
+from welltempered.request.ranges import Ranges
 from welltempered.request.typed import NUMBER, number, plain, shown, whole_number
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.search.numbers import read_ranges, within
 from welltempered_catalogue.site.search.query import Condition, Sql
+
+Value = int | Ranges | str  # text is an element of a field, without spaces
 
 NAME = "Eigenvalues"
 MOST = 40
-_ACCEPTED = "write them like a(2,1) = -3, a(3,1) = 8, or a_2 = -2, U(11,1) = 1, T_10 = 50, a(2,1) = z + 1"
+_ACCEPTED = "write them like a(2,1) = -3, a(3,1) = 8, or a_2 = -4..-1, U(11,1) = 1, T_10 = 50, a(2,1) = z + 1"
 _OPERATOR = re.compile(
     r"""(?: (?P<letter>[aTtUu]) _? (?: [({] (?P<prime>[-+*^.\w]{1,60}) (?:,(?P<k>[0-9]{1,3}))? [)}]
                                      | (?P<short>[0-9]{1,30}) )
@@ -43,8 +47,19 @@ def _operator(catalogue: Catalogue, found: re.Match[str]) -> str:
     return Operator(prime, int(found["k"] or 1), kind).label
 
 
-def read(catalogue: Catalogue, typed: str, typed_modulus: str) -> tuple[list[tuple[str, int | str]], int | None]:
-    """The operators with their values, and the modulus. A value that is no integer is text without spaces."""
+def _value(text: str) -> Value | None:
+    if re.fullmatch(rf"[-+]?{NUMBER}", text):
+        return number(text, NAME)
+    if re.fullmatch(r"[-+*/^()0-9yz]+", text) and re.search("[yz/]", text):
+        return text
+    # The columns for searching stop at 2^53, so a range has both ends and stays below that.
+    if re.fullmatch(r"-?[0-9]{1,15}(\.\.|-)-?[0-9]{1,15}", text):
+        return read_ranges(text, NAME)
+    return None
+
+
+def read(catalogue: Catalogue, typed: str, typed_modulus: str) -> tuple[list[tuple[str, Value]], int | None]:
+    """The operators with their values, and the modulus."""
     text, moduli = plain(typed), [typed_modulus] * bool(typed_modulus.strip())
     if ending := _MODULUS.search(text):
         text, moduli = text[: ending.start()], [*moduli, ending[1]]
@@ -55,27 +70,26 @@ def read(catalogue: Catalogue, typed: str, typed_modulus: str) -> tuple[list[tup
     items = [item.replace(" ", "") for item in re.split(r"(?:[,;] ?| and | )(?=[aTtUu<⟨](?!nd))", text.strip(",; "))]
     if len(items) > MOST:
         raise RequestError(f"{NAME}: there are too many; the limit is {MOST}")
-    values: list[tuple[str, int | str]] = []
+    values: list[tuple[str, Value]] = []
     for item in items:
         operator = _OPERATOR.match(item)
-        value = item[operator.end() :].rstrip(",;") if operator else ""
-        if operator and re.fullmatch(rf"[-+]?{NUMBER}", value):
-            values.append((_operator(catalogue, operator), number(value, NAME)))
-        elif operator and re.fullmatch(r"[-+*/^()0-9yz]+", value) and re.search("[yz/]", value):
-            if modulus:
-                raise RequestError(f"{NAME}: {shown(value)} is not an integer, so it cannot be taken modulo {modulus}")
-            values.append((_operator(catalogue, operator), value))
-        else:
+        value = _value(item[operator.end() :].rstrip(",;")) if operator else None
+        if operator is None or value is None:
             raise RequestError(f"{NAME}: {shown(item)} cannot be read; {_ACCEPTED}")
+        if modulus and not isinstance(value, int):
+            raise RequestError(f"{NAME}: {shown(item)} has no single integer to take modulo {modulus}")
+        values.append((_operator(catalogue, operator), value))
     if re.search(r"= ?[-+]?[0-9]+ [0-9]", text):
         raise RequestError(f"{NAME}: a number has a space in it; {_ACCEPTED}")
     return values, modulus
 
 
-def _alternatives(value: int | str, modulus: int | None) -> list[Sql]:
+def _alternatives(value: Value, modulus: int | None) -> list[Sql]:
     """Tests of a row `v` of `eigenvalues`, each of which an index serves. One must hold."""
     if isinstance(value, str):
         return [Sql("v.is_integer = 0 AND replace(v.value, ' ', '') = ?", (value,))]
+    if isinstance(value, Ranges):
+        return [Sql(f"v.is_integer = 1 AND {within('v.small_value', value)} AND +v.characteristic = 0")]
     large = "v.is_integer = 1 AND v.small_value IS NULL"
     if modulus is None:
         exact = Sql("v.is_integer = 1 AND v.small_value = ?", (value,))
@@ -96,7 +110,7 @@ def _alternatives(value: int | str, modulus: int | None) -> list[Sql]:
     ]
 
 
-def condition(operator: str, value: int | str, modulus: int | None) -> Condition:
+def condition(operator: str, value: Value, modulus: int | None) -> Condition:
     """In characteristic p, an integer stands for its residue."""
     tests = _alternatives(value, modulus)
     either = " OR ".join(f"({test.text})" for test in tests)

@@ -100,6 +100,9 @@ class _Reader:
 
     def field(self, typed: str) -> None:
         self._add(fields.condition(self._catalogue, typed), eigenspaces=True)
+        self.query.remarks.append(
+            "A proper extension of a base field other than Q is found only by its polynomial in y and z."
+        )
 
     def field_degree(self, typed: str) -> None:
         self._add(on_eigenspaces(within("e.field_degree", read_ranges(typed, "Field degree"))), eigenspaces=True)
@@ -109,6 +112,7 @@ class _Reader:
 
     def self_dual(self, typed: str) -> None:
         self._add(on_eigenspaces("e.self_dual = ?", _flag(typed, "Self-dual")), eigenspaces=True)
+        self.query.remarks.append("An eigenspace is left out where its operators do not tell whether it is self-dual.")
 
     def match(self, typed: str) -> None:
         if typed not in MATCHES:
@@ -124,6 +128,8 @@ class _Reader:
         self._add(*found, eigenspaces=True, operators=tuple(operator for operator, _ in values))
         if modulus:
             self.query.remarks.append(f"Only eigenvalues that are integers are compared modulo {modulus}.")
+        if any(isinstance(value, Ranges) for _, value in values):
+            self.query.remarks.append("A range finds eigenvalues that are integers, in characteristic 0.")
         if any(isinstance(value, str) for _, value in values):
             self.query.remarks.append(
                 "A value with y or z in it is compared as it is written, and not with conjugates."
