@@ -127,7 +127,7 @@ class Space:
 
 
 def spaces(rank: int, level: object = 1, degree: object = None, **flags: object) -> list[Space]:
-    """Every space that the flags of `welltempered hecke` name, by level, character, weight and degree. None is computed yet."""
+    """Every space that these flags name, by level, character, weight and degree. None is computed yet."""
     representation = flags.pop("representation", None)
     defaults = {name: flags[name] for name in OPERATOR_FLAGS if flags.get(name) is not None}
     # The default primes count against the limits only when they are used.
