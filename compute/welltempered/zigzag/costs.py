@@ -39,12 +39,19 @@ def zigzag_estimate(task: Task) -> Estimate:
     blocks = 2 if family.group == "SL" and family.rank % 2 == 0 else 1
     # Fill-in and the growth of fractions make each coordinate dearer as there are more.
     coordinates = _CELLS[family.rank] * size
-    one = 8e-5 * coordinates * power(width, 0.8) * (1 + coordinates / 500) ** 1.5 * blocks * degree**0.7
+    one = (
+        8e-5
+        * coordinates
+        * power(width, 0.8)
+        * (1 + coordinates / (800 if family.rank == 2 else 8000)) ** 1.5
+        * blocks
+        * degree**0.7
+    )
     counts = [_sublattices(operator, family.rank) for operator in task.operators]
     a, b, c = _COMPLEX[family.rank]
     complexes = sum(a * s + b * s**c for s in counts if s > 1)
     crossings = sum(s * (1 + s / 3) for s in counts)
     # Most degrees are zero, and need no crossing.
     seconds = 0.5 + complexes + one * (3 * len(task.degrees) + crossings * min(len(task.degrees), 2))
-    memory = BASE_BYTES + (2e5 + 3e3 * coordinates * power(width, 1) * (1 + size / 200)) * max(counts, default=1)
+    memory = BASE_BYTES + (2e5 + 3e3 * coordinates * power(width, 1) * (1 + size / 3000)) * max(counts, default=1)
     return Estimate(min(seconds, HUGE), min(memory, HUGE))
