@@ -25,7 +25,8 @@ class Orbits:
         identity = np.eye(retract.vectors.shape[1], dtype=np.int64)
         mirror = identity.copy()
         mirror[0, 0] = -1
-        parents, shifts, groups, own, mirrored = [], [], [], [], []
+        parents: list[int] = []
+        shifts, groups, own, mirrored = [], [], [], []
         for cell in range(len(retract)):
             matrices, signs = retract.stabilisers[cell]
             outside = self._outside(matrices)

@@ -12,11 +12,12 @@ import numpy as np
 
 from welltempered.cohomology.peeling import Kernel, peel
 from welltempered.errors import ComputationError
+from welltempered.rings.hermite import echelon_modulo, hermite_form, pivots_of, solve
 from welltempered.rings.integer_rows import IntegerRows
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import integer_product
 from welltempered.rings.prime_fields import split_primes
-from welltempered.rings.smith import Quotient, echelon_modulo, hermite_form, pivots_of, quotient, solve
+from welltempered.rings.smith import Quotient, quotient
 from welltempered.rings.sparse import places_of
 
 TRIES = 20  # primes; one fails only by dividing a certain minor

@@ -37,7 +37,7 @@ def prime_to(order: int, inverted: int) -> int:
 def _residues(maps: Sequence[CochainMap], source: Classes, target: Classes, primes: list[int]) -> list[np.ndarray]:
     bases = [Bases(Residue(p), source.cocycles(p), target.functionals(p)) for p in primes]
     images = zip(*(each.pair(bases) for each in maps), strict=True)
-    return [np.sum(parts, axis=0, dtype=np.int64) % p for p, parts in zip(primes, images, strict=True)]
+    return [np.array(parts, np.int64).sum(axis=0) % p for p, parts in zip(primes, images, strict=True)]
 
 
 def matrix_of(maps: Sequence[CochainMap], source: Classes, target: Classes, characteristic: int) -> Matrix:

@@ -59,7 +59,8 @@ class IntegralCohomology(Cohomology):
         self.field = BaseField() if self._expanded else self._values
         self._inverted = _stabiliser_multiple(family) if family.over == "ZS" else 1
         self._rational = [] if family.characteristic else [cache(self._dimensions(each)) for each in blocks]
-        self._signed, self._free = len(blocks) > 1, None
+        self._signed = len(blocks) > 1
+        self._free: FreeCochains | None = None
         scalar = [each for each in blocks if isinstance(each, ScalarCochains) and not each.unit_classes]
         if family.over == "ZS" and scalar and not self._expanded:
             self._parts = [
