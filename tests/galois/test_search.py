@@ -1,6 +1,8 @@
 """The search, on systems built from known representations and on computed spaces."""
 
 from dataclasses import replace
+from itertools import islice
+from math import prod
 
 import pytest
 
@@ -8,7 +10,9 @@ from welltempered import engine
 from welltempered.errors import RequestError
 from welltempered.family import Family, Operator, Task
 from welltempered.galois.decompose import eigenspaces
+from welltempered.galois.newforms import newform_space
 from welltempered.rings.multimodular import split_primes
+from welltempered.rings.orbits import character_orbits
 from welltempered.rings.pari import pari
 
 gp = pari()
@@ -206,3 +210,47 @@ def test_systems_on_the_torsion_of_a_space_over_z(space_with):
     (eigenspace,) = eigenspaces(space, nothing_lower, first=2)
     assert (eigenspace.label, eigenspace.torsion_prime) == (f"{space.label}-c", 5)
     assert names(eigenspace) == ["eps + eps^2"]
+
+
+def test_a_diamond_operator_tells_the_nebentype():
+    family, hecke = Family(2, "13", "13.1", subgroup="gamma1"), Operator("53", 1)
+    most = []
+    for operators in (hecke,), (hecke, Operator("2", 0, "diamond")):
+        (space,) = engine.compute(Task(family, (1,), operators))
+        assert ["(13.2.e.a)"] in map(names, space.eigenspaces)
+        most.append(max(len(names(e)) for e in space.eigenspaces))
+    # 53 = 1 mod 13, so T(53,1) cannot tell the 11 Eisenstein series apart, and <2> leaves them in pairs.
+    assert most == [11, 2]
+
+
+@pytest.mark.parametrize(
+    "family, degree, expected",
+    [
+        (Family(3, highest_weight=(9, 0, 0)), 2, {"eps + (1.12.a.a)", "1 + eps + eps^11"}),
+        (Family(3, highest_weight=(10, 0, 0)), 3, {"1 + eps (1.12.a.a)"}),
+        (Family(2, highest_weight=(5, -5)), 1, {"eps^-5 (1.12.a.a)", "eps^-5 + eps^6"}),
+        (Family(3, "11", "11.1", subgroup="iwahori"), 2, {"Sym^2(11.2.a.a)"}),
+    ],
+)
+def test_the_search_follows_the_weight_and_the_subgroup(family, degree, expected):
+    found = computed(family, degree, [2, 3])
+    assert {name for e in found for name in names(e)} >= expected
+    assert {e.match.status for e in found} == {"unique"}
+
+
+@pytest.mark.parametrize("level", [16, 25, 29])
+def test_every_newform_of_a_level_is_found_once(level):
+    for orbit in (o for o in character_orbits(level) if not o.representative.is_odd):
+        found = computed(Family(2, str(level), orbit.representative.label), 1)
+        dimensions = {names(e)[0]: e.dimension for e in found if e.match.cuspidal_candidate}
+        assert dimensions == {f"({f.label})": 2 * f.degree for f in newform_space(orbit, 2).newforms}
+
+
+def test_the_proof_by_identities_rejects_a_change_that_the_large_prime_cannot_see(space_with):
+    space = gp.mfinit([167, 2], 0)
+    matrices = {(l, 1): space.mfheckemat(l) for l in (2, 3)}
+    family = Family(2, "167", "167.1")
+    assert names(eigenspaces(space_with(family, matrices), nothing_lower)[-1]) == ["(167.2.a.b)"]
+    primes = islice(split_primes(166), 12)
+    matrices[3, 1] += prod(p for p, _ in primes) * matrices[2, 1] ** 0
+    assert eigenspaces(space_with(family, matrices), nothing_lower)[-1].match.status == "unmatched"

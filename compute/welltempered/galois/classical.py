@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import islice
 from math import gcd, lcm
 
@@ -13,7 +13,7 @@ from welltempered.galois.fits import Sum, Target
 from welltempered.galois.lifts import Lifts
 from welltempered.galois.names import representation
 from welltempered.galois.newforms import primes
-from welltempered.galois.parts import CuspForm, OutOfReachError
+from welltempered.galois.parts import CuspForm, OutOfReachError, character_value
 from welltempered.galois.places import finite_place, large_places
 from welltempered.galois.polynomials import LocalFactor
 from welltempered.galois.ramanujan import is_totally_real, satisfies_ramanujan
@@ -97,7 +97,7 @@ class Classical(Theory):
     def _shapes(self) -> Callable[[int, DirichletCharacter], tuple[list[Shape], list[Shape]]]:
         """By round and nebentype: the shapes of the whole representation, and those with a block left out."""
 
-        @lru_cache(maxsize=None)  # noqa: UP033
+        @cache
         def listed(stage: int, eta: DirichletCharacter) -> tuple[list[Shape], list[Shape]]:
             ramification, whole, pieces = Ramification.of(self.family), [], []
             for shape in (s for partition in self._partitions[stage] for s in shapes(partition, ramification, eta)):
@@ -139,9 +139,17 @@ class Classical(Theory):
     def _lifts(self) -> Lifts | None:
         return Lifts(self, self.lower) if self.space.field.characteristic and self.lower else None
 
+    def _nebentypes_of(self, target: Target) -> list[DirichletCharacter]:
+        """Those that agree with the eigenvalues of T(l,n) and of the diamond operators."""
+        pairs = zip(self.spectrum.operators, target.orbit.numerators, strict=True)
+        diamonds = {int(op.prime): numerator for op, numerator in pairs if op.kind == "diamond"}
+        values = target.place.system(target.orbit, target.root, list(diamonds.values()))
+        possible = filter(target.has_nebentype, self._nebentypes)
+        return [eta for eta in possible if values == [character_value(eta, d, target.place) for d in diamonds]]
+
     def _search(self, search: Search) -> tuple[list[Sum], bool]:
         """The sums that fit, and whether they are the whole representation."""
-        nebentypes, pieces = list(filter(search.target.has_nebentype, self._nebentypes)), list[Shape]()
+        nebentypes, pieces = self._nebentypes_of(search.target), list[Shape]()
         for stage in range(len(self._partitions)):
             listed = [self._shapes(stage, eta) for eta in nebentypes]
             if found := search.whole(shape for whole, _ in listed for shape in whole):
@@ -166,7 +174,7 @@ class Classical(Theory):
         if not self._compared:
             return None
         target = self._target(orbit, [local for local in self.local_factors(orbit) if local.norm in self._compared])
-        search = Search(target, self._cusp_forms)
+        search = Search(target, Ramification.of(self.family).newform_level, self._cusp_forms)
         sums, is_whole = self._search(search)
         further = (l for l in primes() if self._is_good(l) and l not in self._compared)
         fits = Fits(target, sums, tuple(islice(further, FURTHER_PRIMES)))

@@ -13,7 +13,7 @@ from welltempered.galois.shapes import TRIVIAL, Block, characters_modulo, compon
 from welltempered.galois.systems import SystemOrbit
 from welltempered.results import Summand
 from welltempered.rings.characters import DirichletCharacter
-from welltempered.rings.orbits import induced, orbit_of, power, product
+from welltempered.rings.orbits import induced, orbit_of, power, primitive, product
 from welltempered.rings.pari import Gen, pari
 
 # A newform counts as having complex multiplication if a_l vanishes at the inert primes among this many.
@@ -135,9 +135,10 @@ def _local_squares(
     f may be taken minimal among its twists. If its level is the conductor of its nebentype psi, the square is
     chi + chi psi + chi psi^2 on inertia. Otherwise only a lower bound on the conductor is used.
     """
-    characters = characters_modulo(p**e)
-    for middle in (omega for omega in characters if product(omega, omega, omega) == determinant):
-        for psi in characters:
+    q, cube, lower = p**e, induced(determinant, p**e).index, characters_modulo(p ** (e - 1))
+    for middle in (primitive(DirichletCharacter(q, i)) for i in range(1, q) if pow(i, 3, q) == cube):
+        # One of psi, chi and chi psi^2 has a conductor below q.
+        for psi in dict.fromkeys(product(small, power(middle, j)) for small in lower for j in (0, 1, -1)):
             chi = product(middle, power(psi, -1))
             if chi.modulus * middle.modulus * product(middle, psi).modulus == p**e:
                 yield psi.modulus, psi, chi
@@ -146,7 +147,7 @@ def _local_squares(
                     yield level, psi, chi
 
 
-def _symmetric_squares(block: Block, is_plausible: Callable[[Block], bool]) -> Iterator[Part]:
+def _symmetric_squares(block: Block, top_level: int, is_plausible: Callable[[Block], bool]) -> Iterator[Part]:
     """The irreducible ones: the square of a form with complex multiplication is a character plus a newform."""
     low, middle, _ = block.hodge_tate
     local = (_local_squares(p, e, component(block.character, p)) for p, e in prime_powers(block.conductor))
@@ -154,19 +155,25 @@ def _symmetric_squares(block: Block, is_plausible: Callable[[Block], bool]) -> I
         level = prod(q for q, _, _ in choice)
         psi, chi = (product(TRIVIAL, *(c[i] for c in choice)) for i in (1, 2))  # type: ignore[arg-type]
         # The middle Frobenius root of a symmetric square is a character's.
-        if is_plausible(Block((middle,), omega := product(psi, chi), omega.modulus)):
+        if top_level % level == 0 and is_plausible(Block((middle,), omega := product(psi, chi), omega.modulus)):
             forms = (f for f in _newforms(level, middle - low + 1, psi) if not _has_complex_multiplication(f))
             yield from (Part("sym2", 3, low, chi, f, psi, level) for f in forms)
 
 
 def parts(
-    block: Block, is_plausible: Callable[[Block], bool], cusp_forms: Callable[[Block], Sequence[CuspForm]]
+    block: Block,
+    is_plausible: Callable[[Block], bool],
+    cusp_forms: Callable[[Block], Sequence[CuspForm]],
+    top_level: int = 0,
 ) -> list[Part]:
-    """The summands that fill a block. `is_plausible` says whether a character's block could divide what is sought."""
+    """The summands that fill a block.
+
+    The level of every newform divides `top_level`. `is_plausible` says whether a character could divide what is sought.
+    """
     low, high, psi, level = block.hodge_tate[0], block.hodge_tate[-1], block.character, block.conductor
     if block.size == 1:
         return [Part("character", 1, low, psi)]
     if block.size == 2:
         return [Part("newform", 2, low, TRIVIAL, f, psi, level) for f in _newforms(level, high - low + 1, psi)]
-    squares = list(_symmetric_squares(block, is_plausible)) if block.size == 3 else []
+    squares = list(_symmetric_squares(block, top_level, is_plausible)) if block.size == 3 else []
     return squares + [Part("cuspidal", block.size, low, TRIVIAL, f, psi, level) for f in cusp_forms(block)]

@@ -25,6 +25,7 @@ class Search:
     """`skipped` collects the summands that were out of reach, and whether they could have been proper summands."""
 
     target: Target
+    top_level: int
     cusp_forms: Callable[[Block], Sequence[CuspForm]]
     skipped: dict[str, bool] = field(default_factory=dict)
 
@@ -35,7 +36,7 @@ class Search:
         choices, missing = [], []
         for block in sorted(shape, key=lambda block: (block.size, block.conductor)):
             try:
-                choices.append(parts(block, self.target.has_root, self.cusp_forms))
+                choices.append(parts(block, self.target.has_root, self.cusp_forms, self.top_level))
             except OutOfReachError as error:
                 missing.append(str(error))
                 continue

@@ -59,6 +59,14 @@ class Ramification:
     level: int
     rule: str
 
+    @property
+    def newform_level(self) -> int:
+        """A multiple of the level of every newform that is needed."""
+        pairs = prime_powers(self.level)
+        return prod(
+            p**e if self.rule == "shared" or (self.rule, e) == ("parabolic", 1) else p ** (2 * e) for p, e in pairs
+        )
+
     @classmethod
     def of(cls, family: Family) -> "Ramification":
         if family.subgroup in ("gamma0", "gamma1"):
