@@ -1,10 +1,11 @@
 """Elimination and facets over a real number field, which neither FLINT nor cddlib offers. Every sign is exact."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from welltempered.rings.real_fields import Algebraic, RealField
 
-Rows = Sequence[Sequence[Algebraic | int]]
+Rows = Sequence[Sequence[Any]]  # of integers, or of those and Algebraic
 
 
 def field_of(rows: Rows) -> RealField | None:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, total_ordering
+from typing import Any
 
 import flint
 
@@ -22,7 +23,8 @@ def _fraction(exact: flint.arb) -> Fraction:
 def real_intervals(coefficients: tuple[int, ...], bits: int) -> list[tuple[Fraction, Fraction]]:
     """Disjoint intervals, proved to hold the real roots in increasing order, each to about this many bits."""
     with flint.ctx.workprec(bits):
-        balls = [root.real for root, _ in flint.fmpz_poly(list(coefficients)).complex_roots() if root.imag.is_zero()]
+        roots: list[Any] = flint.fmpz_poly(list(coefficients)).complex_roots()
+        balls = [root.real for root, _ in roots if root.imag.is_zero()]
     ends = [(_fraction(ball.mid()), _fraction(ball.rad())) for ball in balls]
     return sorted((middle - radius, middle + radius) for middle, radius in ends)
 
