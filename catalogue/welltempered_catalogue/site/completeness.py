@@ -42,9 +42,9 @@ class Verdict:
 class _Levels:
     """The levels of one series. Where it cannot tell that one is complete, it says that it is not."""
 
-    def __init__(self, catalogue: Catalogue, sample: Any) -> None:
+    def __init__(self, sample: Any) -> None:
         self._ring = sample["ring"]
-        self._is_field = catalogue.entry("rings", self._ring)["polynomial"] is not None
+        self._is_field = "." in sample["level_label"]
         self._has_nebentype = sample["subgroup"].startswith(_WITH_NEBENTYPE)
 
     def is_complete(self, norm: int, stored: dict[int, set[int]], wanted: Characters) -> bool:
@@ -99,7 +99,7 @@ def _lack(catalogue: Catalogue, sample: Any, levels: Ranges, degrees: list[int],
         GROUP BY level, level_index, character_index HAVING count(*) = ?
         ORDER BY level"""
     families = catalogue.connection.execute(query, [sample["series"], as_list(degrees), *need.operators, len(degrees)])
-    known, ahead = _Levels(catalogue, sample), families.fetchone()
+    known, ahead = _Levels(sample), families.fetchone()
 
     def is_missing(level: int) -> bool:
         # The rows are read only as far as the last level that is reported.
@@ -144,7 +144,7 @@ def verdict(catalogue: Catalogue, sample: Any, levels: Ranges, degrees: Ranges, 
 
 def table(catalogue: Catalogue, sample: Any) -> list[tuple[str, str, str]]:
     """Some degrees of a series, the levels that have them with the trivial character, and with every character."""
-    known, alike = _Levels(catalogue, sample), defaultdict(list)
+    known, alike = _Levels(sample), defaultdict(list)
     query = "SELECT level, level_index, character_index FROM spaces WHERE series = ? AND +degree = ?"
     for degree in sorted(catalogue.column("SELECT DISTINCT degree FROM spaces WHERE series = ?", sample["series"])):
         stored = sorted(_by_level(catalogue.rows(query, sample["series"], degree)).items())

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from welltempered.rings.fields import prime_factors
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.typeset import latex_of
 
@@ -58,11 +59,20 @@ def weight(row: Any) -> str:
     return rf"\mathrm{{Sym}}^{{{first}}}" if set(rest) <= {"0"} else f"V_{{({row['highest_weight']})}}"
 
 
+def _has_cyclic_units(level: int) -> bool:
+    """
+    >>> [level for level in range(3, 20) if not _has_cyclic_units(level)]
+    [8, 12, 15, 16]
+    """
+    return level == 4 or (level % 4 != 0 and len(set(prime_factors(level)) - {2}) == 1)
+
+
 def nebentype(row: Any) -> str:
-    """As in the paper: 1, ±1 for a quadratic character, else by name."""
+    """As in the paper: 1, or ±1 where the level has just one quadratic character; else by name."""
     if row["character_index"] == 1:
         return "1"
-    return r"\pm 1" if row["root_order"] == 2 and not row["characteristic"] else character(row["character"])
+    is_quadratic = row["root_order"] == 2 and row["ring"] == "Z"
+    return r"\pm 1" if is_quadratic and _has_cyclic_units(row["level"]) else character(row["character"])
 
 
 def character(label: str) -> str:
