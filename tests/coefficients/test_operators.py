@@ -4,6 +4,7 @@ import pytest
 import sympy
 
 from welltempered import space
+from welltempered.complexes.store import Formulas, formulas_of
 from welltempered.rings.characters import DirichletCharacter
 
 
@@ -55,3 +56,27 @@ def test_u_has_its_degree_and_commutes_with_t(subgroup, degrees):
     for H in (space(3, 15, 3, subgroup=subgroup), space(3, 6, 3, subgroup=subgroup, sym=2)):
         U, V, T = H.exact_matrix(u_primes=3), H.exact_matrix(u_primes=3, k=2), H.exact_matrix(7)
         assert H.dimension and (U @ T).entries() == (T @ U).entries() and (U @ V).entries() == (V @ U).entries()
+
+
+@pytest.mark.parametrize(
+    ("rank", "level", "degree", "flags"),
+    [
+        (2, 15, 1, {"weight": 4, "character": "15.2"}),
+        (3, 15, 3, {}),
+        (3, 6, 3, {"subgroup": "iwahori", "sym": 2}),
+        (3, 3, 2, {"sym": 9}),
+        (3, 13, 3, {"character": "13.3", "over": "F5"}),
+    ],
+)
+def test_the_steps_give_the_matrices_of_the_flat_formula(rank, level, degree, flags, monkeypatch):
+    def matrices():
+        H = space(rank, level, degree, **flags)
+        assert H.dimension and H.status == "proved"
+        return [H.exact_matrix(tm=m) for m in (3, 7)]
+
+    def stepwise(*arguments):
+        return Formulas(*[formulas_of(*arguments).stepwise] * 2)
+
+    expected = matrices()
+    monkeypatch.setattr("welltempered.cohomology.spaces.formulas_of", stepwise)
+    assert matrices() == expected

@@ -15,7 +15,8 @@ from welltempered.family import Family
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import integer_product
 
-MOST = 2000  # rows
+MOST = 1000  # rows
+KEPT = 2**24  # entries of values that are remembered
 TRIALS = 12
 
 Function = Callable[[np.ndarray], Any]
@@ -67,16 +68,19 @@ class UserModule(Module):
         if denominator != 1 or not np.array_equal(numerators, np.eye(self.size)):
             raise RequestError("the function is not a representation: it must take the identity to the identity")
         self.check(identity)
-        seen = repr([(numerators.tolist(), denominator) for numerators, denominator in self._values.values()])
+        generator = np.random.default_rng(0)
+        seen = repr([self._value(_random_unimodular(rank, generator))[0].tolist() for _ in range(TRIALS)])
         self.name = "rho" + hashlib.sha256(seen.encode()).hexdigest()[:8]
 
     def _value(self, matrix: np.ndarray) -> _Value:
-        if (key := matrix.tobytes()) not in self._values:
+        if (value := self._values.get(key := matrix.tobytes())) is None:
             value = _read(self._function(matrix.astype(object)))
             if self.size and len(value[0]) != self.size:
                 raise RequestError(f"the representation gave matrices of sizes {self.size} and {len(value[0])}")
+            if len(self._values) * self.size**2 > KEPT:
+                self._values.clear()
             self._values[key] = value
-        return self._values[key]
+        return value
 
     def check(self, a: np.ndarray) -> None:
         """Tests random products within the double coset of a. They show too that its denominators are those of a."""
@@ -114,7 +118,7 @@ class UserModule(Module):
 
 @dataclass(frozen=True)
 class UserFamily(Family):
-    """A family whose coefficients no flag can name. Its label ends in a digest of the module's matrices."""
+    """A family whose coefficients no flag can name. Its label ends in a digest of the module's values on GL_n(Z)."""
 
     module: UserModule = field(kw_only=True)
 
