@@ -194,3 +194,17 @@ def test_a_process_that_fails_or_dies_stops_the_others(monkeypatch):
         list(in_processes(lambda x: time.sleep(600) if x else 1 / x, [1, 0]))
     with pytest.raises(ComputationError, match="has died"):
         list(in_processes(lambda x: time.sleep(600) if x else os._exit(1), [1, 0]))
+
+
+def test_no_process_outlives_a_parent_that_is_killed():
+    script = """
+import os, time
+from welltempered.zigzag.processes import in_processes
+list(in_processes(lambda _: os.write(1, b"started\\n") and time.sleep(120), [1, 2]))
+"""
+    environment = os.environ | {"WELLTEMPERED_THREADS": "2"}
+    with subprocess.Popen([sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE) as parent:
+        assert parent.stdout.readline() == parent.stdout.readline() == b"started\n"
+        parent.kill()
+        # The pipe ends only when both children have.
+        assert parent.communicate(timeout=60)[0] == b""

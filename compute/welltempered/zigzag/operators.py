@@ -15,7 +15,7 @@ from welltempered.zigzag.processes import in_processes
 from welltempered.zigzag.refined import Slab, refined_complex
 from welltempered.zigzag.scalars import Rows
 
-LARGE = 5000  # coordinates in all the slabs, from which on processes pay
+LARGE = 1500  # coordinates in all the slabs, from which on processes pay
 
 
 def in_retract(cell: Cell) -> Chain:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import TypeVar
@@ -14,20 +15,22 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def _serve(work: Callable[[Item], Result], share: dict[int, Item], pipe: Connection, unused: list[Connection]) -> None:
-    # The parent answers Ctrl-C. With no reading end left open here, a child ends at its next result if the parent dies.
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _serve(work: Callable[[Item], Result], share: dict[int, Item], pipe: Connection) -> None:
+    # The parent answers Ctrl-C, and no child outlives it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for end in unused:
-        end.close()
-    try:
-        for place, item in share.items():
-            try:
-                outcome: Result | Exception = work(item)
-            except Exception as error:
-                outcome = error
-            pipe.send((place, outcome, place == max(share)))
-    except BrokenPipeError:
-        return
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    for place, item in share.items():
+        try:
+            outcome: Result | Exception = work(item)
+        except Exception as error:
+            outcome = error
+        pipe.send((place, outcome, place == max(share)))
 
 
 def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
@@ -43,7 +46,7 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
             share = {place: items[place] for place in range(len(items) * i // count, len(items) * (i + 1) // count)}
             reader, writer = context.Pipe(duplex=False)
             pipes.append(reader)
-            child = context.Process(target=_serve, args=(work, share, writer, pipes), daemon=True)
+            child = context.Process(target=_serve, args=(work, share, writer), daemon=True)
             child.start()
             children.append(child)
             writer.close()
