@@ -36,14 +36,28 @@ public:
     FiniteGroup(std::vector<Ints> matrices_, size_t m) : order(matrices_.size()), matrices(std::move(matrices_)) {
         std::unordered_map<Ints, i32, IntsHash> places;
         for (size_t s = 0; s < order; s++) places[matrices[s]] = i32(s);
-        for (size_t t = 0; t < order; t++)
+        // Only a few rows need matrices: the others are composed of those.
+        table.assign(order * order, -1);
+        std::vector<size_t> known, generators;
+        for (size_t g = 0; g < order; g++) {
+            if (table[g * order] >= 0) continue;
             for (size_t s = 0; s < order; s++) {
-                auto found = places.find(product(matrices[s], matrices[t], m));
+                auto found = places.find(product(matrices[s], matrices[g], m));
                 require(found != places.end() && places.size() == order, "a stabiliser is not a group");
-                table.push_back(found->second);
+                table[g * order + s] = found->second;
             }
+            known.push_back(g), generators.push_back(g);
+            for (size_t next = 0; next < known.size(); next++)
+                for (size_t h : generators) {
+                    size_t t = known[next], u = size_t(table[h * order + t]);
+                    if (table[u * order] >= 0) continue;
+                    for (size_t s = 0; s < order; s++) table[u * order + s] = times(i32(h))[table[t * order + s]];
+                    known.push_back(u);
+                }
+        }
         while (times(identity)[0] != 0) identity++;
-        for (i32 t = 0; size_t(t) < order; t++) inverse.push_back(i32(std::find(times(t), times(t) + order, identity) - times(t)));
+        for (i32 t = 0; size_t(t) < order; t++)
+            inverse.push_back(i32(std::find(times(t), times(t) + order, identity) - times(t)));
     }
 
     // The permutation s -> s t.
@@ -186,6 +200,7 @@ class FiniteResolution {
         while (state.run() < wanted) poll(~size_t(0)), state.add(best_cycle(state, cycles));
         // Later generators often make an early one needless.
         for (size_t dropped = state.words.size(); dropped-- > 0;) {
+            poll(~size_t(0));
             Collapse trial = start;
             for (size_t j = 0; j < state.words.size(); j++)
                 if (j != dropped) trial.add(*state.words[j]);

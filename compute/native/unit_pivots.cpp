@@ -37,7 +37,7 @@ class Elimination {
     std::vector<std::vector<i32>> holders;  // of each column; some have lost it since
     std::priority_queue<std::pair<i64, i32>> waiting;
     std::vector<size_t> queued;  // the length with which each row is waiting, or 0
-    size_t entries = 0;
+    size_t entries = 0, turns = 0;
     Row merged;
 
     i64 minus(i64 a, i64 factor, i64 b) const {
@@ -60,6 +60,7 @@ class Elimination {
 
     void subtract(i32 r, i64 factor, const Row& other) {
         Row& row = rows[size_t(r)];
+        poll(turns++);
         merged.clear();
         auto mine = row.begin();
         for (const Entry& e : other) {
@@ -135,7 +136,7 @@ public:
             if (queued[size_t(-r)] != size_t(-length)) continue;
             queued[size_t(-r)] = 0;
             if (rows[size_t(-r)].size() > size_t(-length)) changed(-r);
-            else poll(unknowns.targets.size() << 10 | 0x3ff), try_pivot(-r, room);
+            else try_pivot(-r, room);
         }
         for (size_t r = 0; r < rows.size(); r++) {
             for (const Entry& e : rows[r]) core.add(e.column, e.value);
