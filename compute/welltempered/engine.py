@@ -15,6 +15,7 @@ from welltempered.errors import RequestError
 from welltempered.estimates import Estimate, estimate_complex
 from welltempered.estimates import estimate as flow_estimate
 from welltempered.family import ComplexKey, Operator, Task
+from welltempered.integral_estimates import integral_estimate
 from welltempered.results import CellResult, ComplexResult, SpaceResult
 from welltempered.rings.abelian import on_free_part
 from welltempered.rings.charpoly import charpoly
@@ -50,7 +51,10 @@ class Route(Protocol):
 
 def estimate(task: Task) -> Estimate:
     """All the work of a task but that of `complexes_needed`."""
-    return (zigzag_estimate if task.method == "zigzag" else flow_estimate)(task)
+    if task.method == "zigzag":
+        return zigzag_estimate(task)
+    plain, more = flow_estimate(task), integral_estimate(task)
+    return Estimate(plain.seconds + more.seconds, plain.bytes + more.bytes)
 
 
 def cohomology_of(task: Task) -> Route:

@@ -151,6 +151,24 @@ def _sublattices(operator: Operator, rank: int) -> float:
     return power(operator.norm, k * (rank - k)) * (1 + 2 / min(operator.norm, 100)) if operator.kind != "diamond" else 1
 
 
+@dataclass(frozen=True)
+class Sizes:
+    """What another route needs to know of a task."""
+
+    shape: Shape
+    points: float
+    values: float  # the rank of the coefficients at a point, over Z or F_p
+    bits: float  # of the entries of a matrix on them
+    sublattices: tuple[float, ...]  # of each operator
+
+
+def sizes_of(task: Task) -> Sizes:
+    family, (values, degree) = task.family, _values(task.family)
+    counts = tuple(_sublattices(operator, family.rank) for operator in task.operators)
+    values, bits = power(values * _field_degree(family), 1), 0 if family.characteristic else 2 * degree
+    return Sizes(_shape(family.ring, family.rank), power(_points(family), 1), values, bits, counts)
+
+
 def estimate_complex(key: ComplexKey) -> Estimate:
     shape = _shape(key.ring, key.rank)
     orbits = shape.orbits * _sublattices(key.operator, key.rank)

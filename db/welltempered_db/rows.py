@@ -3,17 +3,15 @@
 import hashlib
 import json
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-
-import flint
 
 from welltempered.family import Family, Operator
 from welltempered.results import ComplexResult, EigenspaceResult, Notation, Representation, SpaceResult
+from welltempered.rings.abelian import torsion_primes
 from welltempered_db import matrices
 from welltempered_db.keys import Row, Rows, family_columns, operator_columns, provenance, small
 
-FACTOR_BITS = 160  # a larger torsion order is searched only for its small primes and a prime cofactor
 
 # The checksum of an entry leaves out the tables and columns that other entries share, or that have their own checksum.
 _UNDIGESTED = ("rings", "ideals", "search_texts", "packed_matrices", "galois_representations", "entries")
@@ -97,17 +95,11 @@ def complex_rows(result: ComplexResult) -> Rows:
     return dict(rows)
 
 
-def _prime_divisors(order: int) -> list[int]:
-    number = flint.fmpz(order)
-    factors = number.factor() if order.bit_length() <= FACTOR_BITS else number.factor_smooth(40)
-    return [int(p) for p, _ in factors if p.is_probable_prime()]
-
-
 def _add_torsion(rows: Rows, space: SpaceResult) -> None:
     orders = [int(order) for order in space.torsion or ()]
     for position, order in enumerate(orders):
         rows["torsion_factors"].append({"space": space.label, "position": position, "factor_order": str(order)})
-    for p, count in sorted(Counter(p for order in orders for p in _prime_divisors(order)).items()):
+    for p, count in torsion_primes(orders).items():
         rows["torsion_primes"].append({"space": space.label, "prime": str(p), "small_prime": small(p), "p_rank": count})
 
 

@@ -5,14 +5,15 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, count
+from itertools import combinations, count, pairwise
 
 import flint
 import numpy as np
 
 from welltempered.results import ComplexResult, OperatorResult, SpaceResult
+from welltempered.rings.abelian import is_zero, respects_orders
 from welltempered.rings.fields import prime_factors
-from welltempered.rings.matrices import ExactMatrix
+from welltempered.rings.matrices import ExactMatrix, integer_product
 
 _CERTAINTY_BITS = 60
 
@@ -40,7 +41,11 @@ def space_faults(space: SpaceResult) -> list[str]:
     """Dimensions add up, operators commute, and characteristic polynomials are integral."""
     if not space.dimension and not space.torsion:
         return ["it is zero and has eigenspaces"] if space.eigenspaces else []
-    return list(_dimension_faults(space)) or [*_integrality_faults(space), *_commutation_faults(space)]
+    return list(_dimension_faults(space)) or [
+        *_integrality_faults(space),
+        *_torsion_faults(space),
+        *_commutation_faults(space),
+    ]
 
 
 def _dimension_faults(space: SpaceResult) -> Iterator[str]:
@@ -61,6 +66,20 @@ def _integrality_faults(space: SpaceResult) -> Iterator[str]:
         for result in space.operators:
             if not result.charpoly or "/" in result.charpoly:
                 yield f"the characteristic polynomial of {result.operator.label} is not integral"
+
+
+def _torsion_faults(space: SpaceResult) -> Iterator[str]:
+    if not (torsion := space.torsion):
+        return
+    if torsion[0] < 2 or any(b % a for a, b in pairwise(torsion)):
+        yield "the orders of its torsion do not divide one another"
+        return
+    for result in space.operators:
+        if not respects_orders(result.matrix.numerators[0], (0,) * space.dimension + torsion):
+            yield f"the matrix of {result.operator.label} does not keep the orders of the generators"
+    for p in sorted({e.torsion_prime for e in space.eigenspaces if e.torsion_prime}):
+        if sum(e.dimension for e in space.eigenspaces if e.torsion_prime == p) != sum(m % p == 0 for m in torsion):
+            yield f"the dimensions of its eigenspaces modulo {p} do not add up to the torsion"
 
 
 def _must_commute(a: OperatorResult, b: OperatorResult) -> bool:
@@ -90,10 +109,9 @@ def _failing_on_vectors(space: SpaceResult, pairs: list[tuple[int, int]]) -> Ite
 def _failing_on_torsion(space: SpaceResult, pairs: list[tuple[int, int]]) -> Iterator[tuple[int, int]]:
     """Over Z the free generators come first, and each further column is meant modulo the order of its generator."""
     orders = [0] * space.dimension + list(space.torsion or ())
-    matrices = [flint.fmpz_mat(result.matrix.numerators[0].tolist()) for result in space.operators]
+    matrices = [result.matrix.numerators[0] for result in space.operators]
     for i, j in pairs:
-        rows = (matrices[i] * matrices[j] - matrices[j] * matrices[i]).tolist()
-        if any(entry % order if order else entry for row in rows for entry, order in zip(row, orders, strict=True)):
+        if not is_zero(integer_product(matrices[i], matrices[j]) - integer_product(matrices[j], matrices[i]), orders):
             yield i, j
 
 

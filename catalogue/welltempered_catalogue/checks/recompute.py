@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from welltempered import engine
+from welltempered.coefficients.registry import field_of
 from welltempered.errors import ComputationError, RequestError
 from welltempered.family import Task
+from welltempered.galois.torsion import free_part
 from welltempered.results import SpaceResult
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.matrices import ExactMatrix
@@ -24,6 +26,7 @@ class Recomputed:
     label: str
     faults: list[str]
     left_out: int = 0  # operators that did not fit in the time
+    free_part_only: bool = False
 
 
 def recompute(
@@ -55,8 +58,11 @@ def _recomputed(
             except ComputationError as error:
                 yield Recomputed(label, [f"{method} fails on it: {error}"])
             else:
-                faults = list(_disagreements(reading.read_space(connection, label), fresh, method))
-                yield Recomputed(label, faults, len(whole.operators) - len(task.operators))
+                stored = reading.read_space(connection, label)
+                if free_part_only := stored.family != task.family:
+                    stored = free_part(stored)
+                faults = list(_disagreements(stored, fresh, method))
+                yield Recomputed(label, faults, len(whole.operators) - len(task.operators), free_part_only)
 
 
 def _seconds(task: Task) -> float:
@@ -79,7 +85,11 @@ def _within(task: Task, seconds: float) -> Task | None:
 def _task(connection: sqlite3.Connection, label: str, method: str) -> Task:
     row = connection.execute("SELECT * FROM spaces WHERE label = ?", [label]).fetchone()
     stored = connection.execute("SELECT kind, prime, k FROM hecke_matrices WHERE space = ? ORDER BY position", [label])
-    return Task(family_of(row), (row["degree"],), tuple(map(operator_of, stored)), method, galois=False)
+    family = family_of(row)
+    # The zig-zag needs a field, so of a group over Z it checks the free part.
+    if method == "zigzag" and family.over.startswith("Z") and field_of(family).degree == 1:
+        family = replace(family, over="Q")
+    return Task(family, (row["degree"],), tuple(map(operator_of, stored)), method, galois=False)
 
 
 def _disagreements(stored: SpaceResult, fresh: SpaceResult, method: str) -> Iterator[str]:

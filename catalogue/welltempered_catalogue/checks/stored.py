@@ -7,6 +7,7 @@ from operator import mul
 
 from welltempered.family import Operator
 from welltempered.results import EigenspaceResult, OperatorResult, SpaceResult
+from welltempered.rings.abelian import on_free_part, on_torsion
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.pari import pari
 from welltempered_catalogue.checks.invariants import complex_faults, space_faults
@@ -97,17 +98,20 @@ def _differences(connection: sqlite3.Connection, rows: Rows) -> Iterator[str]:
 
 
 def _operator_faults(space: SpaceResult, result: OperatorResult) -> Iterator[str]:
-    name, free = result.operator.label, slice(space.dimension)
-    matrix = result.matrix
-    if space.torsion:
-        matrix = type(matrix)(matrix.field, matrix.numerators[:, free, free], matrix.denominator)
-    if charpoly(matrix) != result.charpoly:
+    name = result.operator.label
+    if charpoly(on_free_part(result.matrix, space.dimension)) != result.charpoly:
         yield f"the matrix of {name} does not have the stored characteristic polynomial"
-    if eigenspaces := [eigenspace for eigenspace in space.eigenspaces if not eigenspace.torsion_prime]:
+    for p in dict.fromkeys(eigenspace.torsion_prime for eigenspace in space.eigenspaces):
+        eigenspaces = [eigenspace for eigenspace in space.eigenspaces if eigenspace.torsion_prime == p]
+        text, field = result.charpoly, residue_field(space.field)
+        if p:
+            part = on_torsion(result.matrix, space.torsion or (), p)
+            text, field = charpoly(part), part.field
         values = (HeckeField(space, e, reduced=True).element(dict(e.eigenvalues)[result.operator]) for e in eigenspaces)
         factors = (pari().charpoly(value) ** e.multiplicity for value, e in zip(values, eigenspaces, strict=True))
-        if reduce(mul, factors) != over_base(result.charpoly, residue_field(space.field)):
-            yield f"the eigenvalues of {name} are not the roots of its characteristic polynomial"
+        if reduce(mul, factors) != over_base(text, field):
+            where = f" on the torsion modulo {p}" if p else ""
+            yield f"the eigenvalues of {name} are not the roots of its characteristic polynomial{where}"
 
 
 def _polynomial_faults(space: SpaceResult, eigenspace: EigenspaceResult) -> Iterator[str]:

@@ -88,8 +88,11 @@ def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]
     for space in spaces:
         yield f"  H^{space.degree}: {_size(space)}, {space.status}" + (f" ({space.note})" if space.note else "")
         shown = [each for each in space.operators if each.matrix.size]
-        for each, line in zip(shown, table([[o.operator.label, o.charpoly] for o in shown], indent=4), strict=True):
-            yield line
+        part = "  (on the free part)" if space.torsion else ""
+        rows = [[each.operator.label, each.charpoly + part if space.dimension else ""] for each in shown]
+        for each, line in zip(shown, table(rows, indent=4), strict=True):
+            if space.dimension or matrices:
+                yield line
             if matrices:
                 yield from table(each.matrix.entries(), indent=8)
         for eigenspace in space.eigenspaces:

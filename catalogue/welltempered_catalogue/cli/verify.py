@@ -72,7 +72,8 @@ def _recompute(connection: sqlite3.Connection, size: int, method: str, seconds: 
         count += 1
         wrong += bool(result.faults)
         rest = f", leaving out {result.left_out} of its operators for --limit-time" if result.left_out else ""
-        _show(result.label, result.faults or [f"{method} agrees{rest}"])
+        part = " on the free part" if result.free_part_only else ""
+        _show(result.label, result.faults or [f"{method} agrees{part}{rest}"])
     if not count:
         click.echo(f"Nothing was recomputed: {method} can do no stored space within {duration_text(seconds)}.")
         return 1

@@ -12,6 +12,7 @@ from welltempered.family import Operator, Task
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
 from welltempered.request.representations import with_representation
 from welltempered.results import OperatorResult, SpaceResult
+from welltempered.rings.abelian import on_free_part
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.fields import BaseField
 from welltempered.rings.matrices import ExactMatrix
@@ -96,10 +97,10 @@ class Space:
         return symbolic.matrix(self.exact_matrix(prime, k, **other))
 
     def charpoly(self, prime: object = None, k: int | None = None, **other: object) -> "sympy.Poly":
-        """The characteristic polynomial, in x."""
+        """The characteristic polynomial, in x. Over Z it is that on the free part."""
         from welltempered.api import symbolic
 
-        text = charpoly(self.exact_matrix(prime, k, **other))
+        text = charpoly(on_free_part(self.exact_matrix(prime, k, **other), self.dimension))
         return symbolic.polynomial(text, symbolic.x, self.family.characteristic)
 
     def result(self, primes: object = None, **other: object) -> SpaceResult:

@@ -1,0 +1,54 @@
+"""What the integers and the stabilisers' primes add to an estimate. The resolution and its operators count as work."""
+
+from welltempered.estimates import Estimate, Sizes, power, sizes_of
+from welltempered.family import Family, Task
+from welltempered.rings.registry import vcd
+
+
+def _letters(family: Family, dimension: int, cells: float, degree: int) -> float:
+    """In the boundaries of one degree, for a retract of this dimension."""
+    plain = family.ring == "Z" and family.group == "SL"
+    growth = 0 if family.ring == "Z" and family.rank <= 1 + plain else 1.45 * dimension + (-0.3 if plain else 0.7)
+    at_three = 10 * power(dimension, 3.8) * (1 if family.ring == "Z" else max(cells / 3, 1))
+    return 10 + power(at_three * (power(degree / 3, growth) if degree > 3 else (degree / 3) ** growth), 1)
+
+
+def _resolved(task: Task, sizes: Sizes) -> Estimate:
+    family, top = task.family, min(max(task.degrees, default=0), 10**15)
+    dimension = min(vcd(family.ring, family.rank), 1000)
+    above = bool(family.characteristic) or (bool(task.operators) and top <= dimension)
+    letters, last = (_letters(family, dimension, sizes.shape.cells, degree) for degree in (top, top + above))
+    steepness = 0.6 if family.ring == "Z" and dimension > 1 else 0.2
+    pairs = zip(task.operators, sizes.sublattices, strict=True)
+    cosets = sum(count * power(each.norm // 2, steepness) for each, count in pairs if count > 2)
+    words = power(letters * cosets * 1.5 * power(2.4, dimension if top > 1 else 4), 1)
+    once = 5e-3 * top + 2e-6 * (last * power(top / 4, 2 * (last > 100)) + 2 * words)
+    entries = power(last * sizes.points * sizes.values**2, 1)
+    solving = 3e-7 * entries * power(entries / 2e6, 0.3) * (1 + top / (2 + 2 * dimension))
+    acting = 1e-8 * words * sizes.points * sizes.values**2 * (1 + sizes.bits / 30)
+    core = 0 if family.characteristic or sizes.values == 1 else power(0.15 * sizes.points * sizes.values, 1)
+    dense = 2e-7 * core**3 * (1 + sizes.bits / 30)
+    memory = 100 * (last + words) + (30 + sizes.bits / 4) * entries + 200 * core**2
+    return Estimate(once + solving + acting + dense, memory)
+
+
+def _invariant(task: Task, sizes: Sizes) -> Estimate:
+    size = power(sizes.shape.cells * sizes.points, 1)
+    core = sizes.shape.core * size**0.93
+    dense = core**3 * (3e-7 if task.operators else 3e-8)
+    return Estimate(3e-8 * size * core + dense, 300 * size + 8 * size * core + 200 * core**2)
+
+
+def _may_divide(family: Family, p: int) -> bool:
+    """Whether the order of a stabiliser may have this factor. The retract is not at hand."""
+    n = family.rank
+    return p <= (n + 1 if family.ring == "Z" else max(2 * n, vcd(family.ring, n) + n) + 1)
+
+
+def integral_estimate(task: Task) -> Estimate:
+    """Zero over Q, and for a prime that is too large to divide the order of a stabiliser."""
+    family, p = task.family, task.family.characteristic
+    if family.over == "Q" or (p and not _may_divide(family, p)):
+        return Estimate(0, 0)
+    sizes = sizes_of(task)
+    return (_invariant if family.over == "ZS" and sizes.values == 1 else _resolved)(task, sizes)
