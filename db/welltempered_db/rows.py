@@ -12,7 +12,6 @@ from welltempered.rings.abelian import torsion_primes
 from welltempered_db import matrices
 from welltempered_db.keys import Row, Rows, family_columns, operator_columns, provenance, small
 
-
 # The checksum of an entry leaves out the tables and columns that other entries share, or that have their own checksum.
 _UNDIGESTED = ("rings", "ideals", "search_texts", "packed_matrices", "galois_representations", "entries")
 _FROM_SPACE = ("ring", "rank", "level", "level_index", "character", "character_index", "degree", "series")

@@ -43,7 +43,7 @@ def pivots_of(hermite: np.ndarray) -> np.ndarray:
 
 
 def _pivot_row(rows: np.ndarray, modulus: int) -> tuple[np.ndarray, int]:
-    """A combination of the rows whose first entry is, modulo the modulus, the gcd of that and all their first entries."""
+    """A combination of the rows that starts with the gcd of the modulus and all their first entries."""
     row, divisor = 0 * rows[0], modulus
     while divisor > 1 and len(others := np.flatnonzero(rows[:, 0] % divisor)):
         other = rows[min(others[:8], key=lambda i: gcd(int(rows[i, 0]), modulus))]
@@ -127,7 +127,7 @@ def _index_multiple(rows: np.ndarray, independent: np.ndarray, generator: np.ran
 
 
 def _of_full_rank(rows: np.ndarray, independent: np.ndarray) -> np.ndarray:
-    """A small prime may divide the index very often, though no invariant factor. Its power is raised until it is idle."""
+    """A small prime often divides the index far more than the exponent, so its power is raised only as needed."""
     generator = np.random.default_rng(0)
     rest, powers = _index_multiple(rows, independent, generator), {}
     for p in SMALL_PRIMES:
