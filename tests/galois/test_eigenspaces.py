@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+import welltempered as wt
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.galois.decompose import eigenspaces
@@ -159,3 +160,12 @@ def test_the_dual_label_is_that_of_the_conjugate_space(space_with):
         if e.field_degree == 1:
             read = reader(spaces[0], e)
             assert read(second[e.dual].eigenvalues[0][1]) == read(f"({e.eigenvalues[0][1]}) / z^{eta.exponent(2)}")
+
+
+def test_the_library_reads_the_quotients_of_a_large_field():
+    eigenspace = wt.space(2, 701, 1).eigenspaces("2,3")[-1]
+    field = gp(eigenspace.result.field_polynomial)
+    a = gp(str(eigenspace.eigenvalue(3)).replace("**", "^")) * gp.Mod(1, field)
+    assert field.poldegree() == 36
+    assert gp.Pol(list(map(int, eigenspace.space.charpoly(3).all_coeffs())))(a) == 0
+    assert gp(str(eigenspace.hecke_polynomial(3).nth(1)).replace("**", "^")) * gp.Mod(1, field) == -a

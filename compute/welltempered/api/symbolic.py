@@ -1,5 +1,7 @@
 """Exact text and matrices as sympy's objects, in the variables x, X, y and z."""
 
+import re
+
 import flint
 import sympy
 
@@ -7,6 +9,8 @@ from welltempered.rings.matrices import ExactMatrix
 
 _NAMES = ("x", "X", "y", "z")
 x, X, y, z = _SYMBOLS = sympy.symbols(_NAMES)
+_BRACKET = r"\((?:[^()]++|\([^()]*+\))*+\)"
+_QUOTIENT = re.compile(rf"({_BRACKET})/({_BRACKET})")  # how an element of a large Hecke field is written
 
 
 def expression(text: str) -> sympy.Expr:
@@ -14,11 +18,22 @@ def expression(text: str) -> sympy.Expr:
 
     >>> expression("(x - z)*(x + 1/2)")
     x**2 - x*z + x/2 - z/2
+    >>> expression("1 + (((z + 1)*y - 1)/(2*y + z))*X")
+    X*(y*z + y - 1)/(2*y + z) + 1
     """
-    terms = flint.fmpq_mpoly(text, flint.fmpq_mpoly_ctx.get(_NAMES)).to_dict()
+    values = dict(zip(_NAMES, _SYMBOLS, strict=True))
+
+    def named(quotient: re.Match[str]) -> str:
+        values[name := f"q{len(values)}"] = expression(quotient[1]) / expression(quotient[2])
+        return name
+
+    text = _QUOTIENT.sub(named, text)
+    terms = flint.fmpq_mpoly(text, flint.fmpq_mpoly_ctx.get(tuple(values))).to_dict()
     return sympy.Add(
         *(
-            sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *(s ** int(e) for s, e in zip(_SYMBOLS, powers, strict=True)))
+            sympy.Mul(
+                sympy.Rational(int(c.p), int(c.q)), *(s ** int(e) for s, e in zip(values.values(), powers, strict=True))
+            )
             for powers, c in terms.items()
         )
     )
