@@ -52,7 +52,7 @@ def test_one_time_work_reaches_every_worker_and_a_killed_worker_costs_nothing(be
     bench.run("verify", bench.path)
 
 
-def test_limits_and_faults_on_a_cluster(bench, cluster):
+def test_limits_and_faults_on_a_cluster(bench, cluster, monkeypatch):
     address, scheduler, *_ = cluster
     bench.arrange(VICTIM, "hang")
     fill = bench.start_fill("--scheduler", bench.folder / "scheduler.json")
@@ -67,6 +67,10 @@ def test_limits_and_faults_on_a_cluster(bench, cluster):
     bench.fill("--scheduler", address, "--job-time", "3s", "--memory", "500MB", "--attempts", 1, status=1)
     errors = dict(bench.ask("SELECT family, error FROM jobs WHERE state = 'failed'"))
     assert "sabotaged" in errors["SL3-7.2"] and "out of memory" in errors["SL3-7.3"] and "out of time" in errors[VICTIM]
+
+    with monkeypatch.context() as patch:
+        patch.setattr("welltempered.__version__", "99")
+        assert "the fill has 99" in bench.fill("--scheduler", address, status=1).stderr
 
     bench.relent("SL3-7.2")
     bench.relent("SL3-7.3")

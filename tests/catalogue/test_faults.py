@@ -149,6 +149,13 @@ def test_a_job_that_raises_is_recorded_and_retried_a_bounded_number_of_times(ben
     bench.assert_recovers("--attempts", 3, "--retry-failed")
 
 
+def test_a_broken_installation_is_no_fault_of_the_jobs(bench, monkeypatch):
+    (bench.folder / "threadpoolctl.py").write_text("raise SystemExit(3)")
+    monkeypatch.setenv("PYTHONPATH", str(bench.folder))
+    assert "check the installation" in bench.fill(status=1).stderr
+    assert bench.ask("SELECT DISTINCT failures FROM jobs") == [(0,)]
+
+
 def test_a_result_that_breaks_an_invariant_is_not_stored(bench):
     bench.arrange(VICTIM, "spoil")
     bench.fill("--attempts", 1, status=1)

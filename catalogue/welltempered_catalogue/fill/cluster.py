@@ -16,7 +16,7 @@ from welltempered.request.typed import shown
 from welltempered_catalogue.fill.orders import Ending, Order, Outcome
 
 try:
-    from distributed import Client, Future
+    from distributed import Client, Future, KilledWorker
     from distributed.comm.addressing import get_address_host_port
 
     from welltempered_catalogue.fill import remote
@@ -69,6 +69,7 @@ class ClusterPool:
         self._ended: queue.SimpleQueue[tuple[str, Outcome, remote.Entries]] = queue.SimpleQueue()
         self._threads: Counter[str] = Counter()
         self._counted = 0.0
+        self._fault = ""
 
     def has_room(self, size: float) -> bool:
         return len(self._running) < self._threads.total()
@@ -95,8 +96,12 @@ class ClusterPool:
         """On another thread, as it waits for the job to be run again if the worker dies with the result."""
         try:
             outcome, entries = future.result()
+        except KilledWorker:
+            outcome, entries = Outcome(Ending.FAILED, "each Dask worker that ran it was lost"), {}
         except BaseException as error:
-            outcome, entries = Outcome(Ending.FAILED, f"{type(error).__name__}: {error}"), {}
+            # A job's own faults come as outcomes. This one is the cluster's, and would fail every job in turn.
+            self._fault = f"{type(error).__name__}: {error}"
+            return
         self._ended.put((label, outcome, entries))
 
     def collect(self, timeout: float) -> list[tuple[str, Outcome]]:
@@ -107,13 +112,14 @@ class ClusterPool:
                 self._running.pop(label)[1].release()
                 remote.install(entries)
                 ended.append((label, outcome))
-        has_failure = any(outcome.ending is Ending.FAILED for _, outcome in ended)
-        if has_failure or time.monotonic() - self._counted > (RECOUNT_SECONDS if self._threads else 0):
+        fault = self._fault
+        if fault or time.monotonic() - self._counted > (RECOUNT_SECONDS if self._threads else 0):
             self._recount()
+        if fault and not ended:
+            raise OSError(f"the Dask cluster cannot run jobs ({fault}): install this welltempered on every machine")
         return ended
 
     def _recount(self) -> None:
-        """This also tells a lost scheduler, which is no fault of a job, from a failure."""
         try:
             if self._client.status != "running":
                 raise OSError("the connection is closed")

@@ -90,6 +90,8 @@ class Worker:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
             code = self._process.returncode or 0
+            if code > 0 and not self._is_ready:
+                raise OSError(f"a worker exited with {code} as it started: check the installation") from None
             cause = f"was ended by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with {code}"
             return self.abort(Ending.FAILED, f"its worker {cause}")
         if self.seconds > time_limit:
