@@ -1,4 +1,4 @@
-"""Runs the slabs side by side. They are plain Python, which threads would not speed up."""
+"""Runs plain Python side by side, which threads would not speed up: the walks of several complexes, or the slabs."""
 
 import multiprocessing
 import os
@@ -67,7 +67,7 @@ def _receive(pipes: list[Connection], results: dict[int, Result]) -> None:
         try:
             place, outcome, is_last = pipe.recv()
         except (EOFError, OSError):
-            raise ComputationError("a process that was crossing slabs has died, perhaps for lack of memory") from None
+            raise ComputationError("a process of the computation has died, perhaps for lack of memory") from None
         if isinstance(outcome, Exception):
             raise outcome
         results[place] = outcome
