@@ -90,6 +90,24 @@ Out<u32> twisted(In<u32, 1> coefficients, In<i32, 2> twists, In<u32, 1> roots, u
     return to_array(std::move(values), {rows, terms});
 }
 
+// Adds the twisted coefficients to their places in a dense matrix.
+void scatter(In<i32, 2> targets, In<i32, 2> twists, In<u32, 1> coefficients, In<u32, 1> roots, InOut<u32, 2> out, u32 p) {
+    const size_t rows = targets.shape(0), terms = targets.shape(1), width = out.shape(1), period = roots.size();
+    require(twists.size() == targets.size() && coefficients.size() == terms && out.shape(0) == rows, "the shapes differ");
+    const Modulus modulus(p);
+    const u32 *coefficient = coefficients.data(), *root = roots.data();
+    nb::gil_scoped_release released;
+    for (size_t r = 0; r < rows; r++) {
+        const i32 *target = targets.data() + r * terms, *twist = twists.data() + r * terms;
+        u32* row = out.data() + r * width;
+        for (size_t t = 0; t < terms; t++) {
+            if (target[t] < 0) continue;
+            require(size_t(target[t]) < width && size_t(twist[t]) < period, "a place or a twist is out of range");
+            row[target[t]] = modulus.reduce(row[target[t]] + u64(coefficient[t]) * root[twist[t]]);
+        }
+    }
+}
+
 // Entries in the same place are added, and zeros dropped.
 nb::tuple transpose(In<i64, 1> starts, In<i32, 1> columns, In<u32, 1> values, size_t width, u32 p) {
     require(values.size() == columns.size() && starts.size() <= INT32_MAX, "the shapes differ");
@@ -178,6 +196,7 @@ void bind_sparse(nb::module_& m) {
     m.def("claim_orbits", claim_orbits, "points"_a, "targets"_a, "twists"_a, "flips"_a, "slots"_a.noconvert(), "row"_a, "period"_a);
     m.def("mark_sources", mark_sources, "starts"_a, "columns"_a, "marks"_a.noconvert());
     m.def("twisted", twisted);
+    m.def("scatter", scatter, "targets"_a, "twists"_a, "coefficients"_a, "roots"_a, "out"_a.noconvert(), "p"_a);
     m.def("transpose", transpose);
     m.def("select_rows", select_rows, "starts"_a, "columns"_a, "values"_a, "chosen"_a, "places"_a, "pivots"_a.none(), "p"_a);
     m.def("monic_rows", monic_rows);

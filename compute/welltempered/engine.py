@@ -16,12 +16,14 @@ from welltempered.estimates import Estimate, estimate_complex
 from welltempered.estimates import estimate as flow_estimate
 from welltempered.family import ComplexKey, Operator, Task
 from welltempered.integral_estimates import integral_estimate
+from welltempered.processes import in_processes
 from welltempered.results import CellResult, ComplexResult, SpaceResult
 from welltempered.rings.abelian import on_free_part
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.lattices import Lattice
 from welltempered.rings.notation import notation_of
 from welltempered.rings.registry import lattice_of, vcd
+from welltempered.runtime import threads
 from welltempered.zigzag.costs import zigzag_estimate
 
 __all__ = [
@@ -41,6 +43,9 @@ __all__ = [
     "prepare",
     "vcd",
 ]
+
+# Complexes are built side by side from this much time in all, and within this much memory.
+SIDE_BY_SIDE = Estimate(seconds=4, bytes=6e9)
 
 
 class Route(Protocol):
@@ -68,9 +73,31 @@ def cohomology_of(task: Task) -> Route:
     return IntegralCohomology(task.family) if is_integral(task.family) else Cohomology(task.family)
 
 
+def _prepare_side_by_side(task: Task, route: Route) -> None:
+    """Where several costly complexes are missing, each core builds some into the cache."""
+    costs = {key: estimate_complex(key) for key in complexes_needed(task)}
+    if threads() == 1 or sum(cost.seconds for cost in costs.values()) < SIDE_BY_SIDE.seconds:
+        return
+    keys = [key for key, cost in costs.items() if threads() * cost.bytes < SIDE_BY_SIDE.bytes and not is_prepared(key)]
+    if len(keys) < 2 or not (degrees := [space.degree for space in route.spaces(task.degrees) if space.dimension]):
+        return
+    shares: list[list[ComplexKey]] = [[] for _ in range(min(threads(), len(keys)))]
+    for key in sorted(keys, key=lambda key: -costs[key].seconds):
+        min(shares, key=lambda share: sum(costs[each].seconds for each in share)).append(key)
+
+    def build(share: list[ComplexKey]) -> None:
+        for key in share:
+            prepare(key, degrees)
+
+    list(in_processes(build, shares))
+
+
 def compute_matrices(task: Task) -> list[SpaceResult]:
     """The spaces with their Hecke matrices, but without polynomials or eigenspaces."""
-    return cohomology_of(task).spaces(task.degrees, task.operators)
+    route = cohomology_of(task)
+    if isinstance(route, Cohomology):
+        _prepare_side_by_side(task, route)
+    return route.spaces(task.degrees, task.operators)
 
 
 def describe(space: SpaceResult, galois: bool) -> SpaceResult:

@@ -17,6 +17,7 @@ from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.pari import pari
 from welltempered.rings.prime_fields import embeddings, split_primes
 from welltempered.rings.registry import lattice_of
+from welltempered.runtime import listening
 
 
 def family(rank, character, **rest):
@@ -136,7 +137,8 @@ def test_a_space_too_large_to_prove_is_checked_and_agrees(rank, character, degre
 
 
 @pytest.mark.parametrize(
-    ("rank", "character", "l"), [(2, "13.4", 7), (3, "21.4", 5), (3, "7.6", 2), (4, "5.4", 2), (4, "9.1", 2)]
+    ("rank", "character", "l"),
+    [(2, "13.4", 7), (2, "301.1", 2), (3, "61.1", 2), (3, "21.4", 5), (3, "7.6", 2), (4, "5.4", 2), (4, "9.1", 2)],
 )
 def test_the_three_routes_through_a_formula_agree(rank, character, l):
     lattice, compared = lattice_of("Z", rank), 0
@@ -158,3 +160,15 @@ def test_results_depend_neither_on_threads_nor_on_what_else_is_asked(monkeypatch
     monkeypatch.setenv("WELLTEMPERED_THREADS", "3")
     together = spaces(3, "223.1", [(2, 1), (3, 2)], [2, 3])[1]
     assert (alone.basis, alone.operators[0]) == (together.basis, together.operators[0])
+
+
+def test_complexes_built_side_by_side_give_the_same_matrices(tmp_path, monkeypatch):
+    operators = [(2, 1), (3, 1), (3, 2)]
+    usual = spaces(3, "11.1", operators)
+    monkeypatch.setenv("WELLTEMPERED_CACHE", str(tmp_path))
+    monkeypatch.setenv("WELLTEMPERED_THREADS", "2")
+    monkeypatch.setattr(engine, "SIDE_BY_SIDE", engine.Estimate(0, 1e12))
+    stages = []
+    with listening(lambda stage, done, total: stages.append(stage)):
+        assert spaces(3, "11.1", operators) == usual
+    assert stages and not any("well-tempered" in stage for stage in stages)

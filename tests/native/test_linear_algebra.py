@@ -131,3 +131,15 @@ def test_a_column_out_of_range_is_refused():
     sparse = Sparse.of_table(np.array([[3]], np.int32), np.array([[1]], np.uint32), 4, 7)
     with pytest.raises(ValueError, match="out of range"):
         sparse.apply(np.zeros((3, 1), np.uint32))
+
+
+@given(SEEDS, PRIMES, SIZES, SIZES, SIZES)
+def test_scatter_is_the_dense_form_of_twisted_entries(seed, p, rows, width, terms):
+    generator = np.random.default_rng(seed)
+    targets, twists = (generator.integers(*ends, (rows, terms)).astype(np.int32) for ends in ((-1, width), (0, 3)))
+    coefficients, roots = (random_dense(generator, 1, count, p)[0] for count in (terms, 3))
+    entries = _native.twisted(coefficients, twists, roots, p)
+    assert np.array_equal(entries, coefficients.astype(np.int64) * roots[twists] % p)
+    out = np.zeros((rows, width), np.uint32)
+    _native.scatter(targets, twists, coefficients, roots, out, p)
+    assert np.array_equal(out, Sparse.of_table(targets, entries, width, p).apply(np.eye(width, dtype=np.uint32)))

@@ -14,10 +14,10 @@ import welltempered
 from welltempered import engine
 from welltempered.errors import ComputationError, RequestError, TooLargeError
 from welltempered.family import Family, Operator, Task
+from welltempered.processes import in_processes
 from welltempered.request.parse import parse_request
 from welltempered.zigzag import operators
 from welltempered.zigzag.lattices import diagonal
-from welltempered.zigzag.processes import in_processes
 from welltempered.zigzag.refined import refined_complex
 from welltempered.zigzag.spaces import ZigZagCohomology
 
@@ -199,7 +199,7 @@ def test_a_process_that_fails_or_dies_stops_the_others(monkeypatch):
 def test_no_process_outlives_a_parent_that_is_killed():
     script = """
 import os, time
-from welltempered.zigzag.processes import in_processes
+from welltempered.processes import in_processes
 list(in_processes(lambda _: os.write(1, b"started\\n") and time.sleep(120), [1, 2]))
 """
     environment = os.environ | {"WELLTEMPERED_THREADS": "2"}

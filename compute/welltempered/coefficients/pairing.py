@@ -140,54 +140,86 @@ class Pairing:
                         modular.add_product(matrix[lanes], images.T, cycles, each.residue.p)
         return matrices
 
-    def _translates(self, formula: Formula, source: int, scale: int) -> Iterator[tuple[int, Chain]]:
-        """The terms of the outputs on one cell, each written in all the ways that the cell's stabiliser allows."""
-        matrices, signs = self.cochains.acting(formula.stabilisers)[source]
-        whole = Chain(np.full(len(signs), source, np.int32), matrices, signs.astype(np.int64))
-        for cell, output in enumerate(formula.outputs):
-            terms = output[output.cells == source].scaled(scale // output.denominator // self.layouts[cell].group_order)
-            for run in spans(len(terms), ENTRIES // 64 // len(signs) + 1):
-                yield cell, whole.times(terms.matrices[run], terms.numerators[run])
+    def _translates(self, terms: Chain, stabiliser: tuple[np.ndarray, np.ndarray]) -> Iterator[Chain]:
+        """Terms on one cell, each written in all the ways that the cell's stabiliser allows."""
+        matrices, signs = stabiliser
+        whole = Chain(np.zeros(len(signs), np.int32), matrices, signs.astype(np.int64))
+        for run in spans(len(terms), ENTRIES // 64 // len(signs) + 1):
+            yield whole.times(terms.matrices[run], terms.numerators[run])
 
-    def _gather(self, cell: int, terms: Chain, points: np.ndarray, sums: list[np.ndarray]) -> bool:
-        """Adds up the cycles at the images of some points, each times the order of the group that fixes it."""
+    def _gather(self, cell: int, terms: Chain, points: np.ndarray, sums: list[np.ndarray], tally: bool) -> bool:
+        """Adds up the cycles at the images of some points, each times the order of the group that fixes it.
+
+        With `tally` it only counts how often each coordinate is met, which pays where they are met many times.
+        """
         move, layout = self.points.push(terms.matrices), self.layouts[cell]
         if move is None:
             return False
         residues = {each.residue.p: terms.residues(each.residue.p) for each in self.bases}
-        fixers = np.append(layout.fixers, 1)
+        inverses = [np.append(zeta[:1], zeta[:0:-1]) for zeta in self._zetas]
 
         def add(span: slice) -> None:
             targets, twists = move(points[span])
             _native.locate(targets, twists, layout.slots, self.points.period)
-            special = np.nonzero(fixers[targets] > 1)
-            weights = fixers[targets[special]]
+            if tally:
+                for each, zeta, out in zip(self.bases, inverses, sums, strict=True):
+                    _native.scatter(targets, twists, residues[each.residue.p], zeta, out[span], each.residue.p)
+                return
+            special = np.nonzero((layout.fixers[targets] > 1) & (targets >= 0))
+            weights = layout.fixers[targets[special]].astype(np.int64)
             targets = np.where(targets < 0, targets, targets + self.offsets[cell])
-            for each, zeta, out in zip(self.bases, self._zetas, sums, strict=True):
+            for each, zeta, out in zip(self.bases, inverses, sums, strict=True):
                 p, cycles = each.residue.p, each.cycles
-                entries = _native.twisted(residues[p], twists, np.append(zeta[:1], zeta[:0:-1]), p)
-                entries[special] = entries[special] * weights.astype(np.int64) % p
-                Sparse.of_table(cycles.places[targets], entries, len(cycles.cells), p).apply(
-                    cycles.values, out[span], True
-                )
+                entries = _native.twisted(residues[p], twists, zeta, p)
+                entries[special] = entries[special] * weights % p
+                images = Sparse.of_table(cycles.places[targets], entries, len(cycles.cells), p)
+                images.apply(cycles.values, out[span], add=True)
 
-        list(in_parallel(add, spans(len(points), min(ENTRIES, 2**25 // self.dimension) // len(terms) + 1)))
+        entries = ENTRIES if tally else min(ENTRIES, 2**25 // self.dimension)
+        list(in_parallel(add, spans(len(points), entries // len(terms) + 1)))
+        return True
+
+    def _add_output(
+        self, cell: int, pieces: Iterator[Chain], count: int, points: np.ndarray, sums: list[np.ndarray]
+    ) -> bool:
+        """Gathers the `count` terms, in pieces, that the image of one cell has on another."""
+        layout, support = self.layouts[cell], self._cycle_rows[cell]
+        if 4 * count < len(layout):
+            return all(self._gather(cell, terms, points, sums, tally=False) for terms in pieces)
+        tallies = self._zeros(len(points), len(layout))
+        if not all(self._gather(cell, terms, points, tallies, tally=True) for terms in pieces):
+            return False
+        special = np.flatnonzero(layout.fixers > 1)
+        for each, tally, out in zip(self.bases, tallies, sums, strict=True):
+            p = each.residue.p
+            tally[:, special] = tally[:, special] * layout.fixers[special].astype(np.int64) % p
+            for span in spans(len(support), 2**22 // self.dimension + 1):
+                cycles = each.cycles.rows(support[span] + self.offsets[cell])
+                modular.add_product(out, tally.take(support[span], axis=1), cycles, p)
         return True
 
     def backwards(self, formula: Formula) -> list[np.ndarray] | None:
         """None where the points cannot be pushed."""
         matrices = self._zeros(self.dimension, self.dimension)
         # Division is left to the end: the kernel is fastest on coefficients of 1 and -1.
-        scale = lcm(
-            *(each.denominator * layout.group_order for each, layout in zip(formula.outputs, self.layouts, strict=True))
-        )
+        divisors = [each.denominator * own.group_order for each, own in zip(formula.outputs, self.layouts, strict=True)]
+        scale = lcm(*divisors)
         for source, (layout, support) in enumerate(zip(self.layouts, self._cocycle_rows, strict=True)):
-            for span in spans(len(support), 2**24 // self.dimension + 1):
+            stabiliser = self.cochains.acting(formula.stabilisers)[source]
+            outputs = [
+                output[output.cells == source].scaled(scale // divisor)
+                for output, divisor in zip(formula.outputs, divisors, strict=True)
+            ]
+            widest = max(self.dimension, min(self.offsets[-1], 4 * layout.group_order * max(map(len, outputs))))
+            for span in spans(len(support), 2**25 // int(widest) // len(self.bases) + 1):
                 rows = support[span]
                 sums = self._zeros(len(rows), self.dimension)
-                for cell, terms in self._translates(formula, source, scale):
+                for cell, terms in enumerate(outputs):
                     report("Hecke operator", span.start, len(support))
-                    if not self._gather(cell, terms, layout.firsts[rows], sums):
+                    pieces, count = self._translates(terms, stabiliser), len(terms) * layout.group_order
+                    if len(self._cycle_rows[cell]) and not self._add_output(
+                        cell, pieces, count, layout.firsts[rows], sums
+                    ):
                         return None
                 orbits = (layout.group_order // layout.fixers[rows]).astype(np.int64)
                 for each, values, matrix in zip(self.bases, sums, matrices, strict=True):

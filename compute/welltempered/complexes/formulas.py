@@ -58,6 +58,8 @@ class Formula:
     def flattened(self, budget: float = np.inf) -> "Formula | None":
         """The same map without steps, or None where finding it takes more terms than the budget."""
         inputs, size = len(self.outputs), self.stabilisers.matrices.shape[1]
+        # Collecting a term tries its whole stabiliser, so large groups and matrices count for more.
+        costs = np.maximum(self.stabilisers.orders * size**2 / 1000, size**2 / 16)
         outputs = []
         for output in self.outputs:
             pending: dict[int, list[Chain]] = defaultdict(list)
@@ -66,7 +68,7 @@ class Formula:
             for node in reversed(range(inputs, len(self.stabilisers))):
                 if node in pending:
                     chain, step = Chain.sum(pending.pop(node)).collected(self.stabilisers), self.steps[node - inputs]
-                    if (budget := budget - len(chain) * len(step)) < 0:
+                    if (budget := budget - len(chain) * costs[step.cells].sum()) < 0:
                         return None
                     for child, part in step.times(chain.matrices, chain.numerators, chain.denominator).by_cell:
                         pending[child].append(part)

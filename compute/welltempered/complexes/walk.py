@@ -110,7 +110,7 @@ class Walk:
                 continue
             images = [mask]
             if len(permutations) > 1:
-                images = np.unique(bits[:, [place[i] for i in cones.members(mask)]].sum(axis=1)).tolist()
+                images = sorted(set(bits[:, [place[i] for i in cones.members(mask)]].sum(axis=1).tolist()))
                 seen.update(images)
             found = self._identify(cell.vertex, mask)
             if found is None:

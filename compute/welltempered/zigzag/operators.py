@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from welltempered.errors import ComputationError
+from welltempered.processes import in_processes
 from welltempered.runtime import report
 from welltempered.zigzag.cochains import Classes, Cochains
 from welltempered.zigzag.elimination import inverted
@@ -11,7 +12,6 @@ from welltempered.zigzag.hecketope import retract
 from welltempered.zigzag.lattices import Matrix, contains, diagonal, divided, identity, sublattices, times, up_to_sign
 from welltempered.zigzag.modules import Action
 from welltempered.zigzag.orbits import Cell, Chain, Term, locate, transport
-from welltempered.zigzag.processes import in_processes
 from welltempered.zigzag.refined import Slab, refined_complex
 from welltempered.zigzag.scalars import Rows
 
