@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from welltempered.rings.abelian import is_zero
-from welltempered.rings.hermite import echelon_modulo, from_flint, hermite_form
+from welltempered.rings.hermite import echelon_modulo, hermite_form
 from welltempered.rings.integer_rows import IntegerRows, eliminate
 from welltempered.rings.matrices import to_flint
 from welltempered.rings.prime_fields import split_primes
 from welltempered.rings.smith import quotient
+from welltempered.rings.squares import determinant, from_flint
 
 FACTORS = [0, 1, 1, 1, 2, 3, 12, 2**11, 3**7, 101, next(split_primes(1)), 10**30 + 57]
 
@@ -67,6 +68,14 @@ def test_unit_pivots_keep_the_kernel_and_the_cokernel(p, seed, rows, columns, ta
         assert [1] * len(used) + invariants(core) == invariants(matrix)
         assert not (matrix @ solutions)[used].any() and not (combinations.T @ matrix)[:, solved].any()
         assert (matrix @ solutions)[others].tolist() == (combinations.T @ matrix)[:, free].tolist() == core.tolist()
+
+
+@pytest.mark.parametrize("scale", [0, 1, 6, 2**70, 2**600])
+def test_large_determinants_are_flints(scale):
+    generator = np.random.default_rng(1)
+    left, right = generator.integers(-3, 4, (2, 45, 45)).astype(object)
+    square = left @ np.diag([scale] * 9 + [1] * 36) @ right
+    assert determinant(square) == to_flint(square).det()
 
 
 def test_substitution_goes_on_past_machine_words():

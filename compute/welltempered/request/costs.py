@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from welltempered import engine
+from welltempered.errors import TooLargeError
 from welltempered.family import ComplexKey, Task
 from welltempered.request.limits import Limits
 from welltempered.request.typed import shown
@@ -16,7 +17,13 @@ def check_complex(key: ComplexKey, limits: Limits) -> None:
 def check_task(task: Task, limits: Limits) -> None:
     """The task's own work, and each piece of one-time work that it needs."""
     cost = engine.estimate(task)
-    limits.check(f"rank {task.family.rank} at level {shown(task.family.level)[1:-1]}", cost.seconds, cost.bytes)
+    try:
+        limits.check(f"rank {task.family.rank} at level {shown(task.family.level)[1:-1]}", cost.seconds, cost.bytes)
+    except TooLargeError as error:
+        if task.family.over != "Z":
+            raise
+        ways = ["--primes none"] * bool(task.operators) + ["a lower --degree", "--fast"]
+        raise TooLargeError(f"{error}, or over Z try {' or '.join(ways)}") from None
     for key in reversed(engine.complexes_needed(task)):
         check_complex(key, limits)
 

@@ -5,6 +5,8 @@ so column j is meant modulo the j-th order. A denominator is prime to all the fi
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
+from math import prod
 
 import flint
 import numpy as np
@@ -13,7 +15,19 @@ from welltempered.rings.fields import BaseField
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import ExactMatrix
 
-FACTOR_BITS = 160  # a larger order is searched only for its small primes and a prime cofactor
+FACTOR_BITS = 160  # a larger number is searched only for primes of about SMOOTH_BITS
+SMOOTH_BITS = 40
+
+
+@lru_cache(256)
+def factored(order: int) -> tuple[frozenset[int], int]:
+    """The primes that are found in an order, and the composite factor that is left, or 1."""
+    parts = [flint.fmpz(order)]
+    if order.bit_length() > FACTOR_BITS:
+        parts = [part for part, _ in parts[0].factor_smooth(SMOOTH_BITS)]
+    parts = [p for part in parts for p, _ in (part.factor() if part.bit_length() <= FACTOR_BITS else [(part, 1)])]
+    primes = frozenset(int(part) for part in parts if part.is_probable_prime())
+    return primes, prod(int(part) for part in parts if int(part) not in primes)
 
 
 def torsion_primes(torsion: Sequence[int]) -> dict[int, int]:
@@ -22,10 +36,7 @@ def torsion_primes(torsion: Sequence[int]) -> dict[int, int]:
     >>> torsion_primes([2, 2, 156])
     {2: 3, 3: 1, 13: 1}
     """
-    primes = set()
-    for number in map(flint.fmpz, set(torsion)):
-        factors = number.factor() if number.bit_length() <= FACTOR_BITS else number.factor_smooth(40)
-        primes |= {int(p) for p, _ in factors if p.is_probable_prime()}
+    primes = {p for order in set(torsion) for p in factored(int(order))[0]}
     return {p: sum(order % p == 0 for order in torsion) for p in sorted(primes)}
 
 

@@ -11,27 +11,14 @@ import numpy as np
 
 from welltempered.errors import ComputationError
 from welltempered.rings import modular
-from welltempered.rings.integers import widened
-from welltempered.rings.matrices import integer_product, to_flint
+from welltempered.rings.integers import WORD, widened
+from welltempered.rings.matrices import integer_product
 from welltempered.rings.prime_fields import split_primes
+from welltempered.rings.squares import determinant, solve
 from welltempered.runtime import report
 
 SPARE_ROWS = 16
 SMALL_PRIMES = [p for p in range(100) if flint.fmpz(p).is_prime()]
-
-
-def from_flint(matrix: flint.fmpz_mat) -> np.ndarray:
-    entries = np.array(list(map(int, matrix.entries())), object)
-    return widened(entries.reshape(matrix.nrows(), matrix.ncols()), 1)
-
-
-def solve(square: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, int]:
-    """The x with square @ x = right, as numerators and their denominator."""
-    if not right.size:
-        return np.zeros(right.shape, np.int64), 1
-    solution = flint.fmpq_mat(to_flint(square)).solve(flint.fmpq_mat(to_flint(right)), algorithm="dixon")
-    numerators, denominator = flint.fmpq_mat(solution).numer_denom()
-    return from_flint(numerators), int(denominator)
 
 
 def echelon_modulo(matrix: np.ndarray, p: int) -> modular.Echelon:
@@ -46,7 +33,7 @@ def _pivot_row(rows: np.ndarray, modulus: int) -> tuple[np.ndarray, int]:
     """A combination of the rows that starts with the gcd of the modulus and all their first entries."""
     row, divisor = 0 * rows[0], modulus
     while divisor > 1 and len(others := np.flatnonzero(rows[:, 0] % divisor)):
-        other = rows[min(others[:8], key=lambda i: gcd(int(rows[i, 0]), modulus))]
+        other = rows[min(others[:8], key=lambda i: gcd(int(rows[i, 0]), modulus))] % modulus
         common = gcd(int(other[0]), divisor)
         factor = pow(int(other[0]) // common, -1, divisor // common)
         carry = (common - factor * int(other[0])) // divisor % modulus
@@ -58,12 +45,16 @@ def _triangle(rows: np.ndarray, modulus: int) -> np.ndarray:
     """A triangular basis of the lattice of the rows and the multiples of the modulus."""
     size = rows.shape[1]
     triangle = np.zeros((size, size), rows.dtype)
+    # Entries are reduced only when they are used, unless they might outgrow a machine word.
+    eager = rows.dtype != object and modulus**2 * size >= WORD
     for j in range(size):
         report("Hermite form", j, size)
+        rows[:, 0] %= modulus
         row, divisor = _pivot_row(rows, modulus)
         triangle[j, j:], triangle[j, j] = row, divisor
-        if len(moved := np.flatnonzero(rows[:, 0])):
-            rows[moved] = (rows[moved] - np.outer(rows[moved, 0] // divisor, row)) % modulus
+        moved = np.flatnonzero(rows[:, 0])
+        rest = rows[moved] - np.outer(rows[moved, 0] // divisor, row)
+        rows[moved] = rest % modulus if eager else rest
         if 1 < divisor < modulus:
             rows = np.vstack([rows, modulus // divisor * row % modulus])
         rows = rows[:, 1:]
@@ -117,12 +108,11 @@ def _sampled(rows: np.ndarray, modulus: int, generator: np.random.Generator) -> 
 
 def _index_multiple(rows: np.ndarray, independent: np.ndarray, generator: np.random.Generator) -> int:
     square, others = rows[independent], np.delete(rows, independent, axis=0)
-    report("determinants", 0)
-    multiple, previous = abs(int(to_flint(square).det())), 0
+    multiple, previous = abs(determinant(square)), 0
     while len(others) and multiple >= 2**31 and not 0 < previous < multiple * 2**31:
         picks = generator.integers(len(others), size=(2, len(square)))
         mixed = widened(square, 3) + widened(others[picks[0]], 3) - widened(others[picks[1]], 3)
-        multiple, previous = gcd(multiple, int(to_flint(mixed).det())), multiple
+        multiple, previous = gcd(multiple, determinant(mixed)), multiple
     return multiple
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from welltempered.rings.hermite import hermite_form, solve
+from welltempered.rings.hermite import hermite_form
 from welltempered.rings.integers import widened
 from welltempered.rings.pari import pari
+from welltempered.rings.squares import solve
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,13 +12,14 @@ import numpy as np
 
 from welltempered.cohomology.peeling import Kernel, peel
 from welltempered.errors import ComputationError
-from welltempered.rings.hermite import echelon_modulo, hermite_form, pivots_of, solve
+from welltempered.rings.hermite import echelon_modulo, hermite_form, pivots_of
 from welltempered.rings.integer_rows import IntegerRows
 from welltempered.rings.integers import widened
 from welltempered.rings.matrices import integer_product
 from welltempered.rings.prime_fields import split_primes
 from welltempered.rings.smith import Quotient, quotient
 from welltempered.rings.sparse import places_of
+from welltempered.rings.squares import solve
 
 TRIES = 20  # primes; one fails only by dividing a certain minor
 

@@ -28,6 +28,7 @@ from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
 from welltempered.resolutions import store
 from welltempered.results import OperatorResult, SpaceResult
+from welltempered.rings.abelian import factored
 from welltempered.rings.fields import BaseField, prime_factors
 from welltempered.rings.matrices import ExactMatrix
 from welltempered.rings.notation import character_note, notation_of
@@ -116,7 +117,7 @@ class IntegralCohomology(Cohomology):
             return [ExactMatrix(field, np.zeros((field.degree, 0, 0), np.int64))] * len(matrices)
         return [ExactMatrix(field, each) for each in over_extension(z, matrices, field.degree, field.characteristic)]
 
-    def _note(self) -> str:
+    def _note(self, largest: int) -> str:
         parity = parity_note(self.family)
         notes = [character_note(self.family)]
         if parity and self.family.over == "Z":
@@ -128,6 +129,8 @@ class IntegralCohomology(Cohomology):
             notes.append(f"fast mode: torsion at the stabilisers' primes ({primes}) is not found")
         if self._expanded:
             notes.append(f"the coefficients are Z[zeta_{self._values.order}], taken as an abelian group")
+        if (rest := factored(largest)[1]) > 1:
+            notes.append(f"the torsion has a composite factor of {rest.bit_length()} bits, whose primes are not known")
         return "; ".join(filter(None, notes))
 
     def space(self, degree: int, operators: Sequence[Operator] = ()) -> SpaceResult:
@@ -145,6 +148,6 @@ class IntegralCohomology(Cohomology):
             hashlib.sha256(f"{VERSION} {store.VERSION} {choices}".encode()).hexdigest()[:16],
             operators=tuple(map(OperatorResult, operators, self._matrices(group), [""] * len(operators))),
             torsion=None if p else tuple(filter(None, group.orders)),
-            note=self._note(),
+            note=self._note(max(group.orders, default=0) or 1),
             notation=notation_of(self.family.ring, operators, self.family),
         )

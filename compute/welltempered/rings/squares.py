@@ -1,0 +1,66 @@
+"""Solutions and determinants of large square matrices over Z."""
+
+from math import isqrt, prod
+
+import flint
+import numpy as np
+
+from welltempered.rings.integers import height, widened
+from welltempered.rings.matrices import to_flint
+from welltempered.rings.prime_fields import split_primes
+from welltempered.runtime import report
+
+SMALL = 40  # rows, up to which FLINT's own bound costs little
+
+
+def from_flint(matrix: flint.fmpz_mat) -> np.ndarray:
+    entries = np.array(list(map(int, matrix.entries())), object)
+    return widened(entries.reshape(matrix.nrows(), matrix.ncols()), 1)
+
+
+def solve(square: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, int]:
+    """The x with square @ x = right, as numerators and their denominator."""
+    if not right.size:
+        return np.zeros(right.shape, np.int64), 1
+    solution = flint.fmpq_mat(to_flint(square)).solve(flint.fmpq_mat(to_flint(right)), algorithm="dixon")
+    numerators, denominator = flint.fmpq_mat(solution).numer_denom()
+    return from_flint(numerators), int(denominator)
+
+
+def _hadamard(matrix: flint.fmpz_mat) -> int:
+    return isqrt(prod(int(sum(x * x for x in column)) for column in matrix.transpose().tolist())) + 1
+
+
+def _determinant_bound(square: np.ndarray) -> int:
+    """Hadamard's, once a triangular matrix has made the columns nearly orthogonal. Floats only choose that matrix."""
+    exact = to_flint(square)
+    if height(square) >= 2**500:
+        return _hadamard(exact)
+    with np.errstate(all="ignore"):
+        triangle = np.linalg.qr(square.astype(float), "r")
+        pivots = np.where(triangle.diagonal(), triangle.diagonal(), 1)
+        inverse = np.linalg.inv(np.triu(triangle / pivots[:, None], 1) + np.eye(len(square)))
+        scaled = np.nan_to_num(np.triu(inverse, 1) * 2.0**64, posinf=0, neginf=0) + 2.0**64 * np.eye(len(square))
+    change = flint.fmpz_mat([list(map(int, row)) for row in scaled.tolist()])
+    return min(_hadamard(exact), (_hadamard(exact * change) >> 64 * len(square)) + 1)
+
+
+def determinant(square: np.ndarray) -> int:
+    """The denominator of one solution is nearly all of it, and a few primes give the rest.
+
+    >>> determinant(np.diag(np.arange(1, 51))) == prod(range(1, 51))
+    True
+    """
+    exact = to_flint(square)
+    if len(square) <= SMALL or not flint.nmod_mat(exact, next(split_primes(1))).det():
+        return int(exact.det())
+    _, divisor = solve(square, np.random.default_rng(0).integers(-99, 99, (len(square), 1)))
+    bound, value, modulus = _determinant_bound(square) // divisor, 0, 1
+    for p in split_primes(1):
+        if modulus > 2 * bound:
+            break
+        report("determinant", modulus.bit_length(), bound.bit_length() + 1)
+        if divisor % p:
+            residue = int(flint.nmod_mat(exact, p).det()) * pow(divisor, -1, p)
+            value, modulus = value + (residue - value) * pow(modulus, -1, p) % p * modulus, modulus * p
+    return divisor * (value - modulus if 2 * value > modulus else value)
