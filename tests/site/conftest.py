@@ -169,7 +169,7 @@ def _invent(connection):
     write_space(connection, space_rows(_space(split, 1, [1])))
     write_space(connection, space_rows(_space(split, 1, [1, 2])), {"SL2-7.1-H1-a": ["SL2-7.1-H1-a", "SL2-7.1-H1-b"]})
 
-    root = "root(u^3 - u^2 + 2*u - 1, 0.5698)"
+    root = "polrootsreal(x^3 - x^2 + 2*x - 1)[1]"
     temperaments = (TemperamentResult(root, 0.5698, (1, 1), (2, 2)), TemperamentResult("1", 1.0, (1, 1), ()))
     cell = CellResult(0, ((1, 0),), (True,), ((1, 0), (0, 2)), 2, root, "1", ())
     complex_ = ComplexResult("W2-we3mwe2p1-5.1.1", "w^3-w^2+1", 2, Operator("5.1", 1), 6, (1,), temperaments, (cell,))

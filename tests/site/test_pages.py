@@ -130,7 +130,7 @@ def test_rare_shapes(invented):
     assert "70 × 70, for GP" in invented.words("SL2-5.1-gamma1-w10.0-H1")
     page = invented.get("SL2-5.1-gamma1-w10.0-H1-a").text
     assert '<details class="long">' in page and "the prime 3 would tell them apart" in page and "<b>" not in page
-    assert "root(u^3 - u^2 + 2*u - 1" in invented.words("W2-we3mwe2p1-5.1.1")
+    assert re.search("real root 1 of x3−x2.2x−1.*≈0.5698 to 1", invented.words("W2-we3mwe2p1-5.1.1"))
     assert "stood for what is SL2-7.1-H1-a and SL2-7.1-H1-b" in invented.words("SL2-7.1-H1-a")
     for address in ("", "about/completeness", "rho-e2", "tables-search/spaces", "search?level=1-9"):
         assert "<script>alert" not in invented.get(address).text

@@ -28,9 +28,9 @@ def ring(label: str) -> str:
     return r"\text{" + re.sub(r"[^A-Za-z0-9 ,.()-]", " ", label) + "}"
 
 
-def group(row: Any) -> str:
-    """The whole group of a space: SL_3(Z), or GL_2 of the integers of a field."""
-    integers = r"\mathbb{Z}" if row["ring"] == "Z" else rf"\mathcal{{O}}_{{{ring(row['ring'])}}}"
+def group(row: Any, is_short: bool = False) -> str:
+    """The whole group of a space: SL_3(Z), or GL_2 of the integers of a field, which the short form does not name."""
+    integers = r"\mathbb{Z}" if row["ring"] == "Z" else r"\mathcal{O}" + f"_{{{ring(row['ring'])}}}" * (not is_short)
     return rf"\mathrm{{{row['linear_group']}}}_{{{row['rank']}}}({integers})"
 
 

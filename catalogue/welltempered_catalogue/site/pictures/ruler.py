@@ -27,6 +27,12 @@ class Temperament:
         return re.fullmatch(r"[0-9/]+", self.u) is not None
 
     @property
+    def root(self) -> tuple[str, str] | None:
+        """For an algebraic number, its minimal polynomial and its place among the real roots, from 1."""
+        found = re.fullmatch(r"polrootsreal\((.+)\)\[([0-9]+)\]", self.u)
+        return (found[1], found[2]) if found else None
+
+    @property
     def short(self) -> str:
         return self.u if self.is_rational and len(self.u) < 10 else f"≈{self.approximation:.4g}"
 
