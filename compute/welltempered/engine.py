@@ -7,14 +7,16 @@ from typing import Protocol
 
 import numpy as np
 
+from welltempered.cohomology.brandt import BrandtCohomology
 from welltempered.cohomology.integral.spaces import IntegralCohomology, is_integral
 from welltempered.cohomology.spaces import Cohomology
 from welltempered.complexes import store
 from welltempered.complexes.description import cell_results, sublattice_count, temperament_results
+from welltempered.complexes.double_cosets import double_cosets
 from welltempered.errors import RequestError
 from welltempered.estimates import Estimate, estimate_complex
 from welltempered.estimates import estimate as flow_estimate
-from welltempered.family import ComplexKey, Operator, Task
+from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.integral_estimates import integral_estimate
 from welltempered.processes import in_processes
 from welltempered.results import CellResult, ComplexResult, SpaceResult
@@ -22,7 +24,7 @@ from welltempered.rings.abelian import on_free_part
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.lattices import Lattice
 from welltempered.rings.notation import notation_of
-from welltempered.rings.registry import lattice_of, vcd
+from welltempered.rings.registry import lattice_of, needs_ideal_classes, scalar_k, vcd
 from welltempered.runtime import threads
 from welltempered.zigzag.costs import zigzag_estimate
 
@@ -70,6 +72,8 @@ def cohomology_of(task: Task) -> Route:
         return ZigZagCohomology(task.family)
     if task.method != "flow":
         raise RequestError(f"the method {task.method} is not supported: give flow or zigzag")
+    if needs_ideal_classes(task.family.ring, task.family.rank):
+        return BrandtCohomology(task.family)
     return IntegralCohomology(task.family) if is_integral(task.family) else Cohomology(task.family)
 
 
@@ -119,8 +123,9 @@ def compute(task: Task) -> list[SpaceResult]:
     return [describe(space, task.galois) for space in compute_matrices(task)]
 
 
-def _needs_complex(operator: Operator, rank: int) -> bool:
-    return operator.kind != "diamond" and operator.k != rank
+def _needs_complex(operator: Operator, family: Family) -> bool:
+    is_scalar = operator.kind == "diamond" or operator.k == scalar_k(family.ring, family.rank)
+    return not is_scalar and not needs_ideal_classes(family.ring, family.rank)
 
 
 def complexes_needed(task: Task) -> list[ComplexKey]:
@@ -128,14 +133,14 @@ def complexes_needed(task: Task) -> list[ComplexKey]:
     if task.method == "zigzag":
         return []
     family = task.family
-    operators = [operator for operator in task.operators if _needs_complex(operator, family.rank)]
+    operators = [operator for operator in task.operators if _needs_complex(operator, family)]
     plain = (replace(operator, kind="T") if operator.kind == "U" else operator.unsigned for operator in operators)
     return [ComplexKey(family.ring, family.rank, operator) for operator in dict.fromkeys(plain)]
 
 
 def _cosets(key: ComplexKey) -> tuple[Lattice, list[np.ndarray]]:
     lattice = lattice_of(key.ring, key.rank)
-    return lattice, lattice.sublattices(key.operator)
+    return lattice, double_cosets(lattice, key.operator)
 
 
 def _degrees(lattice: Lattice, degrees: Iterable[int] | None) -> tuple[int, ...]:

@@ -4,7 +4,7 @@ The constants are fitted to runs on two cores. Every figure is a float, so that 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import flint
@@ -12,10 +12,12 @@ import flint
 from welltempered.coefficients.registry import field_of
 from welltempered.coefficients.subgroups import block_sizes, log_index
 from welltempered.coefficients.user_modules import UserFamily
-from welltempered.family import ComplexKey, Family, Operator, Task
+from welltempered.family import ComplexKey, Family, Operator, Task, ring_kind
+from welltempered.rings.algebras import Algebra
 from welltempered.rings.field_rings import field_ring
 from welltempered.rings.ideals import ideal_labelled
 from welltempered.rings.number_fields import NumberField
+from welltempered.rings.registry import algebra_of, scalar_k
 
 HUGE = 1e60
 BASE_BYTES = 1.5e8
@@ -64,6 +66,12 @@ class Shape:
             0.05 + 1e-3 * cells, cells, 0.05 if forms == 4 else 0.006, cells * power(2, 2 + forms / 3), dimension
         )
 
+    @staticmethod
+    def over_algebra(algebra: Algebra, rank: int) -> "Shape":
+        forms = algebra.forms(rank)
+        cells = power(algebra.discriminant, rank**2) / 6
+        return Shape(0.05 + 1e-3 * cells, cells, 0.006, cells * 10, 0.5)
+
 
 def power(base: float, exponent: float) -> float:
     """At most HUGE, for numbers of any size."""
@@ -72,13 +80,23 @@ def power(base: float, exponent: float) -> float:
 
 def _shape(ring: str, rank: int) -> Shape:
     rank = min(rank, 100)
-    return Shape.over_z(rank) if ring == "Z" else Shape.over_field(field_ring(ring).field, rank)
+    match ring_kind(ring):
+        case "integers":
+            return Shape.over_z(rank)
+        case "field":
+            return Shape.over_field(field_ring(ring).field, rank)
+        case "algebra":
+            return Shape.over_algebra(algebra_of(ring), rank)
 
 
 def _points(family: Family) -> float:
     """The index of the subgroup."""
     level, rank = family.level_norm, family.rank
-    if family.ring != "Z":
+    if (kind := ring_kind(family.ring)) == "algebra":
+        algebra = algebra_of(family.ring)
+        split = log_index(replace(family, rank=min(rank * algebra.degree, 200)))
+        return power(math.e, algebra.centre_degree * split) * (1 + (family.group == "SL" and algebra.has_real_matrices))
+    if kind == "field":
         field = field_ring(family.ring).field
         norms = [prime.norm for prime, _ in ideal_labelled(field, family.level).factors]
         classes = power(rank, field.unit_rank) * len(field.order.torsion_units) / 2 if family.group == "SL" else 1
@@ -92,14 +110,14 @@ def _values(family: Family) -> tuple[float, float]:
         return family.module.size, math.log2(family.module.size) + 1
     weight = family.highest_weight[: family.rank]
     logarithm = sum(math.log(1 + (a - b) / (j - i)) for (i, a), (j, b) in combinations(enumerate(weight), 2))
-    factors = 1 if family.ring == "Z" else field_ring(family.ring).field.degree  # one for each embedding
+    factors = field_ring(family.ring).field.degree if ring_kind(family.ring) == "field" else 1  # one for each embedding
     return power(math.e, factors * logarithm), factors * sum(w - weight[-1] for w in weight)
 
 
 def _for_values(task: Task, shape: Shape, points: float, dimension: float, terms: float) -> Estimate:
     """What a module adds for one sign: the entries are blocks, and the heights need more primes."""
     family, (values, degree) = task.family, _values(task.family)
-    if family.characteristic and family.ring == "Z" and family.level_norm <= 10**9:
+    if family.characteristic and ring_kind(family.ring) != "field" and family.level_norm <= 10**9:
         values *= _order_modulo(family.characteristic, field_of(family).order)
     if values == 1:
         # A power of the determinant only makes the numbers long.
@@ -138,12 +156,14 @@ def _field_degree(family: Family) -> int:
     """The number of embeddings of Q(eta) that are computed."""
     if family.characteristic or family.level_norm > 10**9:
         return 1
-    if family.ring != "Z" and family.level_norm > 10**6:  # its order would take a table of all the residues
+    # Its order would take a table of all the residues.
+    if ring_kind(family.ring) == "field" and family.level_norm > 10**6:
         return 1 if family.character.endswith(".1") else family.level_norm // 4
     return int(flint.fmpz(field_of(family).order).euler_phi())
 
 
-def _sublattices(operator: Operator, rank: int) -> float:
+def _sublattices(operator: Operator, ring: str, rank: int) -> float:
+    rank = scalar_k(ring, rank)
     if operator.kind == "matrix":
         norms = [Operator(divisor, 0).norm for divisor in operator.prime.split(",")]
         return 2 * power(math.e, sum(math.log(b / a) for a, b in combinations(norms, 2)))
@@ -164,14 +184,14 @@ class Sizes:
 
 def sizes_of(task: Task) -> Sizes:
     family, (values, degree) = task.family, _values(task.family)
-    counts = tuple(_sublattices(operator, family.rank) for operator in task.operators)
+    counts = tuple(_sublattices(operator, family.ring, family.rank) for operator in task.operators)
     values, bits = power(values * _field_degree(family), 1), 0 if family.characteristic else 2 * degree
     return Sizes(_shape(family.ring, family.rank), power(_points(family), 1), values, bits, counts)
 
 
 def estimate_complex(key: ComplexKey) -> Estimate:
     shape = _shape(key.ring, key.rank)
-    orbits = shape.orbits * _sublattices(key.operator, key.rank)
+    orbits = shape.orbits * _sublattices(key.operator, key.ring, key.rank)
     return Estimate(shape.retract_seconds + 1e-3 * orbits, BASE_BYTES + 3e4 * orbits)
 
 
@@ -192,7 +212,9 @@ def estimate(task: Task) -> Estimate:
         dimension = min(2 + shape.dimension * size * values + (size * values) ** 0.5 / 10, HUGE)
     copies = 1 if family.characteristic else 3 * _field_degree(family)
     solving = 5e-3 + 5e-7 * size + 2e-10 * size * (core + dimension) + 2e-11 * core**3
-    terms = sum(30 * shape.orbits * _sublattices(operator, family.rank) / 10 for operator in task.operators)
+    terms = sum(
+        30 * shape.orbits * _sublattices(operator, family.ring, family.rank) / 10 for operator in task.operators
+    )
     # Over a number field the formulas are long, and run step by step at every point.
     moved = min(size, 30 * dimension) if shape.dimension is None else points
     acting = 1e-3 * len(task.operators) + terms * moved * (1e-8 + 1e-10 * dimension)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal
 
 
 def slug(text: str) -> str:
@@ -11,6 +12,17 @@ def slug(text: str) -> str:
     ('Qsqrtm5', 'm1_7', 'we3mwe2p1')
     """
     return re.sub(r"[^A-Za-z0-9._]", "", text.translate(str.maketrans("-+^,;:/", "mpe___d")))
+
+
+def ring_kind(ring: str) -> Literal["integers", "field", "algebra"]:
+    """What a ring's name stands for. Only over a field are levels and primes ideals, and not whole numbers.
+
+    >>> [ring_kind(ring) for ring in ("Z", "Q(sqrt(-5))", "(-1,7)")]
+    ['integers', 'field', 'algebra']
+    """
+    if ring == "Z":
+        return "integers"
+    return "algebra" if re.match(r"\([^w]*,|disc|order", ring, re.IGNORECASE) else "field"
 
 
 @dataclass(frozen=True, order=True)
@@ -62,7 +74,8 @@ class Operator:
 
     The other kinds are "U" (the same sum, for l dividing the level), "Tm" (all sublattices of index m), "diamond",
     and "matrix" (the double coset of an integer matrix, with its elementary divisors as `prime`, such as "1,1,6").
-    For SL_n, a minus sign before these stands for a negative determinant.
+    For SL_n, a minus sign before these stands for a negative determinant. Over a division algebra, T(l,k) sums over
+    the M between lL and L of reduced norm l^k.
 
     >>> Operator("2", 1).label, Operator("10", 0, "Tm").label
     ('T(2,1)', 'T_10')

@@ -1,15 +1,14 @@
 """The cochains of a family over a number field."""
 
 from dataclasses import replace
+from functools import partial
 
 from welltempered.coefficients.cochains import Cochains
 from welltempered.coefficients.field_points import SpecialPoints, gamma0_points
 from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.parallel_weights import parallel_weight
 from welltempered.coefficients.points import Points
-from welltempered.coefficients.scalar import ScalarCochains
-from welltempered.coefficients.vector import VectorCochains
-from welltempered.complexes.cells import Complex
+from welltempered.coefficients.vector import cochains_on
 from welltempered.complexes.store import retract_of
 from welltempered.errors import RequestError
 from welltempered.family import Family
@@ -32,12 +31,7 @@ def field_module(family: Family, lattice: FieldLattice) -> Module:
 
 def field_cochains(family: Family, lattice: FieldLattice, field: BaseField) -> list[Cochains]:
     retract, points, module = retract_of(lattice), field_points(family, lattice), field_module(family, lattice)
-
-    def on(complex_: Complex) -> Cochains:
-        if isinstance(module, TrivialModule) and (field.degree == 1 or not field.characteristic):
-            return ScalarCochains(complex_, points)
-        return VectorCochains(complex_, points, module, field)
-
+    on = partial(cochains_on, points=points, module=module, field=field)
     cochains = on(retract)
     if family.group == "SL":
         # The power of a fundamental unit in the determinant is a class in H^1, whose cup product weights the faces.

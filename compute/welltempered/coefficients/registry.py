@@ -2,29 +2,36 @@
 
 import numpy as np
 
+from welltempered.coefficients.algebras import algebra_points, check_over_algebra
 from welltempered.coefficients.cochains import Cochains
 from welltempered.coefficients.highest_weights import highest_weight
 from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.number_fields import field_cochains
-from welltempered.coefficients.scalar import ScalarCochains
 from welltempered.coefficients.subgroups import contains_minus_one, points_of
 from welltempered.coefficients.user_modules import UserFamily
-from welltempered.coefficients.vector import VectorCochains
+from welltempered.coefficients.vector import cochains_on
 from welltempered.complexes.store import retract_of
-from welltempered.family import Family
+from welltempered.family import Family, ring_kind
+from welltempered.rings.algebra_lattices import AlgebraLattice
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.field_lattices import FieldLattice
 from welltempered.rings.field_rings import field_ring
 from welltempered.rings.fields import BaseField
 from welltempered.rings.quotients import IdealCharacter
-from welltempered.rings.registry import lattice_of
+from welltempered.rings.registry import algebra_of, lattice_of
 
 
 def field_of(family: Family) -> BaseField:
-    if family.ring != "Z":
+    if ring_kind(family.ring) == "field":
         character = IdealCharacter.from_label(field_ring(family.ring).field, family.character)
         return BaseField(family.characteristic, character.order)
     return BaseField(family.characteristic, DirichletCharacter.from_label(family.character).order)
+
+
+def check_supported(family: Family) -> None:
+    """Refuses, before any work, a subgroup or coefficients that the ring does not have."""
+    if ring_kind(family.ring) == "algebra":
+        check_over_algebra(family, algebra_of(family.ring))
 
 
 def module_of(family: Family) -> Module:
@@ -40,14 +47,14 @@ def cochains_of(family: Family) -> list[Cochains]:
     if isinstance(lattice, FieldLattice):
         return field_cochains(family, lattice, field_of(family))
     retract, module, field = retract_of(lattice), module_of(family), field_of(family)
-    if isinstance(module, TrivialModule) and (field.degree == 1 or not field.characteristic):
-        return [ScalarCochains(retract, points) for points in points_of(family)]
-    return [VectorCochains(retract, points, module, field) for points in points_of(family)]
+    blocks = [algebra_points(family, lattice)] if isinstance(lattice, AlgebraLattice) else points_of(family)
+    return [cochains_on(retract, points, module, field) for points in blocks]
 
 
 def parity_note(family: Family) -> str:
     """Where -1 lies in the subgroup and acts on the coefficients by -1, the reason why all the cohomology is zero."""
-    if family.ring != "Z" or family.characteristic == 2 or not contains_minus_one(family):
+    kind = ring_kind(family.ring)
+    if kind == "field" or family.characteristic == 2 or (kind == "integers" and not contains_minus_one(family)):
         return ""
     module, odd = module_of(family), DirichletCharacter.from_label(family.character).is_odd
     if module.traces(-np.eye(family.rank, dtype=np.int64)[None]) != [module.size if odd else -module.size]:

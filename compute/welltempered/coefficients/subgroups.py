@@ -9,11 +9,13 @@ import numpy as np
 from welltempered.coefficients.cosets import CosetPoints, FlagPoints, MatrixPoints, VectorPoints
 from welltempered.coefficients.points import Points, ProjectivePoints
 from welltempered.errors import RequestError
-from welltempered.family import Family, Operator
+from welltempered.family import Family, Operator, ring_kind
+from welltempered.rings.algebra_lattices import why_no_sublattices
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.fields import prime_factors
 from welltempered.rings.integers import determinants
 from welltempered.rings.matrix_groups import MatrixGroup, generated_units
+from welltempered.rings.registry import algebra_of
 
 
 def block_sizes(family: Family) -> tuple[int, ...] | None:
@@ -55,8 +57,8 @@ def takes_nebentype(family: Family) -> bool:
 
 def why_undefined(family: Family, operator: Operator) -> str:
     """Empty where the operator is defined for the subgroup."""
-    if family.ring != "Z":
-        return ""
+    if (kind := ring_kind(family.ring)) != "integers":
+        return why_no_sublattices(algebra_of(family.ring), family.rank, operator) if kind == "algebra" else ""
     level, rank = family.level_norm, family.rank
     if operator.kind == "matrix":
         determinant = math.prod(map(int, operator.prime.split(",")))

@@ -10,10 +10,11 @@ from welltempered.coefficients.block_maps import BlockMap, chains_map
 from welltempered.coefficients.cochains import Bases, Cochains, Diamond
 from welltempered.coefficients.invariants import Invariants
 from welltempered.coefficients.matchings import match
-from welltempered.coefficients.modules import Module
+from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.orbits import Incidences, Orbits, find_orbits
 from welltempered.coefficients.points import Points
 from welltempered.coefficients.roots import Roots
+from welltempered.coefficients.scalar import ScalarCochains
 from welltempered.coefficients.vector_steps import pair_by_steps
 from welltempered.complexes.cells import Complex
 from welltempered.complexes.chains import Chain
@@ -156,3 +157,10 @@ def _paired(operator: Sparse, bases: Bases) -> np.ndarray:
     if len(z.cells) == bases.dimension and np.array_equal(z.values, np.eye(bases.dimension, dtype=np.uint32)):
         return pulled
     return modular.product(z.values.T, pulled, operator.p)
+
+
+def cochains_on(retract: Complex, points: Points, module: Module, field: BaseField) -> Cochains:
+    """Scalar cochains where they serve, as they are faster."""
+    if isinstance(module, TrivialModule) and (field.degree == 1 or not field.characteristic):
+        return ScalarCochains(retract, points)
+    return VectorCochains(retract, points, module, field)

@@ -15,6 +15,7 @@ from welltempered.coefficients.vector import VectorCochains
 from welltempered.cohomology.extensions import ExtensionSolver
 from welltempered.cohomology.solutions import ExactSolver, ModularSolver, Solution, Terms
 from welltempered.complexes import cache
+from welltempered.complexes.double_cosets import double_cosets
 from welltempered.complexes.store import formulas_of
 from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
@@ -54,7 +55,10 @@ class Cohomology:
     def __init__(self, family: Family, primes: Sequence[int] = ()) -> None:
         self.family, self.field = family, field_of(family)
         self.lattice = lattice_of(family.ring, family.rank)
-        self._solvers = [self._solver(cochains, primes) for cochains in cochains_of(family)]
+        self._solvers = [self._solver(cochains, primes) for cochains in self._cochains()]
+
+    def _cochains(self) -> list[Cochains]:
+        return cochains_of(self.family)
 
     def _solver(self, cochains: Cochains, primes: Sequence[int]) -> ExactSolver | ModularSolver:
         p = self.field.characteristic
@@ -69,7 +73,7 @@ class Cohomology:
         return ModularSolver(cochains, Residue(p, -self.field.modulus[0] % p))
 
     def _terms(self, operator: Operator, degree: int) -> Terms:
-        cosets = self.lattice.sublattices(operator.unsigned)
+        cosets = double_cosets(self.lattice, operator.unsigned)
         terms = [formulas_of(self.lattice, a, degree) for a in cosets]
         if operator.kind == "diamond":
             return [Diamond(each.stepwise, each.flattest) for each in terms]

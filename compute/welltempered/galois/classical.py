@@ -93,6 +93,9 @@ class Classical(Theory):
         characters = [partition for partition in twisted if len(partition) == len(weights) and partition != plain]
         return [[*partitions(weights), *characters], [each for each in twisted if len(each) < len(weights)]]
 
+    def _allows(self, shape: Shape) -> bool:
+        return self.space.field.characteristic == 2 or is_odd(shape)
+
     @cached_property
     def _shapes(self) -> Callable[[int, DirichletCharacter], tuple[list[Shape], list[Shape]]]:
         """By round and nebentype: the shapes of the whole representation, and those with a block left out."""
@@ -101,7 +104,7 @@ class Classical(Theory):
         def listed(stage: int, eta: DirichletCharacter) -> tuple[list[Shape], list[Shape]]:
             ramification, whole, pieces = Ramification.of(self.family), [], []
             for shape in (s for partition in self._partitions[stage] for s in shapes(partition, ramification, eta)):
-                if self.space.field.characteristic == 2 or is_odd(shape):
+                if self._allows(shape):
                     impure = [i for i, block in enumerate(shape) if not is_pure(block.hodge_tate)]
                     whole += [shape] * (not impure)
                     left_out = (i for i in range(len(shape)) if len(shape) > 1 and impure in ([], [i]))

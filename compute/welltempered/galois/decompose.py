@@ -1,9 +1,11 @@
 """From the Hecke matrices of a space to its eigenspaces, with their fields, Hecke polynomials and representations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from welltempered.coefficients.registry import field_of
 from welltempered.coefficients.user_modules import UserFamily
+from welltempered.family import ring_kind
+from welltempered.galois.algebras import over_algebra
 from welltempered.galois.classical import Classical
 from welltempered.galois.hecke_fields import HeckeField
 from welltempered.galois.number_fields import OverField
@@ -15,14 +17,15 @@ from welltempered.results import EigenspaceResult, SpaceResult
 from welltempered.rings.orbits import letters
 from welltempered.runtime import report
 
+_THEORIES: dict[str, Callable[..., Theory]] = {"integers": Classical, "field": OverField, "algebra": over_algebra}
+
 
 def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lower: Lower | None) -> Theory:
     """The one place that chooses by the ring."""
     # Over Z a nebentype's ring is taken as an abelian group, where no root of unity can be named.
     if isinstance(space.family, UserFamily) or space.field.order != field_of(space.family).order:
         return Unweighted(space, systems, labels, lower)
-    theory = Classical if space.family.ring == "Z" else OverField
-    return theory(space, systems, labels, lower)
+    return _THEORIES[ring_kind(space.family.ring)](space, systems, labels, lower)
 
 
 def _eigenspace(theory: Theory, orbit: SystemOrbit, label: str) -> EigenspaceResult:

@@ -11,6 +11,7 @@ from welltempered.family import Task
 from welltempered.galois.fits import Target
 from welltempered.galois.spectrum import Spectrum, spectrum
 from welltempered.galois.theory import Lower, Theory
+from welltempered.rings.registry import vcd
 
 # People work over F_p to reach what is too large over Q. The size is N^(n-1) times the dimension of the coefficients.
 SIZE_LIMIT = 130_000
@@ -20,18 +21,18 @@ DIMENSION_LIMIT = 400
 
 class Lifts:
     def __init__(self, theory: Theory, lower: Lower) -> None:
-        self._theory, self._lower, self._family = theory, lower, replace(theory.family, over="Q")
+        self._theory, self._lower, self._family = theory, lower, replace(theory.space.family, over="Q")
         self._spectra: dict[int, Spectrum] = {}
 
     @cached_property
     def _dimensions(self) -> dict[int, int] | None:
         """In characteristic 0: the space's own degree first, and if that has the same dimension, alone."""
         theory, space = self._theory, self._theory.space
-        n, pairs = self._family.rank, list(combinations(enumerate(theory.hodge_tate), 2))
+        n, pairs = len(theory.hodge_tate), list(combinations(enumerate(theory.hodge_tate), 2))
         module = prod(b - a for (_, a), (_, b) in pairs) // prod(j - i for (i, _), (j, _) in pairs)
         if self._family.level_norm ** (n - 1) * module > SIZE_LIMIT:
             return None
-        degrees = range(n * (n - 1) // 2 + 1)
+        degrees = range(vcd(self._family.ring, self._family.rank) + 1)
         found = self._of_degrees([i for i in degrees if i == space.degree])
         return found if self._all_lift(found) else found | self._of_degrees([i for i in degrees if i != space.degree])
 

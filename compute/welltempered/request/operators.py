@@ -10,6 +10,7 @@ from welltempered.request.limits import Limits
 from welltempered.request.matrices import matrix_texts
 from welltempered.request.readers import Choice, RingReader
 from welltempered.request.typed import as_text
+from welltempered.rings.registry import scalar_k
 
 _FLAGS = {"T": "primes", "U": "u_primes", "Tm": "tm", "diamond": "diamond", "matrix": "matrix"}
 _UNSUITED = {
@@ -79,8 +80,9 @@ def parse_operators(
         elif not isinstance(value, list | tuple) or value:
             text = as_text(value, name)
             choices[kind] = [] if text.lower() == "none" else read[kind](text, name, limits)
+    top = scalar_k(reader.name, rank)
     if "k" in flags:
-        ks = tuple(limits.ranges(flags["k"], "--k", least=1, most=rank))
+        ks = tuple(limits.ranges(flags["k"], "--k", least=1, most=top))
         return Operators(reader, choices, {"T": ks, "U": ks})
     # U(l,n) is eta(l) = 0, so it is computed only when asked for.
-    return Operators(reader, choices, {"T": tuple(range(1, rank + 1)), "U": tuple(range(1, max(rank, 2)))})
+    return Operators(reader, choices, {"T": tuple(range(1, top + 1)), "U": tuple(range(1, max(top, 2)))})

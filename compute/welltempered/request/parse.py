@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from welltempered.coefficients.registry import check_supported
 from welltempered.coefficients.subgroups import takes_nebentype
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import ComplexKey, Family, Operator, Task
@@ -15,7 +16,7 @@ from welltempered.request.matrices import matrix_texts
 from welltempered.request.operators import Operators, parse_operators
 from welltempered.request.readers import reader_for
 from welltempered.request.typed import as_text, one_of, shown, whole_number, yes_or_no
-from welltempered.rings.registry import vcd
+from welltempered.rings.registry import scalar_k, vcd
 
 LIMIT_FLAGS = ("limit_time", "limit_memory", "limit_count")
 FAMILY_FLAGS = ("rank", "level", "character", "group", "subgroup", "weight", "sym", "highest_weight", "over", "ring")
@@ -124,6 +125,8 @@ def parse_request(**flags: object) -> Request:
         not yes_or_no(given.get("no_galois", False), "--no-galois"),
         limits,
     )
+    for level in levels:
+        check_supported(request.family(level, f"{level}.1"))
     request.operators.check(request.family(level, f"{level}.1") for level in levels)
     request.check_each()
     # What is left may cost time in proportion to a level, so it comes after the check of size.
@@ -150,7 +153,7 @@ def parse_complex(**flags: object) -> ComplexKey:
         found = [Operator(",".join(reader.elementary_divisors(t, "--matrix", rank, "GL")), 0, "matrix") for t in texts]
     else:
         primes = reader.primes(as_text(given["prime"], "--prime"), "--prime", limits)
-        ks = limits.ranges(given.get("k", 1), "--k", least=1, most=rank)
+        ks = limits.ranges(given.get("k", 1), "--k", least=1, most=scalar_k(reader.name, rank))
         found = [Operator(prime.label, k) for prime in primes for k in ks]
     if len(found) != 1:
         raise RequestError("a complex belongs to one operator: give one prime and one k, or one matrix")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from welltempered.family import ring_kind
 from welltempered.request.limits import Limits
 from welltempered.request.typed import as_text
 
@@ -52,11 +53,17 @@ class RingReader(Protocol):
 
 def reader_for(ring: object) -> RingReader:
     """The reader of the ring that `--ring` names."""
-    text = as_text(ring, "--ring")
+    from welltempered.rings.algebras import Algebra
+
+    text = ring.name if isinstance(ring, Algebra) else as_text(ring, "--ring")
     if text.upper() in ("Z", "ZZ", "Q", "QQ"):
         from welltempered.request.integers import IntegerReader
 
         return IntegerReader()
+    if ring_kind(text) == "algebra":
+        from welltempered.request.algebras import AlgebraReader
+
+        return AlgebraReader(text)
     from welltempered.request.number_fields import FieldReader
 
     return FieldReader(text)

@@ -30,6 +30,7 @@ class Lattice(ABC):
     definite_form: list[int]  # the coordinates of some positive definite form
     weights: tuple[Fraction, ...] = ()  # the values of the paper's phi, the largest being 1; empty where it is constant
     reals: RealField | None = None  # where the coordinates of forms lie, if not in Q
+    lists_every_sublattice = False  # whether `sublattices` leaves it to `double_cosets` to take one in each orbit
 
     @property
     def key(self) -> str:

@@ -2,22 +2,53 @@
 
 from functools import cache
 
+from welltempered.family import ring_kind
+from welltempered.rings.algebra_lattices import AlgebraLattice
+from welltempered.rings.algebras import Algebra
 from welltempered.rings.field_lattices import FieldLattice
 from welltempered.rings.field_rings import field_ring
+from welltempered.rings.ideal_classes import has_several_classes
 from welltempered.rings.lattices import IntegerLattice, Lattice
+from welltempered.rings.order_tables import order_named
 from welltempered.rings.place_forms import PlaceLattice
+from welltempered.rings.quaternions import quaternions_named
+
+
+def algebra_of(ring: str) -> Algebra:
+    return order_named(ring) if ring.startswith("order") else quaternions_named(ring)
 
 
 @cache
 def lattice_of(ring: str, rank: int) -> Lattice:
-    if ring == "Z":
-        return IntegerLattice(rank)
-    found = field_ring(ring)
-    if found.field.order.involution is None:
-        return PlaceLattice(found, rank)
-    return FieldLattice(found, rank)
+    match ring_kind(ring):
+        case "integers":
+            return IntegerLattice(rank)
+        case "algebra":
+            return AlgebraLattice(algebra_of(ring), rank)
+        case "field":
+            found = field_ring(ring)
+            return (PlaceLattice if found.field.order.involution is None else FieldLattice)(found, rank)
 
 
 def vcd(ring: str, rank: int) -> int:
     """The virtual cohomological dimension, which is the dimension of the retract."""
-    return rank * (rank - 1) // 2 if ring == "Z" else field_ring(ring).vcd(rank)
+    if (kind := ring_kind(ring)) == "integers":
+        return rank * (rank - 1) // 2
+    return (field_ring if kind == "field" else algebra_of)(ring).vcd(rank)
+
+
+def scalar_k(ring: str, rank: int) -> int:
+    """The largest k of an operator T(l,k), which is then the scalar l.
+
+    >>> scalar_k("Z", 2), scalar_k("(-1,-1)", 2)
+    (2, 4)
+    """
+    if ring_kind(ring) != "algebra":
+        return rank
+    algebra = algebra_of(ring)
+    return rank * algebra.degree * algebra.centre_degree
+
+
+def needs_ideal_classes(ring: str, rank: int) -> bool:
+    """Whether the operators are Brandt matrices on several lattices, which no one complex holds."""
+    return ring_kind(ring) == "algebra" and has_several_classes(algebra_of(ring), rank)
