@@ -93,6 +93,7 @@ void multiply(In<i64, 1> starts, In<i32, 1> columns, In<u32, 1> values, In<u32, 
                 const bool more = add || first > rows.begin(r);
                 size_t j = 0;
                 for (; j + 32 <= width; j += 32) combine<32>(c, v, count, source.data() + j, width, o + j, more, reducer);
+                for (; j + 16 <= width; j += 16) combine<16>(c, v, count, source.data() + j, width, o + j, more, reducer);
                 for (; j + 8 <= width; j += 8) combine<8>(c, v, count, source.data() + j, width, o + j, more, reducer);
                 for (; j < width; j++) combine<1>(c, v, count, source.data() + j, width, o + j, more, reducer);
                 first += count;

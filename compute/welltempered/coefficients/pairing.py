@@ -36,6 +36,12 @@ OVERHEAD = 3000  # a call from Python, counted in entries
 Node = tuple[Layout, list[np.ndarray]]  # with its values modulo each prime
 
 
+def _padded(lanes: slice) -> int:
+    """A whole vector register costs no more than one lane."""
+    width = lanes.stop - lanes.start
+    return width if width == 1 else -(-width // 8) * 8
+
+
 class Pairing:
     def __init__(self, cochains: ScalarCochains, degree: int, bases: Sequence[Bases]) -> None:
         self.cochains, self.points, self.bases = cochains, cochains.points, bases
@@ -104,10 +110,10 @@ class Pairing:
 
     def _run_steps(self, formula: Formula, lanes: slice) -> dict[int, Node]:
         """The values of some cocycles on the nodes that the outputs need. Others are dropped after their last use."""
-        width, inputs = lanes.stop - lanes.start, len(self.layouts)
+        width, inputs = _padded(lanes), len(self.layouts)
         dense = self._zeros(self.offsets[-1], width)
         for each, values in zip(self.bases, dense, strict=True):
-            values[each.cocycles.cells] = each.cocycles.values[:, lanes]
+            values[each.cocycles.cells, : lanes.stop - lanes.start] = each.cocycles.values[:, lanes]
         nodes = {
             i: (layout, [values[self.offsets[i] : self.offsets[i + 1]] for values in dense])
             for i, layout in enumerate(self.layouts)
@@ -130,14 +136,14 @@ class Pairing:
             self.offsets[-1] + self.points.size * (1 / formula.stabilisers.halved.orders[len(self.layouts) :]).sum() / 2
         )
         for lanes in spans(self.dimension, max(int(VALUES / held / len(self.bases)) // 8 * 8, 8)):
-            nodes, width = self._run_steps(formula, lanes), lanes.stop - lanes.start
+            nodes, width = self._run_steps(formula, lanes), _padded(lanes)
             for cell, (image, rows) in enumerate(zip(formula.images, self._cycle_rows, strict=True)):
                 for span in spans(len(rows), 2**22 // self.dimension + 1):
                     report("Hecke operator", span.start, len(rows))
                     values = self._evaluate(image, self.layouts[cell].firsts[rows[span]], nodes, width)
                     for each, images, matrix in zip(self.bases, values, matrices, strict=True):
                         cycles = each.cycles.rows(rows[span] + self.offsets[cell])
-                        modular.add_product(matrix[lanes], images.T, cycles, each.residue.p)
+                        modular.add_product(matrix[lanes], images.T[: lanes.stop - lanes.start], cycles, each.residue.p)
         return matrices
 
     def _translates(self, terms: Chain, stabiliser: tuple[np.ndarray, np.ndarray]) -> Iterator[Chain]:
