@@ -11,12 +11,12 @@ import pytest
 
 from welltempered import engine
 from welltempered.coefficients.registry import field_of
-from welltempered.cohomology.integral.groups import prime_to
 from welltempered.cohomology.integral.spaces import IntegralCohomology
 from welltempered.errors import RequestError
 from welltempered.request import parse_request
 from welltempered.rings.abelian import is_zero, on_free_part, on_torsion, torsion_primes
 from welltempered.rings.charpoly import charpoly
+from welltempered.rings.hermite import prime_to
 from welltempered.rings.matrices import to_flint
 
 

@@ -13,7 +13,7 @@ from welltempered.rings.prime_fields import split_primes
 from welltempered.rings.smith import quotient
 from welltempered.rings.squares import determinant, from_flint
 
-FACTORS = [0, 1, 1, 1, 2, 3, 12, 2**11, 3**7, 101, next(split_primes(1)), 10**30 + 57]
+FACTORS = [0, 1, 1, 1, 2, 3, 12, 2**30, 3**17, 101, 101**2, next(split_primes(1)), 10**30 + 57]
 
 
 @st.composite

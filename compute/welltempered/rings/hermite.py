@@ -1,12 +1,11 @@
 """The Hermite form of a tall integer matrix whose rows span a lattice of small index in its saturation.
 
-The minors are huge but their gcd is not. So two determinants give a multiple of the index, and the elimination runs
-modulo a part of that: in machine words, unless the torsion itself is large.
+The minors are huge but their gcd is not. So two determinants give a multiple of the index, and the lattice is found
+at its primes: at each small one by elimination in machine words, and at all the others from a few exact solutions.
 """
 
 from math import gcd, prod
 
-import flint
 import numpy as np
 
 from welltempered.errors import ComputationError
@@ -18,7 +17,7 @@ from welltempered.rings.squares import determinant, solve
 from welltempered.runtime import report
 
 SPARE_ROWS = 16
-SMALL_PRIMES = [p for p in range(100) if flint.fmpz(p).is_prime()]
+SMALL_PRIMES = (2, 3, 5, 7)
 
 
 def echelon_modulo(matrix: np.ndarray, p: int) -> modular.Echelon:
@@ -27,6 +26,17 @@ def echelon_modulo(matrix: np.ndarray, p: int) -> modular.Echelon:
 
 def pivots_of(hermite: np.ndarray) -> np.ndarray:
     return np.asarray((hermite != 0).argmax(axis=1)) if hermite.size else np.zeros(0, np.int64)
+
+
+def prime_to(number: int, other: int) -> int:
+    """The largest divisor that is prime to the other number; zero stays.
+
+    >>> prime_to(360, 6), prime_to(0, 6)
+    (5, 0)
+    """
+    while number and (other := gcd(number, other)) > 1:
+        number //= other
+    return number
 
 
 def _pivot_row(rows: np.ndarray, modulus: int) -> tuple[np.ndarray, int]:
@@ -95,45 +105,67 @@ def _outside(rows: np.ndarray, hermite: np.ndarray) -> np.ndarray:
     return np.asarray(rows[(_remainders(rest, hermite, np.flatnonzero(~is_unit)) != 0).any(axis=1)])
 
 
-def _sampled(rows: np.ndarray, modulus: int, generator: np.random.Generator) -> np.ndarray:
-    """`_modulo` for many rows: random sums of them, and then any that those miss."""
-    rows, count = widened(widened(rows, modulus) % modulus, 1), rows.shape[1] + SPARE_ROWS
-    if len(rows) <= 2 * count:
-        return _modulo(rows, modulus)
-    hermite = _modulo(integer_product(generator.integers(-1, 2, (count, len(rows))), rows), modulus)
+def _enlarged(hermite: np.ndarray, rows: np.ndarray, modulus: int) -> np.ndarray:
+    """With all the rows, of which few are needed."""
     while len(rows := _outside(rows, hermite)):
-        hermite = _modulo(np.vstack([hermite, rows[:count]]), modulus)
+        hermite = _modulo(np.vstack([hermite, rows[:SPARE_ROWS]]), modulus)
     return hermite
 
 
-def _index_multiple(rows: np.ndarray, independent: np.ndarray, generator: np.random.Generator) -> int:
-    square, others = rows[independent], np.delete(rows, independent, axis=0)
-    multiple, previous = abs(determinant(square)), 0
-    while len(others) and multiple >= 2**31 and not 0 < previous < multiple * 2**31:
-        picks = generator.integers(len(others), size=(2, len(square)))
-        mixed = widened(square, 3) + widened(others[picks[0]], 3) - widened(others[picks[1]], 3)
-        multiple, previous = gcd(multiple, determinant(mixed)), multiple
-    return multiple
+def _at_small_prime(rows: np.ndarray, p: int, power: int) -> tuple[np.ndarray, int]:
+    """The lattice at p, and a modulus that it contains. The power may be far more than is needed, so less is tried."""
+    modulus, count = gcd(power, p ** (24 // (p - 1).bit_length())), rows.shape[1] + SPARE_ROWS
+    while True:
+        sample = residues = widened(widened(rows, modulus) % modulus, 1)
+        if len(rows) > 2 * count:
+            sample = integer_product(np.random.default_rng(0).integers(-1, 2, (count, len(rows))), residues)
+        hermite = _enlarged(_modulo(sample, modulus), residues, modulus)
+        if modulus == power or not len(
+            _outside(widened(np.eye(len(hermite), dtype=int), modulus) * (modulus // p), hermite)
+        ):
+            return hermite, modulus
+        modulus = min(power, modulus**2)
+
+
+def _at_large_primes(square: np.ndarray, index: int) -> np.ndarray:
+    """The lattice of a square matrix at some primes, where its index is known.
+
+    Its quotient has few generators there, so a few random solutions give the congruences that define it.
+    """
+    identity, generator, count = np.eye(len(square), dtype=np.int64), np.random.default_rng(0), 3
+    while True:
+        numerators, denominator = solve(square, generator.integers(-99, 99, (len(square), count)))
+        # With the last rows as pivots, the fill stays in the last columns.
+        hermite = _modulo(np.hstack([numerators, identity])[::-1], gcd(denominator, index))[count:, count:]
+        if prod(hermite.diagonal().tolist()) == index:
+            return hermite
+        count *= 2
+
+
+def _index_multiple(rows: np.ndarray, independent: np.ndarray, minor: int) -> int:
+    """The gcd of some determinants. A factor too many costs only time."""
+    square, others, generator = rows[independent], np.delete(rows, independent, axis=0), np.random.default_rng(0)
+    if not len(others) or minor < 2**31:
+        return minor
+    picks = generator.integers(len(others), size=(2, len(square)))
+    return gcd(minor, determinant(widened(square, 3) + widened(others[picks[0]], 3) - widened(others[picks[1]], 3)))
 
 
 def _of_full_rank(rows: np.ndarray, independent: np.ndarray) -> np.ndarray:
-    """A small prime often divides the index far more than the exponent, so its power is raised only as needed."""
-    generator = np.random.default_rng(0)
-    rest, powers = _index_multiple(rows, independent, generator), {}
+    minor, parts = abs(determinant(rows[independent])), []
+    rest = _index_multiple(rows, independent, minor)
     for p in SMALL_PRIMES:
-        if (power := gcd(rest, p ** rest.bit_length())) > 1:
+        if (power := rest // prime_to(rest, p)) > 1:
             rest //= power
-            if len(echelon_modulo(rows, p).free):
-                powers[p] = power
-    tried = {p: min(power, p ** (5 if p == 2 else 2)) for p, power in powers.items()}
-    while True:
-        modulus = rest * prod(tried.values())
-        hermite = _sampled(rows, modulus, generator)
-        identity = np.eye(len(hermite), dtype=object)
-        short = [p for p in tried if tried[p] < powers[p] and len(_outside(modulus // p * identity, hermite))]
-        if not short:
-            return hermite
-        tried |= {p: min(powers[p], tried[p] ** 2) for p in short}
+            parts += [_at_small_prime(rows, p, power)] if len(echelon_modulo(rows, p).free) else []
+    if rest > 1:
+        index = minor // prime_to(minor, rest)
+        parts.append((_enlarged(_at_large_primes(rows[independent], index), rows, index), index))
+    hermite, modulus = parts.pop() if parts else (np.eye(len(independent), dtype=np.int64), 1)
+    for other, factor in parts:
+        both = np.vstack([widened(hermite, factor) * factor, widened(other, modulus) * modulus])
+        hermite, modulus = _modulo(both, modulus * factor), modulus * factor
+    return hermite
 
 
 def hermite_form(rows: np.ndarray) -> np.ndarray:

@@ -24,16 +24,6 @@ BATCH = 8  # primes that share the work of moving the points
 Matrix = tuple[np.ndarray, int]  # numerators, and their denominator
 
 
-def prime_to(order: int, inverted: int) -> int:
-    """
-    >>> prime_to(360, 6), prime_to(0, 6)
-    (5, 0)
-    """
-    while order and (common := gcd(order, inverted)) > 1:
-        order //= common
-    return order
-
-
 def _residues(maps: Sequence[CochainMap], source: Classes, target: Classes, primes: list[int]) -> list[np.ndarray]:
     bases = [Bases(Residue(p), source.cocycles(p), target.functionals(p)) for p in primes]
     images = zip(*(each.pair(bases) for each in maps), strict=True)

@@ -7,8 +7,9 @@ import numpy as np
 
 from welltempered.coefficients.free_cochains import FreeCochains, Weights
 from welltempered.coefficients.integer_cochains import CochainMap, IntegerCochains
-from welltempered.cohomology.integral.groups import Group, Matrix, matrix_of, prime_to
+from welltempered.cohomology.integral.groups import Group, Matrix, matrix_of
 from welltempered.cohomology.integral.reduction import Classes, IntegerReduction
+from welltempered.rings.hermite import prime_to
 
 # The double cosets of an operator. It is called only for a group that is not zero, which spares one-time work.
 Maps = Callable[[IntegerCochains], Sequence[CochainMap]]
