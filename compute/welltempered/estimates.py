@@ -215,12 +215,15 @@ def estimate(task: Task) -> Estimate:
     terms = sum(
         30 * shape.orbits * _sublattices(operator, family.ring, family.rank) / 10 for operator in task.operators
     )
-    # Over a number field the formulas are long, and run step by step at every point.
-    moved = min(size, 30 * dimension) if shape.dimension is None else points
+    # In the middle degrees, and over a number field, the formulas are long and run step by step at every point.
+    middle = family.rank > 3 and any(0 < 2 * degree < family.rank * (family.rank - 1) - 2 for degree in task.degrees)
+    moved = min(size, 30 * dimension) if shape.dimension is None and not middle else points
     acting = 1e-3 * len(task.operators) + terms * moved * (1e-8 + 1e-10 * dimension)
     polynomials = 1e-9 * dimension**3 * len(task.operators) * (1 if family.characteristic else 1 + dimension / 100)
-    held = size * (300 + 4 * dimension / 3)
-    memory = BASE_BYTES + held + min(held * copies, 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
+    # A basis is held whole for operators and for proofs. Over Z it lives in the top degrees, which have fewer cells.
+    lanes = dimension if task.operators or not family.characteristic else 0
+    held = size * (300 + lanes * (0.6 if shape.dimension is None else 2))
+    memory = BASE_BYTES + held + min(held * (copies - 1), 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
     more = _for_values(task, shape, points, dimension, terms)
     seconds = blocks * (copies * (solving + acting + polynomials) + more.seconds)
     return Estimate(shape.retract_seconds + seconds, memory + more.bytes)
