@@ -11,7 +11,8 @@ catalogue=${1:?give the catalogue}
 host=${SCHEDULER_HOST:-$(hostname)}
 
 private=$(mktemp -d "$PWD/dask.XXXXXX")
-trap 'kill $(jobs -p) 2>/dev/null || true; wait; rm -rf "$private"' EXIT
+# Dask holds nothing worth saving, and a worker that is asked to stop along with its scheduler can hang.
+trap 'kill -KILL $(jobs -p) 2>/dev/null || true; rm -rf "$private"' EXIT
 
 # A Dask port runs any code that it is sent. With this key, which only you can read, it talks to this job alone.
 openssl req -x509 -newkey rsa:2048 -nodes -days 60 -subj /CN=welltempered \
