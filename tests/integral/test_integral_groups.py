@@ -12,7 +12,7 @@ import pytest
 from welltempered import engine
 from welltempered.coefficients.registry import field_of
 from welltempered.cohomology.integral.spaces import IntegralCohomology
-from welltempered.errors import RequestError
+from welltempered.errors import RequestError, TooLargeError
 from welltempered.request import parse_request
 from welltempered.rings.abelian import is_zero, on_free_part, on_torsion, torsion_primes
 from welltempered.rings.charpoly import charpoly
@@ -63,10 +63,10 @@ def test_rank_one():
 
 
 def test_published_groups():
-    # C. Soule, The cohomology of SL_3(Z), Topology 17 (1978).
+    # These follow from Soule's description of the cohomology ring of SL_3(Z).
     expected = [(), (), (2, 2), (12, 12), (2,), (2, 2, 2, 2)]
     assert groups(rank=3, degree="1-6") == [(0, torsion) for torsion in expected]
-    # G. Ellis' HAP, by its tutorial.
+    # From the tutorial and the outputs of G. Ellis' GAP package HAP.
     assert groups(rank=2, sym=14, degree=1) == [(3, (2, 2, 156))]
     assert groups(rank=2, level=39, sym=8, degree=1) == [(84, (3, 6, 168))]
     assert groups(rank=4, degree="3-4") == [(1, (2, 2)), (0, (2, 12, 240))]
@@ -83,6 +83,8 @@ FAMILIES = [
     dict(rank=3, level=5, character="5.4", degree="0-3", primes="2", k=1),
     dict(ring="Q(sqrt(-1))", rank=2, level="3+2*w", degree="0-3", primes="1+w,2+w"),
     dict(ring="Q(sqrt(5))", rank=2, level="3+w", degree="0-3", primes="2", group="SL"),
+    dict(ring="(-1,3)", rank=1, level=5, degree="0-3", primes="2,7", k=1),
+    dict(ring="(-1,-1)", rank=1, level=7, degree="0-3", primes="3,5", k=1),
 ]
 each_family = pytest.mark.parametrize("flags", FAMILIES, ids=lambda flags: " ".join(map(str, flags.values())))
 
@@ -180,6 +182,30 @@ def test_the_wrong_parity_leaves_torsion_of_order_two():
     found = spaces(rank=2, level=3, sym=3, degree="0-2")
     assert {order for space in found for order in space.torsion} == {2}
     assert all(not space.dimension and space.note.startswith("killed by 2") for space in found)
+
+
+@pytest.mark.parametrize("p", [2, 3])
+def test_without_torsion_in_the_group_the_zigzag_agrees(p):
+    flags = dict(rank=2, level=5, subgroup="gamma1", sym=4, degree="0-1", primes="2,3", k=1, over=f"F{p}")
+    for ours, theirs in zip(spaces(**flags), spaces(**flags, method="zigzag"), strict=True):
+        assert [charpoly(a.matrix) for a in ours.operators] == [charpoly(b.matrix) for b in theirs.operators]
+
+
+def test_large_torsion_shows_as_extra_dimensions_modulo_its_prime():
+    flags = dict(ring="Q(sqrt(-1))", rank=2, level="124+25*w", degree=2, primes="1+w,2+w", k=1)
+    (group,) = spaces(**flags, fast=True)
+    assert group.torsion[-1] > 2**150
+    for p in (12101, 1705591081):
+        (space,) = spaces(**flags, over=f"F{p}")
+        assert space.dimension == group.dimension + torsion_primes(group.torsion)[p] == 2
+        for over_p, whole in zip(space.operators, group.operators, strict=True):
+            parts = on_free_part(whole.matrix, 1), on_torsion(whole.matrix, group.torsion, p)
+            assert polynomial(over_p.matrix, p) == polynomial(parts[0], p) * polynomial(parts[1], p)
+
+
+def test_a_request_out_of_reach_is_refused_with_what_to_try():
+    with pytest.raises(TooLargeError, match="--primes none or a lower --degree or --fast"):
+        task_of(rank=4, primes="2-7")
 
 
 def test_entries_past_machine_words():

@@ -1,6 +1,6 @@
 """The resolution of a group and the operators on it: from memory, else from the cache, else computed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -40,10 +40,6 @@ class Resolved:
         if self.lattice.is_central(a):
             return Words.scalar(len(self.boundary(degree)), a)
         return _words(self, degree, _rows(a), cache.folder())
-
-    def files(self, a: np.ndarray, degrees: Iterable[int]) -> list[Path]:
-        """Where the cache keeps an operator in these degrees."""
-        return [] if self.lattice.is_central(a) else [cache.path_of(_key(self, d, _rows(a))) for d in degrees]
 
 
 def _rows(a: np.ndarray) -> _Rows:

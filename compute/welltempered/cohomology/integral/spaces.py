@@ -23,6 +23,7 @@ from welltempered.cohomology.integral.solvers import IntegralSolver, Maps, UnitS
 from welltempered.cohomology.solutions import ExactSolver, Solution
 from welltempered.cohomology.spaces import Cohomology
 from welltempered.complexes.cache import VERSION
+from welltempered.complexes.double_cosets import double_cosets
 from welltempered.complexes.store import retract_of
 from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
@@ -90,7 +91,7 @@ class IntegralCohomology(Cohomology):
         return IntegralSolver(self._free, rank, self._inverted)
 
     def _maps(self, operator: Operator, degree: int, cochains: IntegerCochains) -> list[CochainMap]:
-        cosets = self.lattice.sublattices(operator.unsigned)
+        cosets = double_cosets(self.lattice, operator.unsigned)
         if isinstance(self.family, UserFamily) and operator.kind != "diamond":
             for a in cosets:
                 self.family.module.check(a)
