@@ -17,7 +17,7 @@ from welltempered.rings.algebras import Algebra
 from welltempered.rings.field_rings import field_ring
 from welltempered.rings.ideals import ideal_labelled
 from welltempered.rings.number_fields import NumberField
-from welltempered.rings.registry import algebra_of, scalar_k
+from welltempered.rings.registry import algebra_of, needs_ideal_classes, scalar_k
 
 HUGE = 1e60
 BASE_BYTES = 1.5e8
@@ -68,9 +68,15 @@ class Shape:
 
     @staticmethod
     def over_algebra(algebra: Algebra, rank: int) -> "Shape":
-        forms = algebra.forms(rank)
-        cells = power(algebra.discriminant, rank**2) / 6
-        return Shape(0.05 + 1e-3 * cells, cells, 0.006, cells * 10, 0.5)
+        """As over a field. In many dimensions a few very degenerate vertices cost more than the volume does."""
+        forms, is_quaternion = algebra.forms(rank), algebra.is_rational_quaternion
+        volume = rank**2 * (math.log(algebra.discriminant) / (1 if is_quaternion else 2) - 0.6 * algebra.order.degree)
+        excess = 3.2 * (algebra.has_real_matrices and algebra.degree > 1 and forms > 3) - 0.8 * (forms == 1)
+        cells = max(power(math.e, 5 + volume + 0.78 * forms + excess) / math.e**5, 0.05)
+        # In rank 1 over Q, the dimension is the mass of the Eichler order, or the genus of the Shimura curve.
+        dimension = {1: 1, 3: 1 / 24}.get(forms, 0) if is_quaternion else float(rank == 1 and algebra.is_definite)
+        seconds = 0.05 + 1e-3 * cells + (power(4, forms) / 4**11 if forms > 6 else 0)
+        return Shape(seconds, cells, 0.05 if forms == 3 else 0.006, (cells + 0.5) * power(2, 1 + forms / 3), dimension)
 
 
 def power(base: float, exponent: float) -> float:
@@ -163,12 +169,13 @@ def _field_degree(family: Family) -> int:
 
 
 def _sublattices(operator: Operator, ring: str, rank: int) -> float:
-    rank = scalar_k(ring, rank)
+    centre, rank = algebra_of(ring).centre_degree if ring_kind(ring) == "algebra" else 1, scalar_k(ring, rank)
     if operator.kind == "matrix":
         norms = [Operator(divisor, 0).norm for divisor in operator.prime.split(",")]
         return 2 * power(math.e, sum(math.log(b / a) for a, b in combinations(norms, 2)))
     k = min(max(operator.k, 1), rank)
-    return power(operator.norm, k * (rank - k)) * (1 + 2 / min(operator.norm, 100)) if operator.kind != "diamond" else 1
+    count = centre * power(operator.norm, k * (rank - k) / centre) * (1 + 2 / min(operator.norm, 100))
+    return count if operator.kind != "diamond" else 1
 
 
 @dataclass(frozen=True)
@@ -212,9 +219,8 @@ def estimate(task: Task) -> Estimate:
         dimension = min(2 + shape.dimension * size * values + (size * values) ** 0.5 / 10, HUGE)
     copies = 1 if family.characteristic else 3 * _field_degree(family)
     solving = 5e-3 + 5e-7 * size + 2e-10 * size * (core + dimension) + 2e-11 * core**3
-    terms = sum(
-        30 * shape.orbits * _sublattices(operator, family.ring, family.rank) / 10 for operator in task.operators
-    )
+    sublattices = sum(_sublattices(operator, family.ring, family.rank) for operator in task.operators)
+    terms = 3 * shape.orbits * sublattices
     # In the middle degrees, and over a number field, the formulas are long and run step by step at every point.
     middle = family.rank > 3 and any(0 < 2 * degree < family.rank * (family.rank - 1) - 2 for degree in task.degrees)
     moved = min(size, 30 * dimension) if shape.dimension is None and not middle else points
@@ -226,4 +232,6 @@ def estimate(task: Task) -> Estimate:
     memory = BASE_BYTES + held + min(held * (copies - 1), 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
     more = _for_values(task, shape, points, dimension, terms)
     seconds = blocks * (copies * (solving + acting + polynomials) + more.seconds)
+    if needs_ideal_classes(family.ring, family.rank):
+        seconds += 1e-3 * shape.cells * (4 + sublattices)
     return Estimate(shape.retract_seconds + seconds, memory + more.bytes)

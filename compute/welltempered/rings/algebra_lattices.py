@@ -5,22 +5,17 @@ Where GL_n(O) has strong approximation, two of them are in one double coset just
 """
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import flint
 import numpy as np
 
-from welltempered import _native
 from welltempered.errors import RequestError
 from welltempered.family import Operator
-from welltempered.rings.algebras import Algebra, trace_of_squares
-from welltempered.rings.integers import product
+from welltempered.rings.algebras import Algebra
+from welltempered.rings.free_bases import free_basis
 from welltempered.rings.orders import Order, OrderLattice, hermite_basis
 from welltempered.rings.splittings import Factor, corner, factors, independent_rows
-
-MOST_VECTORS = 100_000  # in the search for a basis of a sublattice, and as many candidates for it in each round
 
 
 def left_ideal(order: Order, l: int, generator: np.ndarray) -> np.ndarray:
@@ -112,7 +107,7 @@ class AlgebraLattice(OrderLattice):
         if reason := why_no_sublattices(self.algebra, self.rank, operator):
             raise RequestError(reason)
         if (l, k) not in self._found:
-            self._found[l, k] = [self._free_basis(ideals, operator) for ideals in self._sums_of_ideals(l, k)]
+            self._found[l, k] = [self._matrix_onto(ideals, operator) for ideals in self._sums_of_ideals(l, k)]
         return self._found[l, k]
 
     def _sums_of_ideals(self, l: int, k: int) -> Iterator[list[np.ndarray]]:
@@ -133,39 +128,13 @@ class AlgebraLattice(OrderLattice):
                 )
                 yield [left_ideal(self.order, l, sum(each, zero)) for each in kept]
 
-    @cached_property
-    def _gram(self) -> np.ndarray:
-        return np.kron(np.eye(self.rank, dtype=object), trace_of_squares(self.order))
-
-    def _free_basis(self, ideals: list[np.ndarray], operator: Operator) -> np.ndarray:
-        """The matrix over the order whose rows span the sum of these ideals: the first among ever longer vectors."""
-        d, basis = self.order.degree, np.zeros((self.size, self.size), np.int64)
+    def _matrix_onto(self, ideals: list[np.ndarray], operator: Operator) -> np.ndarray:
+        d, basis = self.order.degree, np.zeros((self.size, self.size), object)
         for i, ideal in enumerate(ideals):
             basis[i * d : (i + 1) * d, i * d : (i + 1) * d] = ideal
-        bound, gram = int(self._gram[0, 0]), self._gram.ravel().tolist()
-        while len(found := _native.short_vectors(gram, basis, bound, MOST_VECTORS) or []) < MOST_VECTORS:
-            vectors = self.up_to_units(np.array(found, np.int64).reshape(-1, self.size))
-            lengths = ((vectors @ self._gram) * vectors).sum(axis=1)
-            lines = product(vectors[np.argsort(lengths, kind="stable")][None], self.order_basis).transpose(1, 0, 2)
-            if (a := self._completed(lines, basis)) is not None:
-                return a
-            # In a definite algebra over Q the length of a generator is known.
-            if self.lists_every_sublattice and d == 4 and bound >= 4 * operator.norm**operator.k:
-                break
-            bound += bound * 2 // self.size + 1
-        raise RequestError(
-            f"{operator.label} leads to a lattice over {self.ring} for which no basis was found, as happens where "
-            "an ideal is not principal: give another prime"
-        )
-
-    def _completed(self, lines: np.ndarray, basis: np.ndarray) -> np.ndarray | None:
-        """Some of these lines that span the lattice. Floats only pick the candidates for the last."""
-        index = math.prod(basis.diagonal().tolist())
-        starts = itertools.combinations(range(len(lines)), self.rank - 1)
-        for start in itertools.islice(starts, MOST_VECTORS // max(len(lines), 1) + 1):
-            rows = lines[list(start)].reshape(-1, self.size)
-            stack = np.concatenate([np.broadcast_to(rows, (len(lines), *rows.shape)), lines], axis=1)
-            for a in stack[abs(abs(np.linalg.det(stack)) / index - 1) < 0.5]:
-                if abs(flint.fmpz_mat(a.tolist()).det()) == index:
-                    return np.asarray(a)
-        return None
+        if (a := free_basis(self.algebra, basis)) is None:
+            raise RequestError(
+                f"{operator.label} leads to a lattice over {self.ring} for which no basis was found, as happens where "
+                "an ideal is not principal: give another prime"
+            )
+        return a

@@ -95,7 +95,7 @@ def _is_split(algebra: Algebra, centre: np.ndarray, polynomial: Gen) -> bool:
     gp, order, rows = pari(), algebra.order, list[np.ndarray]()
     for element in np.eye(order.degree, dtype=object):
         if _rank([*rows, element]) > len(rows):
-            rows += list(centre @ order.right(element))
+            rows += list(centre @ order.right(element.tolist()))
     basis, coordinates = np.array(rows[:: len(centre)]), _inverse(np.array(rows))
     size, field, matrices = len(basis), gp.nfinit(polynomial), []
     for x in basis:
@@ -111,8 +111,9 @@ def _involutions(order: Order, centre: np.ndarray, polynomial: Gen) -> Iterator[
     d, form = order.degree, order.trace_form.astype(object)
     if len(centre) == d:
         for root in pari().nfgaloisconj(polynomial):
-            images = [(pari().Mod(root, polynomial) ** i).lift().Vecrev(d) for i in range(d)]
-            yield _inverse(centre) @ np.array([[Fraction(str(c)) for c in image] for image in images]) @ centre
+            powers = (root**i % polynomial for i in range(d))
+            images = [[Fraction(str(pari().polcoef(power, j, "y"))) for j in range(d)] for power in powers]
+            yield _inverse(centre) @ np.array(images) @ centre
     elif 4 * len(centre) == d:
         conjugation = 2 * form @ centre.T @ _inverse(centre @ form @ centre.T) @ centre - np.eye(d, dtype=object)
         yield conjugation
