@@ -1,5 +1,7 @@
 """Finds the lattice that a ring's name and a rank stand for."""
 
+import math
+from fractions import Fraction
 from functools import cache
 
 from welltempered.family import ring_kind
@@ -47,6 +49,23 @@ def scalar_k(ring: str, rank: int) -> int:
         return rank
     algebra = algebra_of(ring)
     return rank * algebra.degree * algebra.centre_degree
+
+
+def euler_characteristic(ring: str, rank: int) -> Fraction | None:
+    """That of GL_n, where a mass formula gives it: over Z, and over a maximal order of a quaternion algebra.
+
+    >>> [str(euler_characteristic("(-1,3)", rank)) for rank in (1, 2)]
+    ['-1/12', '0']
+    """
+    if (kind := ring_kind(ring)) == "integers":
+        return {1: Fraction(1, 2), 2: Fraction(-1, 24)}.get(rank, Fraction(0))
+    if kind == "field" or not (algebra := algebra_of(ring)).ramified:
+        return None
+    if rank > 1:
+        return Fraction(0)
+    if algebra.is_definite:
+        return Fraction(1, len(algebra.order.torsion_units))
+    return Fraction(-math.prod(p - 1 for p in algebra.ramified), 24)
 
 
 def needs_ideal_classes(ring: str, rank: int) -> bool:
