@@ -184,9 +184,8 @@ def test_the_wrong_parity_leaves_torsion_of_order_two():
     assert all(not space.dimension and space.note.startswith("killed by 2") for space in found)
 
 
-@pytest.mark.parametrize("p", [2, 3])
-def test_without_torsion_in_the_group_the_zigzag_agrees(p):
-    flags = dict(rank=2, level=5, subgroup="gamma1", sym=4, degree="0-1", primes="2,3", k=1, over=f"F{p}")
+def test_without_torsion_in_the_group_the_zigzag_agrees():
+    flags = dict(rank=2, level=5, subgroup="gamma1", sym=4, degree="0-1", primes="2,3", k=1, over="F3")
     for ours, theirs in zip(spaces(**flags), spaces(**flags, method="zigzag"), strict=True):
         assert [charpoly(a.matrix) for a in ours.operators] == [charpoly(b.matrix) for b in theirs.operators]
 

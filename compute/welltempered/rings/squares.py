@@ -22,7 +22,8 @@ def solve(square: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, int]:
     """The x with square @ x = right, as numerators and their denominator."""
     if not right.size:
         return np.zeros(right.shape, np.int64), 1
-    solution = flint.fmpq_mat(to_flint(square)).solve(flint.fmpq_mat(to_flint(right)), algorithm="dixon")
+    system, values = flint.fmpq_mat(to_flint(square)), flint.fmpq_mat(to_flint(right))
+    solution = system.solve(values, algorithm="dixon")  # type: ignore[call-arg]
     numerators, denominator = flint.fmpq_mat(solution).numer_denom()
     return from_flint(numerators), int(denominator)
 
@@ -37,7 +38,7 @@ def _determinant_bound(square: np.ndarray) -> int:
     if height(square) >= 2**500:
         return _hadamard(exact)
     with np.errstate(all="ignore"):
-        triangle = np.linalg.qr(square.astype(float), "r")
+        triangle = np.asarray(np.linalg.qr(square.astype(float), mode="r"))
         pivots = np.where(triangle.diagonal(), triangle.diagonal(), 1)
         inverse = np.linalg.inv(np.triu(triangle / pivots[:, None], 1) + np.eye(len(square)))
         scaled = np.nan_to_num(np.triu(inverse, 1) * 2.0**64, posinf=0, neginf=0) + 2.0**64 * np.eye(len(square))
