@@ -14,6 +14,7 @@ from welltempered.results import ComplexResult, OperatorResult, SpaceResult
 from welltempered.rings.abelian import is_zero, respects_orders
 from welltempered.rings.fields import prime_factors
 from welltempered.rings.matrices import ExactMatrix, integer_product
+from welltempered.rings.registry import euler_characteristic
 
 _CERTAINTY_BITS = 60
 
@@ -29,10 +30,9 @@ def complex_faults(result: ComplexResult) -> list[str]:
         ):
             faults.append("a cell has a face of the wrong dimension")
             break
-    if result.ring == "Z":
-        euler_characteristic = {1: Fraction(1, 2), 2: Fraction(-1, 24)}.get(result.rank, 0)
+    if (expected := euler_characteristic(result.ring, result.rank)) is not None:
         mass = sum(Fraction((-1) ** cell.dimension, cell.stabiliser_order) for cell in cells)
-        if mass != result.sublattices * euler_characteristic:
+        if mass != result.sublattices * expected:
             faults.append("its stabilisers break the mass formula")
     return faults
 

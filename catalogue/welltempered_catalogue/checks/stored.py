@@ -10,6 +10,7 @@ from welltempered.results import EigenspaceResult, OperatorResult, SpaceResult
 from welltempered.rings.abelian import on_free_part, on_torsion
 from welltempered.rings.charpoly import charpoly
 from welltempered.rings.pari import pari
+from welltempered.rings.registry import scalar_k
 from welltempered_catalogue.checks.invariants import complex_faults, space_faults
 from welltempered_catalogue.checks.values import HeckeField, over_base, residue_field
 from welltempered_db import reading, schema
@@ -121,9 +122,9 @@ def _polynomial_faults(space: SpaceResult, eigenspace: EigenspaceResult) -> Iter
         name = f"the Hecke polynomial of {eigenspace.label} at {polynomial.prime}"
         if field.element(polynomial.factored) != stored:
             yield f"{name} is not the product of its factors"
-        operators = [Operator(polynomial.prime, k) for k in range(1, space.family.rank + 1)]
-        # Over a division algebra the polynomial has another degree, and another formula.
-        if pari().poldegree(stored, x) <= space.family.rank and not space.family.ring.startswith("("):
+        top = scalar_k(space.family.ring, space.family.rank)
+        operators = [Operator(polynomial.prime, k) for k in range(1, top + 1)]
+        if pari().poldegree(stored, x) <= top:
             for operator in filter(values.__contains__, operators):
                 k = operator.k
                 expected = (-1) ** k * norm ** (k * (k - 1) // 2) * field.element(values[operator])

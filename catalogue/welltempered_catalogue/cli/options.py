@@ -18,7 +18,11 @@ def _list_option(flag: str, help: str) -> Callable[[Any], Any]:
 
 
 RANK = click.option("--rank", metavar="N", help="The n of GL_n.")
-RING = click.option("--ring", metavar="RING", help="The ring of the matrices' entries.  [default: Z]")
+RING = click.option(
+    "--ring",
+    metavar="RING",
+    help="The matrices' entries: Z, Q(sqrt(-5)), w^3-w^2+1, or quaternions such as (-1,7).  [default: Z]",
+)
 AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a readable table.")
 LIMITS = (
     click.option("--limit-time", metavar="TIME", help="Refuse work estimated to take longer.  [default: 24h]"),
@@ -38,7 +42,7 @@ _REQUEST = (
         "The l of T(l,k), or none. A range leaves out those that divide the level.  "
         "[default: 2-7, unless another operator is named]",
     ),
-    _list_option("--k", "The k of T(l,k) and U(l,k).  [default: 1 to n]"),
+    _list_option("--k", "The k of T(l,k) and U(l,k).  [default: 1 to n, or to 2n over quaternions]"),
     _list_option("--tm", "The m of T_m, the sum over all sublattices of index m."),
     _list_option("--u-primes", "The l of U(l,k), which divide the level."),
     _list_option("--diamond", "The d of diamond operators <d>."),

@@ -8,6 +8,7 @@ from math import gcd, lcm, prod
 import flint
 
 from welltempered.errors import ComputationError
+from welltempered.family import ring_kind
 from welltempered.rings import ideals, registry, residues
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.field_rings import field_ring
@@ -60,6 +61,19 @@ def least_conjugate(modulus: int, index: int) -> int:
 def vcd(ring: str, rank: int) -> int:
     with _PARI:
         return registry.vcd(ring, rank)
+
+
+@lru_cache(maxsize=256)
+def scalar_k(ring: str, rank: int) -> int:
+    with _PARI:
+        return registry.scalar_k(ring, rank)
+
+
+@lru_cache(maxsize=256)
+def discriminant(ring: str) -> int:
+    """That of a quaternion algebra, which has only the levels prime to it. For other rings, 1."""
+    with _PARI:
+        return registry.algebra_of(ring).discriminant if ring_kind(ring) == "algebra" else 1
 
 
 @lru_cache(maxsize=1 << 18)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from welltempered.family import Family, Operator
+from welltempered_catalogue.site import arithmetic
 
 _FLAGS = {"T": "--primes", "U": "--u-primes", "Tm": "--tm", "diamond": "--diamond"}
 
@@ -28,18 +29,19 @@ def family_flags(family: Family) -> list[str]:
     return [word for flag, value in wanted.items() if value for word in (flag, value)]
 
 
-def _operator_flags(operators: Sequence[Operator], rank: int) -> list[str]:
+def _operator_flags(operators: Sequence[Operator], top: int) -> list[str]:
     words = [] if operators else ["--primes", "none"]
     for kind, flag in _FLAGS.items():
         if primes := _listed(operator.prime for operator in operators if operator.kind == kind):
             words += [flag, primes]
-    if 0 < len(ks := sorted({operator.k for operator in operators if operator.kind in ("T", "U")})) < rank:
+    if 0 < len(ks := sorted({operator.k for operator in operators if operator.kind in ("T", "U")})) < top:
         words += ["--k", _listed(ks)]
     return words + [word for op in operators if op.kind == "matrix" for word in ("--matrix", f"diag({op.prime})")]
 
 
 def space_command(family: Family, degree: int, operators: Sequence[Operator], method: str) -> str:
-    words = [*family_flags(family), "--degree", str(degree), *_operator_flags(operators, family.rank)]
+    top = arithmetic.scalar_k(family.ring, family.rank)
+    words = [*family_flags(family), "--degree", str(degree), *_operator_flags(operators, top)]
     return shlex.join(["welltempered", "hecke", *words, *["--method", method] * (method == "zigzag")])
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import islice
+from math import gcd
 from typing import Any
 
 from welltempered.errors import ComputationError, RequestError
@@ -49,6 +50,8 @@ class _Levels:
 
     def is_complete(self, norm: int, stored: dict[int, set[int]], wanted: Characters) -> bool:
         """`stored` has, for the index of each ideal of this norm, the indices of its characters."""
+        if gcd(norm, arithmetic.discriminant(self._ring)) > 1:
+            return True
         count = arithmetic.ideal_count(self._ring, norm) if self._is_field else 1
         return all(self._has(norm, ideal, stored.get(ideal, set()), wanted) for ideal in range(1, count + 1))
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from welltempered.family import ring_kind
 from welltempered.rings.fields import prime_factors
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.typeset import latex_of
@@ -71,7 +72,7 @@ def nebentype(row: Any) -> str:
     """As in the paper: 1, or ±1 where the level has just one quadratic character; else by name."""
     if row["character_index"] == 1:
         return "1"
-    is_quadratic = row["root_order"] == 2 and row["ring"] == "Z"
+    is_quadratic = row["root_order"] == 2 and ring_kind(row["ring"]) != "field"
     return r"\pm 1" if is_quadratic and _has_cyclic_units(row["level"]) else character(row["character"])
 
 
@@ -127,8 +128,8 @@ def operator(row: Any) -> str:
 
 
 def generators(catalogue: Catalogue, ring_label: str, labels: Iterable[str]) -> dict[str, str]:
-    """Over a number field, these ideals in LaTeX, by their generators. Over Z, nothing."""
-    if ring_label == "Z":
+    """Over a number field, these ideals in LaTeX, by their generators. Elsewhere, nothing."""
+    if ring_kind(ring_label) != "field":
         return {}
     query = "SELECT generator FROM ideals WHERE ring = ? AND label = ?"
     found = {label: catalogue.value(query, ring_label, label) for label in set(labels)}

@@ -32,7 +32,9 @@ def draw(catalogue: Catalogue, series: str) -> Markup:
     parts += [
         svg.line(LEFT, BASE, RIGHT + 8, BASE, svg.INK),
         svg.text(
-            (LEFT + RIGHT) / 2, BASE + 42, "level" if catalogue.series()[series]["ring"] == "Z" else "norm of the level"
+            (LEFT + RIGHT) / 2,
+            BASE + 42,
+            "norm of the level" if "." in catalogue.series()[series]["level_label"] else "level",
         ),
         *svg.legend(LEFT, 22, "Dimension in degree", ((degree, svg.colour(degree)) for degree in degrees), RIGHT),
     ]
