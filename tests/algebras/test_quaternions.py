@@ -189,7 +189,7 @@ def test_a_basis_is_found_where_no_element_has_the_norm():
 
 
 def test_over_z_the_groups_are_those_of_the_units():
-    """The Hurwitz units are SL_2(F_3), of period 4. The group of norm 1 at discriminant 6 has signature (0; 2,2,3,3)."""
+    """The Hurwitz units are SL_2(F_3), of period 4. At discriminant 6, norm 1 has the signature (0; 2,2,3,3)."""
     spaces = compute(2, degree="0-4", over="Z", primes=5, k=1)
     assert [(space.dimension, space.torsion) for space in spaces] == [(1, ()), (0, ()), (0, (3,)), (0, ()), (0, (24,))]
     assert [space.operators[0].matrix.entries() for space in spaces[::4]] == [[["6"]], [["6"]]]

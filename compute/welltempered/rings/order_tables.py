@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import flint
@@ -17,7 +18,7 @@ from welltempered.rings.pari import Gen, pari
 
 MAX_DIMENSION = 18
 MAX_ENTRY = 10**6
-TRIALS = 3000
+TRIALS = 60
 
 _known: dict[str, Algebra] = {}
 
@@ -106,6 +107,23 @@ def _is_split(algebra: Algebra, centre: np.ndarray, polynomial: Gen) -> bool:
     return bool(abs(gp.algdisc(gp.alginit(field, matrices))) == split)
 
 
+def _totally_imaginary(order: Order, centre: np.ndarray, pure: np.ndarray) -> Iterator[list[int]]:
+    """Ever closer guesses at a pure quaternion whose square is negative at every real place."""
+    basis, form = pure.astype(float), order.trace_form.astype(float)
+    generator = order.left(centre[min(1, len(centre) - 1)].tolist()).astype(float)
+    roots = np.sort(np.linalg.eigvals(generator).real)[::4]
+    wanted = np.zeros(order.degree)
+    for root in roots:
+        local = reduce(np.matmul, (generator - other * np.eye(order.degree) for other in roots[roots != root]), basis)
+        values, vectors = np.linalg.eigh(local @ form @ local.T)
+        part = vectors[:, 0] @ local / math.sqrt(abs(values[0]) or 1)
+        wanted += part * np.sign(part[abs(part).argmax()])
+    coordinates = np.linalg.lstsq(basis.T, wanted, rcond=None)[0]
+    for step in range(TRIALS if coordinates.any() else 0):
+        rounded = np.rint(coordinates / abs(coordinates).max() * 1.2**step)
+        yield (np.array([int(c) for c in rounded], object) @ pure).tolist()
+
+
 def _involutions(order: Order, centre: np.ndarray, polynomial: Gen) -> Iterator[np.ndarray]:
     """Candidates: the automorphisms of a field, or the conjugation of quaternions and its twists."""
     d, form = order.degree, order.trace_form.astype(object)
@@ -118,11 +136,8 @@ def _involutions(order: Order, centre: np.ndarray, polynomial: Gen) -> Iterator[
         conjugation = 2 * form @ centre.T @ _inverse(centre @ form @ centre.T) @ centre - np.eye(d, dtype=object)
         yield conjugation
         pure = _left_kernel(form @ centre.T)
-        # Over Q, an orthogonal basis of the pure quaternions holds one with a negative square.
-        orthogonal = [_left_kernel(pure @ form @ pure[:i].T)[0] @ pure for i in range(1, len(pure))]
-        small = (np.array(c[::-1], object) @ pure for c in itertools.product((0, 1, -1), repeat=len(pure)))
-        for m in itertools.chain(pure, orthogonal, itertools.islice(small, TRIALS)):
-            if m @ form @ m < 0 and order.norm(m):
+        for m in _totally_imaginary(order, centre, pure):
+            if order.norm(m):
                 yield conjugation @ order.right(m) @ _inverse(order.left(m))
 
 
