@@ -35,8 +35,8 @@ def _resolved(task: Task, sizes: Sizes) -> Estimate:
 def _invariant(task: Task, sizes: Sizes) -> Estimate:
     size = power(sizes.shape.cells * sizes.points, 1)
     core = sizes.shape.core * size**0.93
-    dense = core**3 * (3e-7 if task.operators else 3e-8)
-    return Estimate(3e-8 * size * core + dense, 300 * size + 8 * size * core + 200 * core**2)
+    dense, width = core**3 * (3e-8 if task.operators else 1.5e-8), power(vcd(task.family.ring, task.family.rank) / 3, 1)
+    return Estimate(3e-8 * size**1.5 * power(width, 5) + dense, 500 * size * power(width, 3) + 400 * core**2)
 
 
 def _may_divide(family: Family, p: int) -> bool:
