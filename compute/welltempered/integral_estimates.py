@@ -23,12 +23,16 @@ def _resolved(task: Task, sizes: Sizes) -> Estimate:
     cosets = sum(count * power(each.norm // 2, steepness) for each, count in pairs if count > 2)
     words = power(letters * cosets * 1.5 * power(2.4, dimension if top > 1 else 4), 1)
     once = 5e-3 * top + 2e-6 * (last * power(top / 4, 2 * (last > 100)) + 2 * words)
+    if family.ring == "Z" and family.rank >= 4 + (family.group == "SL") and top + above >= 4:
+        once += 100 * power(2000, top + above - 4)  # a stabiliser of order above 1000, whose cells match badly
     entries = power(last * sizes.points * sizes.values**2, 1)
     solving = 3e-7 * entries * power(entries / 2e6, 0.3) * (1 + top / (2 + 2 * dimension))
     acting = 1e-8 * words * sizes.points * sizes.values**2 * (1 + sizes.bits / 30)
-    core = 0 if family.characteristic or sizes.values == 1 else power(0.15 * sizes.points * sizes.values, 1)
+    # With a weight few entries are units, and over a number field hardly any.
+    share = 0 if family.characteristic or not sizes.bits else 0.15 if family.ring == "Z" else 4
+    core = power(share * sizes.points * sizes.values, 1)
     dense = 2e-7 * core**3 * (1 + sizes.bits / 30)
-    memory = 100 * (last + words) + (30 + sizes.bits / 4) * entries + 200 * core**2
+    memory = 250 * last + 100 * words + (30 + sizes.bits / 4) * entries + 200 * core**2
     return Estimate(once + solving + acting + dense, memory)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from welltempered.rings.hermite import hermite_form
 from welltempered.rings.integers import widened
+from welltempered.rings.matrices import integer_product
 from welltempered.rings.pari import pari
 from welltempered.rings.squares import solve
 
@@ -31,11 +32,16 @@ def quotient(relations: np.ndarray) -> Quotient:
     if count := len(involved):
         square, hermite = np.zeros((count, count), object), hermite_form(relations[:, involved])
         square[: len(hermite)] = hermite
-        left, _, diagonal = pari().matrix(count, count, square.T.ravel().tolist()).matsnf(1)
-        change = np.array([[int(x) for x in column] for column in left], object)
+        left, right, diagonal = pari().matrix(count, count, square.T.ravel().tolist()).matsnf(1)
+        change, back = (np.array([list(map(int, column)) for column in each], object) for each in (left, right))
         orders[len(free) :] = [int(diagonal[i, i]) for i in range(count)]
         coordinates[involved, len(free) :] = change
-        generators[len(free) :, involved] = solve(change, np.eye(count, dtype=np.int64))[0]
+        if len(hermite) == count:
+            # The change has long entries, and this spares inverting it.
+            inverse = integer_product(back, square) // np.array(orders[len(free) :], object)[:, None]
+        else:
+            inverse = solve(change, np.eye(count, dtype=np.int64))[0]
+        generators[len(free) :, involved] = inverse
     kept = sorted((i for i in range(size) if orders[i] != 1), key=lambda i: orders[i])
     for i in kept:
         if orders[i]:
