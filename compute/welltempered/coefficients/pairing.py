@@ -210,17 +210,18 @@ class Pairing:
         # Division is left to the end: the kernel is fastest on coefficients of 1 and -1.
         divisors = [each.denominator * own.group_order for each, own in zip(formula.outputs, self.layouts, strict=True)]
         scale = lcm(*divisors)
+        by_source: list[dict[int, Chain]] = [{} for _ in self.layouts]
+        for cell, (output, divisor) in enumerate(zip(formula.outputs, divisors, strict=True)):
+            for source, terms in output.by_cell:
+                by_source[source][cell] = terms.scaled(scale // divisor)
         for source, (layout, support) in enumerate(zip(self.layouts, self._cocycle_rows, strict=True)):
-            stabiliser = self.cochains.acting(formula.stabilisers)[source]
-            outputs = [
-                output[output.cells == source].scaled(scale // divisor)
-                for output, divisor in zip(formula.outputs, divisors, strict=True)
-            ]
-            widest = max(self.dimension, min(self.offsets[-1], 4 * layout.group_order * max(map(len, outputs))))
+            stabiliser, outputs = self.cochains.acting(formula.stabilisers)[source], by_source[source]
+            longest = max(map(len, outputs.values()), default=0)
+            widest = max(self.dimension, min(self.offsets[-1], 4 * layout.group_order * longest))
             for span in spans(len(support), 2**25 // int(widest) // len(self.bases) + 1):
                 rows = support[span]
                 sums = self._zeros(len(rows), self.dimension)
-                for cell, terms in enumerate(outputs):
+                for cell, terms in outputs.items():
                     report("Hecke operator", span.start, len(support))
                     pieces, count = self._translates(terms, stabiliser), len(terms) * layout.group_order
                     if len(self._cycle_rows[cell]) and not self._add_output(
