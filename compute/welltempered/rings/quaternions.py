@@ -115,7 +115,7 @@ def quaternions_named(text: str) -> Algebra:
         raise RequestError(
             f"{text[:60]!r} is not a quaternion algebra: give two whole numbers, as in (-1,7), or disc=14"
         )
-    if any(len(part) > MAX_DIGITS for part in found.groups("")):
+    if any(len(part.lstrip("+-")) > MAX_DIGITS for part in found.groups("")):
         raise TooLargeError(f"{text[:60]!r} is too large: its numbers may have up to {MAX_DIGITS} digits")
     if found[3]:
         if not _is_squarefree(discriminant := int(found[3])):
