@@ -1,13 +1,19 @@
 """Orders given by their tables, against the same rings reached by name."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 import welltempered
 from welltempered import RequestError, division_order
+from welltempered.coefficients.algebras import eichler_points
+from welltempered.family import Operator
+from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.orders import hermite_basis, in_basis
 from welltempered.rings.pari import pari
 from welltempered.rings.quaternions import quaternion_algebra
+from welltempered.rings.registry import lattice_of
 from welltempered.rings.splittings import factors
 
 GAUSSIAN = [[[1, 0], [0, 1]], [[0, 1], [-1, 0]]]
@@ -122,3 +128,33 @@ MATRICES = [
 def test_a_wrong_table_is_refused_with_its_reason(arguments, message):
     with pytest.raises(RequestError, match=message):
         division_order(*arguments)
+
+
+def cyclic_algebra(a, t):
+    """Z[zeta_7] with v^3 = a and v z = z^2 v, and the involution with z* = 1/z and v* = t/v."""
+    gp, z = pari(), pari()("Mod(x, polcyclo(7))")
+    a = gp.subst(gp(a), "x", z) * z**0
+
+    def coordinates(number, k):
+        own = [Fraction(str(gp.polcoef(number.lift(), i, "x"))) for i in range(6)]
+        return [0] * 6 * (k % 3) + own + [0] * 6 * (2 - k % 3)
+
+    basis = [(i, k) for k in range(3) for i in range(6)]
+    table = [[coordinates(z ** (i + j * 2**k) * a ** ((k + l) // 3), k + l) for j, l in basis] for i, k in basis]
+    return table, [coordinates(z ** (-i * 2 ** (-k % 3)) * t**k / a ** (k > 0), -k) for i, k in basis]
+
+
+def test_an_algebra_of_degree_3_has_its_points_and_its_operators():
+    order = division_order(*cyclic_algebra("2 * (x + x^2 + x^4)", 2))
+    lattice = lattice_of(order.name, 1)
+    assert (order.degree, order.centre_degree, lattice.vcd) == (3, 2, 8)
+    # In Q(sqrt(-7)), 3 is inert and 11 is split.
+    assert eichler_points(lattice, DirichletCharacter(3)).size == 1 + 9 + 81
+    assert order.reduced_norms(np.array(lattice.sublattices(Operator("11", 1)))).tolist() == [11, 11]
+    with pytest.raises(RequestError, match="split"):
+        division_order(*cyclic_algebra("1", 1))
+
+
+def test_an_involution_is_found_on_an_indefinite_algebra_over_a_real_field():
+    order = division_order(pari_table("nfinit(y^2-y-1)", "[2,y+2]"))
+    assert (order.has_real_matrices, order.vcd(1)) == (True, 5)
