@@ -9,7 +9,7 @@ import flint
 
 from welltempered.errors import ComputationError
 from welltempered.family import ring_kind
-from welltempered.rings import ideals, registry, residues
+from welltempered.rings import ideals, quotients, registry
 from welltempered.rings.characters import DirichletCharacter
 from welltempered.rings.field_rings import field_ring
 from welltempered.rings.pari import pari
@@ -88,4 +88,4 @@ def character_indices(ring: str, level: str) -> frozenset[int]:
     """Over a number field, the indices of the characters that `--character all` gives."""
     with _PARI:
         modulus = ideals.ideal_labelled(field_ring(ring).field, level)
-        return frozenset(int(eta.label.rpartition(".")[2]) for eta in residues.orbit_representatives(modulus))
+        return frozenset(int(eta.label.rpartition(".")[2]) for eta in quotients.orbit_representatives(modulus))
