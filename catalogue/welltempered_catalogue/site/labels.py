@@ -3,12 +3,13 @@
 import random
 import re
 from dataclasses import replace
+from math import gcd
 from typing import Any
 from urllib.parse import quote, urlencode
 
 from welltempered.family import Family
 from welltempered.request.typed import plain
-from welltempered_catalogue.site import commands, entries, grid, names
+from welltempered_catalogue.site import arithmetic, commands, entries, grid, names
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.replies import Arguments, Page, Redirect, Reply
 from welltempered_db.coverage import failure_of
@@ -79,6 +80,8 @@ def _absent_space(catalogue: Catalogue, parts: re.Match[str]) -> dict[str, Any]:
     sample = catalogue.series().get(parts["head"] + parts["tail"])
     if sample:
         level, degree = int(parts["level"].partition(".")[0]), int(parts["degree"])
+        if gcd(level, discriminant := arithmetic.discriminant(sample["ring"])) > 1:
+            return {"discriminant": discriminant}
         query = "SELECT label FROM spaces WHERE series = ? ORDER BY abs(level - ?), abs(degree - ?), label LIMIT ?"
         context["nearest"] = catalogue.column(query, sample["series"], level, degree, _NEAREST)
     template = family_of(sample) if sample else Family(int(parts["rank"]), group=parts["group"])

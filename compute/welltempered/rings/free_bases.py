@@ -66,7 +66,7 @@ class _Search:
                     if abs(flint.fmpz_mat(longer.tolist()).det()) == 1:
                         return longer
                     continue
-                echelon, change = flint.fmpz_mat(longer.T.tolist()).hnf(transform=True)
+                echelon, change = flint.fmpz_mat(longer.T.tolist()).hnf(True)
                 if math.prod(_array(echelon).diagonal()) == 1:
                     found = self.completed(longer, _array(change.inv().numer_denom()[0]).T[len(longer) :])
                     if found is not None or not is_definite:
