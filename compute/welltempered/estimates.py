@@ -213,6 +213,10 @@ def estimate(task: Task) -> Estimate:
     dimension = 1 + (size / 10 if family.rank <= 2 else power(family.level_norm, 1) / 6)
     if family.rank > 2 and family.ring == "Z" and block_sizes(family) is None:
         dimension = 1 + points**0.7 / 10
+    # Each further divisor of the level brings Eisenstein classes, also below the top degree.
+    divisors = int(flint.fmpz(family.level_norm).divisor_sigma(0)) if family.level_norm < 10**12 else 2
+    if family.rank > 2:
+        dimension *= max(divisors / 2, 1) ** 0.7
     values, degree = _values(family)
     dimension = min(dimension * (values if family.rank <= 2 else 1 + degree / 4), HUGE)
     if shape.dimension is not None:
@@ -222,7 +226,8 @@ def estimate(task: Task) -> Estimate:
     sublattices = sum(_sublattices(operator, family.ring, family.rank) for operator in task.operators)
     terms = 3 * shape.orbits * sublattices
     # In the middle degrees, and over a number field, the formulas are long and run step by step at every point.
-    middle = family.rank > 3 and any(0 < 2 * degree < family.rank * (family.rank - 1) - 2 for degree in task.degrees)
+    lowest_flat = family.rank * (family.rank - 1) // 2 - (family.rank > 3 or divisors <= 2)
+    middle = any(1 < degree < lowest_flat for degree in task.degrees)
     moved = min(size, 30 * dimension) if shape.dimension is None and not middle else points
     acting = 1e-3 * len(task.operators) + terms * moved * (1e-8 + 1e-10 * dimension)
     polynomials = 1e-9 * dimension**3 * len(task.operators) * (1 if family.characteristic else 1 + dimension / 100)
@@ -230,6 +235,8 @@ def estimate(task: Task) -> Estimate:
     lanes = dimension if task.operators or not family.characteristic else 0
     held = size * (300 + lanes * (0.6 if shape.dimension is None else 2))
     memory = BASE_BYTES + held + min(held * (copies - 1), 3e9) + 10 * core**2 + 60 * dimension**2 * len(task.operators)
+    if middle or shape.dimension is not None:
+        memory += min(points * terms * (8 + dimension) * copies / 4, 1.5e9)
     more = _for_values(task, shape, points, dimension, terms)
     seconds = blocks * (copies * (solving + acting + polynomials) + more.seconds)
     if needs_ideal_classes(family.ring, family.rank):

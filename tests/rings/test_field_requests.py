@@ -88,3 +88,8 @@ def test_a_wrong_request_is_told_why(flags, message):
 def test_an_absurd_request_is_refused(flags):
     with pytest.raises(TooLargeError):
         tasks(**flags)
+
+
+def test_another_subgroup_is_refused_before_any_work():
+    with pytest.raises(RequestError, match="gamma1 is not supported over a number field"):
+        parse_request(ring="Q(i)", rank=2, level=3, subgroup="gamma1")

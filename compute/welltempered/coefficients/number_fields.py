@@ -17,9 +17,13 @@ from welltempered.rings.fields import BaseField
 from welltempered.rings.quotients import IdealCharacter
 
 
-def field_points(family: Family, lattice: FieldLattice) -> Points:
+def check_over_field(family: Family) -> None:
     if family.subgroup != "gamma0":
         raise RequestError(f"the subgroup {family.subgroup[:60]} is not supported over a number field: give gamma0")
+
+
+def field_points(family: Family, lattice: FieldLattice) -> Points:
+    check_over_field(family)
     character = IdealCharacter.from_label(lattice.field, family.character)
     points = gamma0_points(lattice, character)
     return points if family.group == "GL" else SpecialPoints(points, lattice, character, sum(family.highest_weight))

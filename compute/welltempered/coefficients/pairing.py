@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from welltempered.coefficients.scalar import ScalarCochains
 
 ENTRIES = 2**17  # of a sparse matrix, built and used at a time
-VALUES = 2**28  # held at a time by the steps
+VALUES = 2**27  # held at a time by the steps
 OVERHEAD = 3000  # a call from Python, counted in entries
 
 Node = tuple[Layout, list[np.ndarray]]  # with its values modulo each prime

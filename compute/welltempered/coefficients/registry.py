@@ -6,7 +6,7 @@ from welltempered.coefficients.algebras import algebra_points, check_over_algebr
 from welltempered.coefficients.cochains import Cochains
 from welltempered.coefficients.highest_weights import highest_weight
 from welltempered.coefficients.modules import Module, TrivialModule
-from welltempered.coefficients.number_fields import field_cochains
+from welltempered.coefficients.number_fields import check_over_field, field_cochains
 from welltempered.coefficients.subgroups import contains_minus_one, points_of
 from welltempered.coefficients.user_modules import UserFamily
 from welltempered.coefficients.vector import cochains_on
@@ -32,6 +32,8 @@ def check_supported(family: Family) -> None:
     """Refuses, before any work, a subgroup or coefficients that the ring does not have."""
     if ring_kind(family.ring) == "algebra":
         check_over_algebra(family, algebra_of(family.ring))
+    elif ring_kind(family.ring) == "field":
+        check_over_field(family)
 
 
 def module_of(family: Family) -> Module:
