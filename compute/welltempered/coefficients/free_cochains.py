@@ -139,10 +139,13 @@ class FreeCochains(IntegerCochains):
         needed = np.unique(np.concatenate([each.cycles.cells for each in bases]) // self._width)
         owners = needed // self.points.size
         sums = {each: np.zeros((each.cocycles.values.shape[1], each.dimension), np.uint32) for each in bases}
+        # Matrices that do not permute the points are tried at all of them, so then the letters come in pieces instead.
+        length = ENTRIES // (self._width**2 * (1 if self.points.permutes(words.matrices) else self.points.size)) + 1
         for owner in np.unique(owners).tolist():
             report("Hecke operator", owner, len(words))
-            if len((word := words[owner]).elements):
-                self._add_word(word, module, weights, needed[owners == owner], sums)
+            word = words[owner]
+            for span in spans(len(word.elements), length):
+                self._add_word(word.part(span), module, weights, needed[owners == owner], sums)
         return list(sums.values())
 
     def _map(self, words: Words, module: Module) -> CochainMap:

@@ -23,7 +23,10 @@ class Words:
 
     def __getitem__(self, owner: int) -> "Words":
         """One word, with its own matrices alone."""
-        span = slice(self.starts[owner], self.starts[owner + 1])
+        return self.part(slice(self.starts[owner], self.starts[owner + 1]))
+
+    def part(self, span: slice) -> "Words":
+        """Some letters, as one word."""
         used, elements = np.unique(self.elements[span], return_inverse=True)
         starts = np.array([0, len(elements)])
         return Words(starts, self.generators[span], elements, self.coefficients[span], self.matrices[used])

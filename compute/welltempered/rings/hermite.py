@@ -83,7 +83,8 @@ def _remainders(rows: np.ndarray, hermite: np.ndarray, tall: np.ndarray) -> np.n
 def _modulo(rows: np.ndarray, modulus: int) -> np.ndarray:
     """The Hermite form of the rows and the multiples of the modulus."""
     kind = np.int64 if modulus < 2**31 else object
-    triangle = _triangle((widened(rows, modulus) % modulus).astype(kind), modulus).astype(object)
+    triangle = _triangle((widened(rows, modulus) % modulus).astype(kind), modulus)
+    triangle = widened(triangle, modulus * len(triangle))
     tall, units = np.flatnonzero(triangle.diagonal() != 1), np.flatnonzero(triangle.diagonal() == 1)
     ends = triangle[:, tall]
     for i in reversed(range(len(triangle))):
