@@ -68,7 +68,9 @@ class _Search:
                     continue
                 echelon, change = flint.fmpz_mat(longer.T.tolist()).hnf(True)
                 if math.prod(_array(echelon).diagonal()) == 1:
-                    found = self.completed(longer, _array(change.inv().numer_denom()[0]).T[len(longer) :])
+                    found = self.completed(
+                        longer, _array(flint.fmpq_mat(change).inv().numer_denom()[0]).T[len(longer) :]
+                    )
                     if found is not None or not is_definite:
                         return found
         return None
