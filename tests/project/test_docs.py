@@ -43,6 +43,13 @@ def test_every_public_name_is_documented():
     assert names - set(re.findall(r"\w+", PAGES["docs/library.md"])) == set()
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_links_between_pages_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", PAGES[page], flags=re.S)
+    targets = re.findall(r"\]\((?!https?:|#|/)([^)#\s]+\.\w+)[^)]*\)", prose)
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []
+
+
 @pytest.fixture(scope="module")
 def table1(tmp_path_factory):
     path = tmp_path_factory.mktemp("docs") / "catalogue.db"

@@ -9,6 +9,7 @@ import numpy as np
 
 from welltempered import _native
 from welltempered.errors import ComputationError
+from welltempered.runtime import report
 
 EXACT = 2**52
 TILE = 2048  # bounds the memory for floats, and the wait for Ctrl-C
@@ -25,6 +26,8 @@ def add_product(out: np.ndarray, a: np.ndarray, b: np.ndarray, p: int, factor: i
     limb = -(-bits // -(-bits // limb))
     run = min(EXACT // (p << limb), TILE * TILE // min(max(rows, columns), TILE))
     for start in range(0, inner, run):
+        if min(rows, inner, columns) > TILE:
+            report("dense product", start, inner)
         for left in range(0, columns, TILE):
             right = b[start : start + run, left : left + TILE].astype(np.float64)
             for top in range(0, rows, TILE):
