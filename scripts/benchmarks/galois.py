@@ -25,12 +25,13 @@ def search_ratio(flags: dict[str, object]) -> float:
         start = time.process_time()
         spaces = [engine.describe(space, galois=False) for space in engine.compute_matrices(task)]
         times = [time.process_time()]
-        for lower in (None, engine.compute):
+        # The first pass fills caches, so the search is measured against the second.
+        for lower in (None, None, engine.compute):
             for space in spaces:
                 eigenspaces(space, lower)
             times.append(time.process_time())
         rest += times[1] - start
-        search += (times[2] - times[1]) - (times[1] - times[0])
+        search += (times[3] - times[2]) - (times[2] - times[1])
     return search / rest
 
 

@@ -17,6 +17,7 @@ from welltempered.request import parse_request
         {"rank": 3, "matrix": "diag(1,1,10^9)"},
         {"rank": 12, "ring": "Q(i)"},
         {"rank": 12},
+        {"rank": 3, "over": "Z", "degree": 1000},
         {"rank": 100, "primes": "none"},
         {"rank": 3, "level": "1-10^18"},
         {"rank": 3, "primes": "2-10^18"},
