@@ -9,7 +9,7 @@ import flint
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.request.limits import Limits
 from welltempered.request.matrices import parse_matrix
-from welltempered.request.readers import Choice
+from welltempered.request.readers import Choice, require_characters
 from welltempered.request.typed import number, shown
 from welltempered.rings.characters import DirichletCharacter
 
@@ -40,12 +40,7 @@ class IntegerReader:
                     + (f"a label that starts with {shown(levels[0] + '.')}, or " if len(levels) == 1 else "")
                     + f"--level {shown(modulus)[1:-1]}"
                 )
-        bare = [] if words else [level for level in levels if level not in labels]
-        if bare:
-            raise RequestError(
-                f"--character {shown(typed)} has no character of modulus {bare[0]}: "
-                "give a label for each level, or trivial, or all"
-            )
+        require_characters(typed, [] if words else levels, labels)
 
         def at(level: str) -> list[str]:
             found = [f"{level}.1"] if "trivial" in words else []

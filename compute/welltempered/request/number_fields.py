@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.request.limits import Limits
 from welltempered.request.ranges import Ranges
-from welltempered.request.readers import Choice
+from welltempered.request.readers import Choice, require_characters
 from welltempered.request.typed import NUMBER, shown
 from welltempered.rings.field_lattices import principal_ideal
 from welltempered.rings.field_rings import field_ring
@@ -88,11 +88,7 @@ class FieldReader:
                 f"--character {shown(labels[modulus][0])} has another modulus than the level: "
                 f"give a label that starts with that of the level, such as {levels[0]}.1, or --level {modulus}"
             )
-        for level in [] if words else [level for level in levels if level not in labels]:
-            raise RequestError(
-                f"--character {shown(typed)} has no character of modulus {level}: "
-                "give a label for each level, or trivial, or all"
-            )
+        require_characters(typed, [] if words else levels, labels)
 
         def at(level: str) -> list[str]:
             found = [f"{level}.1"] if "trivial" in words else []

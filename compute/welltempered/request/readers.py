@@ -1,12 +1,13 @@
 """One reader for each ring: it turns typed levels, characters and primes into their canonical labels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import Protocol
 
+from welltempered.errors import RequestError
 from welltempered.family import ring_kind
 from welltempered.request.limits import Limits
-from welltempered.request.typed import as_text
+from welltempered.request.typed import as_text, shown
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,16 @@ class RingReader(Protocol):
 
     def is_coprime(self, label: str, level: str) -> bool:
         """Whether a prime, element or residue is prime to the level."""
+
+
+def require_characters(typed: str, levels: list[str], moduli: Container[str]) -> None:
+    """Refuses a level for which the text names no character."""
+    for level in levels:
+        if level not in moduli:
+            raise RequestError(
+                f"--character {shown(typed)} has no character of modulus {level}: "
+                "give a label for each level, or trivial, or all"
+            )
 
 
 def reader_for(ring: object) -> RingReader:
