@@ -46,10 +46,6 @@ class Ranges:
             yield from piece
 
     @property
-    def is_bounded(self) -> bool:
-        return all(span.low is not None and span.high is not None for span in self.spans)
-
-    @property
     def named(self) -> frozenset[int]:
         """The numbers that were typed alone."""
         return frozenset(span.low for span in self.spans if span.named and span.low is not None)

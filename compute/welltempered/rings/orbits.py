@@ -166,10 +166,3 @@ def product(*characters: DirichletCharacter) -> DirichletCharacter:
     for eta in characters:
         index = index * induced(eta, modulus).index % modulus
     return primitive(DirichletCharacter(modulus, index or 1))
-
-
-@lru_cache(maxsize=4096)
-def primitive_characters(conductor: int) -> tuple[DirichletCharacter, ...]:
-    """The primitive characters of this conductor, by Conrey index."""
-    units = (index for index in range(1, max(conductor, 2)) if gcd(index, conductor) == 1)
-    return tuple(eta for eta in (DirichletCharacter(conductor, i) for i in units) if eta.conductor == conductor)
