@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,15 @@ SHARE = 0.05  # of the time that goes to writing them, at most
 STALE = 30 * 86400  # seconds, after which one that nobody has resumed is deleted
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
-_finished: ContextVar[list[Path] | None] = ContextVar("finished", default=None)
+
+
+@dataclass
+class _Work:
+    start: float = field(default_factory=time.monotonic)
+    finished: list[Path] = field(default_factory=list)
+
+
+_work: ContextVar[_Work | None] = ContextVar("work", default=None)
 
 
 def folder() -> Path:
@@ -85,12 +94,12 @@ class Checkpoint:
         self._due = time.monotonic() + max(INTERVAL, (time.monotonic() - start) / SHARE)
 
     def finish(self, state: Callable[[], Arrays]) -> None:
-        """Within `resumable`, the last state of work that was long enough to be saved is kept until that ends."""
-        if self._path.exists():
-            if (finished := _finished.get()) is None:
-                return _remove(self._path)
+        """Within `resumable` work that has grown long, the last state is kept until that ends."""
+        if (work := _work.get()) is None:
+            _remove(self._path)
+        elif self._path.exists() or time.monotonic() >= work.start + INTERVAL:
             self._save(state)
-            finished.append(self._path)
+            work.finished.append(self._path)
 
 
 def _remove(path: Path) -> None:
@@ -101,14 +110,13 @@ def _remove(path: Path) -> None:
 @contextmanager
 def resumable() -> Iterator[None]:
     """Work with several long parts. If it is stopped, the parts that it has finished are not done again."""
-    if _finished.get() is not None:
+    if _work.get() is not None:
         yield
         return
-    finished: list[Path] = []
-    token = _finished.set(finished)
+    token = _work.set(work := _Work())
     try:
         yield
     finally:
-        _finished.reset(token)
-    for path in finished:
+        _work.reset(token)
+    for path in work.finished:
         _remove(path)

@@ -139,6 +139,29 @@ def test_a_space_too_large_to_prove_is_checked_and_agrees(rank, character, degre
     assert (proved.basis, proved.operators) == (checked.basis, checked.operators)
 
 
+@pytest.mark.parametrize(("rank", "character", "degree"), [(3, "105.1", 2), (3, "61.47", 3), (4, "61.1", 5)])
+def test_a_proof_in_pieces_gives_the_same(rank, character, degree, monkeypatch):
+    (whole,) = spaces(rank, character, [(2, 1)], [degree])
+    monkeypatch.setattr(solutions, "HELD_ENTRIES", 0)
+    monkeypatch.setattr(solutions, "FEW", 3)
+    (pieces,) = spaces(rank, character, [(2, 1)], [degree])
+    assert whole.dimension > 3 and pieces.status == "proved"
+    assert (whole.basis, whole.operators) == (pieces.basis, pieces.operators)
+
+
+@pytest.mark.parametrize(("rank", "character"), [(3, "337.1"), (3, "96.95"), (4, "41.1"), (4, "24.1")])
+def test_a_template_gives_each_prime_the_bases_that_it_finds_alone(rank, character):
+    cochains, templates = max(ring_of("Z").cochains(family(rank, character)), key=lambda each: each.size(2)), {}
+    for p in (2**31 - 1, 1_000_000_007, 998_244_353):
+        shared, alone = (Reduction(cochains, embeddings(p, cochains.order)[0], each) for each in (templates, None))
+        for degree in (d for d in range(7) if alone.dimension(d)):
+            assert shared.signature(degree) == alone.signature(degree)
+            ours, theirs = shared.bases(degree), alone.bases(degree)
+            assert np.array_equal(ours.cycles.values, theirs.cycles.values)
+            assert np.array_equal(ours.cocycles.values, theirs.cocycles.values)
+    assert templates
+
+
 @pytest.mark.parametrize(
     ("rank", "character", "rest"),
     [

@@ -87,6 +87,18 @@ def test_a_solve_resumes_and_keeps_the_primes_that_it_has_finished(folder, monke
     assert not list(folder.glob("checkpoint*"))
 
 
+def test_dense_cores_that_were_finished_are_not_solved_again(folder, monkeypatch):
+    def work():
+        return Cohomology(Family(4, "61", "61.1")).space(5, [Operator("2", 1)])
+
+    monkeypatch.setattr(cores, "CHECKPOINTED", 0)
+    monkeypatch.setattr(cores, "SMALL_CORE", 2**30)
+    whole, (once,) = in_instalments(work, "dense core", 0)
+    resumed, progress = in_instalments(work, "dense core", len(once) // 2 + 1)
+    assert resumed == whole and len(progress) == 2 and len(progress[1]) < len(once) - len(progress[0]) + 3
+    assert not list(folder.glob("checkpoint*"))
+
+
 def test_narrow_tables_give_the_same_operator(folder, monkeypatch):
     def results():
         lattice = lattice_of("Q(sqrt(-5))", 2)

@@ -5,6 +5,7 @@ homologous to exactly one that is zero there. What is left of the kernel is the 
 """
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -13,11 +14,15 @@ import numpy as np
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Bases, Cochains
 from welltempered.errors import ComputationError
-from welltempered.linalg.modular.peeling import Kernel, Triangle, peel
+from welltempered.linalg.modular.fractions import fits
+from welltempered.linalg.modular.lanczos import Known
+from welltempered.linalg.modular.peeling import Kernel, Peeled, Template, Triangle, peel
 from welltempered.linalg.modular.sparse import Block, Sparse, places_of
 from welltempered.runtime import report
 
 KEPT = 2**21  # entries of a boundary, up to which it is not made again for the cocycles
+
+Templates = dict[str, Template]  # what the reductions modulo several primes share
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +30,15 @@ class _Stage:
     """The cycles in one degree."""
 
     kept: np.ndarray  # the coordinates that were not dropped
-    boundary: Sparse | None  # a row for each of them, unless that is too much to keep
     kernel: Kernel
 
     @cached_property
     def pivots_below(self) -> np.ndarray:
         return np.append(self.kernel.pivot_equations, self.kernel.order.used[::-1])
+
+
+def digest_of(*parts: np.ndarray) -> str:
+    return hashlib.sha256(b"/".join(part.astype("<i4").tobytes() for part in parts)).hexdigest()
 
 
 def _restricted(pivots: tuple[np.ndarray, np.ndarray, np.ndarray], places: np.ndarray) -> Triangle:
@@ -40,32 +48,55 @@ def _restricted(pivots: tuple[np.ndarray, np.ndarray, np.ndarray], places: np.nd
 
 
 class Reduction:
-    def __init__(self, cochains: Cochains, residue: Residue) -> None:
-        self.cochains, self.residue = cochains, residue
+    def __init__(self, cochains: Cochains, residue: Residue, templates: Templates | None = None) -> None:
+        self.cochains, self.residue, self._templates = cochains, residue, templates
         self._top = len(cochains.retract.orbits) - 1
         self._stages: dict[int, _Stage] = {}
+        self._boundaries: dict[int, Sparse] = {}
 
     def _boundary(self, degree: int, kept: np.ndarray) -> Sparse:
+        if degree in self._boundaries:
+            return self._boundaries[degree]
         boundary = self.cochains.coboundary(degree - 1, self.residue)
-        if len(kept) < len(boundary):
-            boundary = boundary.take(kept)
-        return boundary.merged()
+        boundary = (boundary.take(kept) if len(kept) < len(boundary) else boundary).merged()
+        if boundary.entries <= KEPT:
+            self._boundaries[degree] = boundary
+        return boundary
+
+    def _kernel(
+        self, degree: int, choices: tuple[np.ndarray, ...], make: Callable[[], Peeled], known: bool = False
+    ) -> Kernel:
+        """Equations from the boundary out of this degree, which the `choices` determine."""
+        p, templates, template = self.residue.p, self._templates, None
+        is_shared = self.cochains.has_integer_coboundary and fits(self.cochains.coboundary_norm(degree - 1), p)
+        if templates is None or not is_shared:
+            peeled = make()
+        elif template := templates.get(key := f"{degree} {len(choices)} {digest_of(*choices)}"):
+            peeled = template.modulo(p)
+        else:
+            template = templates[key] = Template(peeled := make())
+        return Kernel(peeled, self._known(degree, peeled.order.parameters) if known else None, template)
+
+    def _known(self, degree: int, cells: np.ndarray) -> Known:
+        return partial(self.cochains.known_cycles, degree, self.residue, cells)
+
+    def _peeled(self, degree: int, kept: np.ndarray) -> Peeled:
+        boundary = self._boundary(degree, kept)
+        equations, known = boundary.transposed(), self.cochains.pivots(degree)
+        size = self.cochains.size(degree)
+        order = peel(boundary, equations) if known is None else _restricted(known, places_of(kept, size))
+        del boundary
+        left_over = np.diff(equations.starts) > 0
+        left_over[order.used] = False
+        return Peeled.of(equations, order, np.flatnonzero(left_over))
 
     def _stage(self, degree: int) -> _Stage:
         if degree not in self._stages:
-            size = self.cochains.size(degree)
-            kept = np.flatnonzero(places_of(self._dropped(degree), size) < 0).astype(np.int32)
+            dropped = self._dropped(degree)
+            kept = np.flatnonzero(places_of(dropped, self.cochains.size(degree)) < 0).astype(np.int32)
             report(f"cycles in degree {degree}", 0)
-            boundary = self._boundary(degree, kept)
-            equations, known = boundary.transposed(), self.cochains.pivots(degree)
-            order = peel(boundary, equations) if known is None else _restricted(known, places_of(kept, size))
-            held = boundary if boundary.entries <= KEPT else None
-            del boundary
-            left_over = np.diff(equations.starts) > 0
-            left_over[order.used] = False
-            cells = kept[order.parameters]
-            cycles = partial(self.cochains.known_cycles, degree, self.residue, cells) if len(kept) == size else None
-            self._stages[degree] = _Stage(kept, held, Kernel(equations, order, np.flatnonzero(left_over), cycles))
+            kernel = self._kernel(degree, (dropped,), partial(self._peeled, degree, kept), known=not len(dropped))
+            self._stages[degree] = _Stage(kept, kernel)
         return self._stages[degree]
 
     def _dropped(self, degree: int) -> np.ndarray:
@@ -79,8 +110,7 @@ class Reduction:
         if not self.dimension(degree):
             return ""
         stage = self._stage(degree)
-        parts = self._dropped(degree), stage.kept[stage.kernel.free], stage.kept[stage.kernel.unknowns]
-        return hashlib.sha256(b"/".join(part.astype("<i4").tobytes() for part in parts)).hexdigest()
+        return digest_of(self._dropped(degree), stage.kept[stage.kernel.free], stage.kept[stage.kernel.unknowns])
 
     def _cocycles(self, degree: int, free: np.ndarray) -> Block:
         """The same triangle as for the cycles one degree up, transposed and run backwards."""
@@ -88,12 +118,13 @@ class Reduction:
         if degree == self._top:
             return Block(size, free)
         above = self._stage(degree + 1)
-        solved, used = (
-            np.ascontiguousarray(part[::-1]) for part in (above.kernel.order.used, above.kernel.order.solved)
-        )
-        order = Triangle(np.append(above.kernel.pivot_equations, free), solved, used)
-        boundary = self._boundary(degree + 1, above.kept) if above.boundary is None else above.boundary
-        kernel = Kernel(boundary, order, above.kernel.pivot_parameters)
+        parameters, left_over = np.append(above.kernel.pivot_equations, free), above.kernel.pivot_parameters
+
+        def peeled() -> Peeled:
+            solved, used = above.kernel.order.used[::-1].copy(), above.kernel.order.solved[::-1].copy()
+            return Peeled.of(self._boundary(degree + 1, above.kept), Triangle(parameters, solved, used), left_over)
+
+        kernel = self._kernel(degree + 1, (self._dropped(degree + 1), parameters, left_over), peeled)
         if not np.array_equal(kernel.free, free):
             raise ComputationError("the cocycles are not dual to the cycles")
         return kernel.block(size, kernel.unknowns)

@@ -19,15 +19,17 @@ from welltempered.cochains.cochains import Bases, Cochains
 from welltempered.cochains.cuspidal import CuspidalCochains
 from welltempered.cohomology.cuspidal import CuspidalReduction
 from welltempered.cohomology.pairings import Pairings, Terms
-from welltempered.cohomology.reduction import Reduction
+from welltempered.cohomology.reduction import Reduction, Templates
 from welltempered.cohomology.units import UnitQuotient
 from welltempered.errors import ComputationError
-from welltempered.linalg.modular.lifting import Lift, coordinates, lift, lift_over
-from welltempered.runtime import report
+from welltempered.linalg.modular.lifting import Lift, coordinates, lift, lift_in_pieces, lift_over
+from welltempered.runtime import report, spans
 from welltempered.storage import resumable
 
-# A proof holds the bases modulo all its primes. Past this many entries a space is only checked.
-PROOF_ENTRIES = 2**29
+# A proof holds a few of the vectors modulo all its primes. Past this many entries a space is only checked.
+PROOF_ENTRIES = 2**30
+HELD_ENTRIES = 2**29  # of whole bases, modulo several primes
+FEW = 8  # vectors
 # A lift is checked when it has this much room to spare: that of one further prime.
 SPARE = 2**31
 MOST_PRIMES = 20_000
@@ -44,10 +46,10 @@ class Solution:
     matrices: list[tuple[np.ndarray, int]]  # numerators by power of z, and the denominator
 
 
-def reduction_of(cochains: Cochains, residue: Residue) -> Reduction:
+def reduction_of(cochains: Cochains, residue: Residue, templates: Templates | None = None) -> Reduction:
     if isinstance(cochains, CuspidalCochains):
-        return CuspidalReduction(cochains, residue)
-    return (UnitQuotient if cochains.unit_classes else Reduction)(cochains, residue)
+        return CuspidalReduction(cochains, residue, templates)
+    return (UnitQuotient if cochains.unit_classes else Reduction)(cochains, residue, templates)
 
 
 def _zero(field_degree: int, count: int) -> Solution:
@@ -74,13 +76,13 @@ class ModularSolver:
 class _Prime:
     """The reductions under all the embeddings modulo one prime."""
 
-    def __init__(self, cochains: Cochains, p: int) -> None:
-        self.cochains, self.p, self.residues = cochains, p, embeddings(p, cochains.order)
+    def __init__(self, cochains: Cochains, p: int, templates: Templates) -> None:
+        self.cochains, self.p, self.residues, self._templates = cochains, p, embeddings(p, cochains.order), templates
         self._outcomes: dict[int, tuple[int, str] | None] = {}
         self.forget()
 
     def forget(self) -> None:
-        self.reductions = [reduction_of(self.cochains, residue) for residue in self.residues]
+        self.reductions = [reduction_of(self.cochains, residue, self._templates) for residue in self.residues]
 
     def outcome(self, degree: int) -> tuple[int, str] | None:
         """The dimension and the signature, or None where the embeddings disagree."""
@@ -123,7 +125,8 @@ class ExactSolver:
     def __init__(self, cochains: Cochains, primes: Iterable[int] = ()) -> None:
         self.cochains = cochains
         self._supply = chain(primes, filter(cochains.suits, split_primes(cochains.order)))
-        self._primes = [_Prime(cochains, next(self._supply))]
+        self._templates: Templates = {}
+        self._primes = [_Prime(cochains, next(self._supply), self._templates)]
         self._field_degree = len(self._primes[0].residues)
         self._held: dict[int, list[Bases]] = {}
         self._tested: dict[int, bool] = {}
@@ -131,7 +134,7 @@ class ExactSolver:
     def _all_primes(self) -> Iterator[_Prime]:
         for i in range(MOST_PRIMES):
             if i == len(self._primes):
-                self._primes.append(_Prime(self.cochains, next(self._supply)))
+                self._primes.append(_Prime(self.cochains, next(self._supply), self._templates))
             report("primes", i)
             yield self._primes[i]
         raise ComputationError(f"no lift to characteristic 0 was found with {MOST_PRIMES} primes")
@@ -151,20 +154,29 @@ class ExactSolver:
             self._held[prime.p] = prime.bases(degree)
         return self._held[prime.p]
 
-    def _capacity(self, degree: int, dimension: int) -> int:
-        """For how many primes the bases may be held at once."""
-        return PROOF_ENTRIES // (self.cochains.size(degree) * (dimension + 40) * self._field_degree)
+    def _capacity(self, entries: int, degree: int, lanes: int) -> int:
+        """For how many primes the solved systems fit in these entries, with so many vectors each."""
+        systems = 8 if self._templates else 40
+        return entries // (self.cochains.size(degree) * (lanes + systems) * self._field_degree)
 
     def _exact(self, degree: int, primes: list[_Prime], cycles: bool) -> Lift | None:
-        """The cycles or the cocycles, if these primes prove them."""
+        """The height of the cycles or the cocycles, if these primes prove them."""
         if not self.cochains.size(degree - 1 if cycles else degree + 1) and not self.cochains.unit_classes:
             return Lift([], [], 1, 1)  # unit vectors, with no equation to satisfy
-        arrays = []
-        for prime in primes:
-            blocks = [each.cycles if cycles else each.cocycles for each in self._bases(prime, degree)]
-            arrays.append(coordinates(prime.residues, [block.values for block in blocks]))
+        blocks = [[each.cycles if cycles else each.cocycles for each in self._bases(prime, degree)] for prime in primes]
+        count = blocks[0][0].count
+        is_whole = len(primes) <= self._capacity(HELD_ENTRIES, degree, count)
+        # Too few primes mostly show in the first vector.
+        pieces = [slice(0, 1), *([slice(0, count)] if is_whole else spans(count, FEW))][count <= FEW :]
+
+        def arrays(lanes: slice) -> list[np.ndarray]:
+            report("the proof", lanes.start, count)
+            keep = is_whole and lanes.stop == count
+            parts = ([block.values if keep else block.part(lanes, keep=False) for block in own] for own in blocks)
+            return [coordinates(prime.residues, own) for prime, own in zip(primes, parts, strict=True)]
+
         room = 2 * self._field_degree * self.cochains.coboundary_norm(degree - cycles)
-        found = lift([prime.p for prime in primes], arrays, room)
+        found = lift_in_pieces([prime.p for prime in primes], map(arrays, pieces), room)
         if found and cycles:
             height = max(self._field_degree * found.height, found.denominator)
             return found if primes[0].reductions[0].further_bound(degree, height) < found.modulus else None
@@ -181,23 +193,28 @@ class ExactSolver:
         self._tested[degree] = residue is not None and not reduction_of(cochains, residue).dimension(degree)
         return self._tested[degree]
 
-    def _settle(self, degree: int) -> tuple[int, str, tuple[Lift, Lift] | None]:
-        """The dimension and the signature, with exact cocycles and cycles where they fit in memory."""
-        count = 1
+    def _settle(self, degree: int, has_operators: bool) -> tuple[int, str, tuple[Lift, Lift] | None]:
+        """The dimension and the signature, with the heights of exact cocycles and cycles where they fit in memory.
+
+        Operators take about as many primes as a proof does, so with them it is worth making the bases in pieces.
+        """
+        count, cycles = 1, dict[str, Lift | None]()
         while True:
             dimension, signature, primes = self._agreeing(degree, count)
             if not dimension:
                 return 0, "", None
-            capacity = self._capacity(degree, dimension)
-            if (
-                count <= capacity
-                and (w := self._exact(degree, primes, True))
-                and (z := self._exact(degree, primes, False))
-            ):
-                return dimension, signature, (z, w)
+            capacity = self._capacity(min(PROOF_ENTRIES, HELD_ENTRIES), degree, dimension)
+            if has_operators and not self.cochains.unit_classes:
+                capacity = max(capacity, self._capacity(PROOF_ENTRIES, degree, FEW))
+            if count <= capacity:
+                w = cycles[signature] = cycles.get(signature) or self._exact(degree, primes, True)
+                if w and (z := self._exact(degree, primes, False)):
+                    return dimension, signature, (z, w)
             if count >= max(capacity, 2):
                 return dimension, signature, None
-            count = max(min(count + 1 + count // 3, capacity), 2)
+            count = max(min(count + 1 + count // 4, capacity), 2)
+            if count > self._capacity(HELD_ENTRIES, degree, dimension):
+                self._held.clear()
 
     def _bounded(self, degree: int, terms: Terms, z: Lift, w: Lift) -> _Matrix:
         cochains = self.cochains
@@ -208,9 +225,10 @@ class ExactSolver:
 
     def _lift_all(self, degree: int, outcome: tuple[int, str], matrices: list[_Matrix], commute: bool) -> list[Lift]:
         """Primes come in batches, whose bases share the work of moving the points."""
-        capacity, lifts = max(self._capacity(degree, outcome[0]), 1), {}
+        fits = self._capacity(HELD_ENTRIES, degree, outcome[0])
+        capacity, lifts = max(fits, 1), dict[_Matrix, Lift]()
         supply = (prime for prime in self._all_primes() if prime.outcome(degree) == outcome)
-        used = 0
+        kept, used = max(capacity, self._capacity(PROOF_ENTRIES, degree, FEW)), 0
 
         def wanted(matrix: _Matrix) -> int:
             missing = (4 * self._field_degree * matrix.bound // prod(matrix.primes)).bit_length()
@@ -219,6 +237,9 @@ class ExactSolver:
         while pending := {matrix: wanted(matrix) for matrix in matrices if matrix not in lifts}:
             batch = list(islice(supply, min(max(pending.values()), capacity)))
             pairings = Pairings(self.cochains, degree, commute)
+            for each in (each for prime in batch if fits for each in self._bases(prime, degree)):
+                each.cocycles.hold()
+                each.cycles.hold()
             for matrix, count in pending.items():
                 bases = [each for prime in batch[:count] for each in self._bases(prime, degree)]
                 images = iter(pairings.matrices(matrix.terms, bases))
@@ -229,7 +250,7 @@ class ExactSolver:
                     lifts[matrix] = found
             for prime in batch:
                 del self._held[prime.p]
-                if (used := used + 1) > capacity:
+                if (used := used + 1) > kept:
                     prime.forget()
         return [lifts[matrix] for matrix in matrices]
 
@@ -243,7 +264,7 @@ class ExactSolver:
         if self._vanishes(degree):
             return _zero(self._field_degree, len(operators))
         try:
-            dimension, signature, proof = self._settle(degree)
+            dimension, signature, proof = self._settle(degree, bool(operators))
             if not dimension:
                 return _zero(self._field_degree, len(operators))
             matrices = [self._bounded(degree, terms(), *proof) if proof else _Matrix(terms()) for terms in operators]

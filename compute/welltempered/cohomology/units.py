@@ -11,7 +11,7 @@ import numpy as np
 
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Bases, Cochains
-from welltempered.cohomology.reduction import Reduction
+from welltempered.cohomology.reduction import Reduction, Templates
 from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.sparse import Block
 
@@ -19,9 +19,9 @@ from welltempered.linalg.modular.sparse import Block
 class UnitQuotient(Reduction):
     """Keeps the cocycles off the pivots of the cup products, and the cycles that vanish on all cup products."""
 
-    def __init__(self, cochains: Cochains, residue: Residue) -> None:
+    def __init__(self, cochains: Cochains, residue: Residue, templates: Templates | None = None) -> None:
         super().__init__(cochains, residue)
-        self._whole = Reduction(cochains, residue)
+        self._whole = Reduction(cochains, residue, templates)
         self._annihilator = cache(self._find_annihilator)
 
     def _find_annihilator(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
@@ -47,5 +47,5 @@ class UnitQuotient(Reduction):
     def bases(self, degree: int) -> Bases:
         whole, (kept, combinations) = self._whole.bases(degree), self._annihilator(degree)
         z, w = whole.cocycles, whole.cycles
-        cycles = Block(w.size, w.cells, modular.product(w.values, combinations, self.residue.p))
+        cycles = Block(w.size, w.cells, w.combined(combinations, self.residue.p))
         return Bases(self.residue, Block(z.size, z.cells, np.ascontiguousarray(z.values[:, kept])), cycles)

@@ -82,7 +82,7 @@ class _Part:
             raise ZeroDivisionError
         columns = (self._columns * pow(self._denominator, -1, p) % p).astype(np.uint32)
         cocycles = Block(z.size, z.cells, z.values.take(self._free, axis=1))
-        return Bases(whole.residue, cocycles, Block(w.size, w.cells, modular.product(w.values, columns, p)))
+        return Bases(whole.residue, cocycles, Block(w.size, w.cells, w.combined(columns, p)))
 
 
 class Solved:
@@ -178,9 +178,9 @@ class _Columns:
             value = nmod_poly(modular.product(weights, vector, p)[0].tolist(), p)
             scale = multiplication(f.derivative() * inverse_modulo(value, f) % f, f)
             columns.append(modular.product(vector, np.array(scale, np.uint32), p))
-        cocycle = modular.product(z.values, weights.T, p)
+        cocycle = z.combined(weights.T, p)
         kept = np.flatnonzero(cocycle)
-        cycles = Block(w.size, w.cells, modular.product(w.values, np.hstack(columns), p))
+        cycles = Block(w.size, w.cells, w.combined(np.hstack(columns), p))
         return Bases(bases.residue, Block(z.size, z.cells[kept], cocycle[kept]), cycles)
 
 

@@ -29,6 +29,7 @@ class ScalarCochains(Cochains):
         self.retract, self.points, self.order = retract, points, points.order
         twist = points.twist_of_minus_one(retract.vectors.shape[1])
         self._vanish, self._halve = bool(twist), twist == 0
+        self.has_integer_coboundary = self.order <= 2
         self._layouts: dict[bytes, Layout] = {}
         self._by_degree: dict[int, list[Layout]] = {}
         self._tables: dict[int, Table] = {}

@@ -9,6 +9,7 @@ from welltempered.arithmetic.arrays import starts_of
 from welltempered.cochains.layouts import Layout
 from welltempered.coefficients.points import Move, Points
 from welltempered.complexes.chains import Chains
+from welltempered.linalg.modular.fractions import residues
 from welltempered.linalg.modular.lifted import times
 from welltempered.runtime import in_parallel, report, spans
 
@@ -27,7 +28,7 @@ class Table:
 
 def residues_of(coefficients: list[tuple[int, int]], codes: np.ndarray, zeta: np.ndarray, p: int) -> np.ndarray:
     """What some codes stand for."""
-    values = np.array([a * pow(b, -1, p) % p for a, b in coefficients], np.uint32)
+    values = residues(coefficients, p)
     if len(values) * len(zeta) < len(codes):
         return times(values[:, None], zeta, p).ravel()[codes]
     numbers, twists = np.divmod(codes.astype(np.int64), len(zeta))

@@ -15,10 +15,13 @@ from welltempered.linalg.modular.lanczos import LINES, Known, Lanczos
 from welltempered.linalg.modular.modular import Echelon
 from welltempered.linalg.modular.systems import System, line_of
 from welltempered.runtime import in_parallel, report, spans
+from welltempered.storage import Checkpoint
 
 SMALL_CORE = 2**15  # entries, up to which every equation is taken at once
 LEAST_LANCZOS = 2000  # parameters
 MOST_DENSE = 2**26  # entries
+CHECKPOINTED = 2**20  # entries
+VERSION = 1  # of the checkpoints: change it with any change to the samples
 PROBES = 8
 LANES = 64
 ROWS = 2**21  # values of equations at a time
@@ -38,11 +41,7 @@ def _probe(system: System, form: Echelon, generator: np.random.Generator) -> np.
     """Equations that random solutions break, without those that seem to be multiples of others."""
     # In a small field it takes more probes to tell the equations apart.
     p, lanes = system.p, PROBES if system.p > 100 else 4 * PROBES
-    parameters = np.empty((system.parameters, lanes), np.uint32)
-    free, pivots = generator.integers(0, p, (len(form.free), lanes), np.uint32), np.zeros_like(parameters[form.pivots])
-    modular.add_product(pivots, form.rest, free, p, -1)
-    parameters[form.free], parameters[form.pivots] = free, pivots
-    values = system.solved(parameters)
+    values = system.solved(form.combined(generator.integers(0, p, (len(form.free), lanes), np.uint32), p))
 
     def hashed(span: slice) -> np.ndarray:
         return _native.line_hashes(system.equations.part(span.start, span.stop).apply(values), p)
@@ -73,12 +72,19 @@ def broken_by(system: System, form: Echelon) -> np.ndarray:
 class DenseCore:
     """Writes each sample out, on the kernel of those before, and brings it to echelon form."""
 
-    def __init__(self, system: System, start: Echelon | None = None) -> None:
-        """The kernel of `start` must hold the system's. Only the equations that narrow it count as independent."""
+    def __init__(self, system: System, start: Echelon | None = None, likely: np.ndarray | None = None) -> None:
+        """The kernel of `start` must hold the system's. Only the equations that narrow it count as independent.
+
+        The `likely` equations are taken first, and will mostly be enough.
+        """
         self.form = start or Echelon.empty(system.parameters)
         if 0 < len(system) * len(self.form.free) <= SMALL_CORE:
             self._take(system, np.arange(len(system)))
             return
+        if likely is not None and len(likely):
+            self._take(system, likely, shared=True)
+            if not len(broken_by(system, self.form)):
+                return
         probes, turn = np.random.default_rng(0), 0
         while len(system) and len(self.form.free):
             broken = _probe(system, self.form, probes)
@@ -88,12 +94,18 @@ class DenseCore:
             count, turn = len(self.form.free) + 16, turn + 1
             self._take(system, np.sort(np.random.default_rng(turn).permutation(broken)[:count]))
 
+    @staticmethod
+    def of(form: Echelon) -> "DenseCore":
+        core = DenseCore.__new__(DenseCore)
+        core.form = form
+        return core
+
     @property
     def independent(self) -> np.ndarray:
         return self.form.rows
 
-    def _take(self, system: System, chosen: np.ndarray) -> None:
-        sample, dimension = system.sample(chosen), len(self.form.free)
+    def _take(self, system: System, chosen: np.ndarray, shared: bool = False) -> None:
+        sample, dimension = system.sample(chosen, shared), len(self.form.free)
         dense = np.empty((len(chosen), dimension), np.uint32)
         pieces = spans(dimension, max(LANES, 2**19 // sample.triangle.width // LANES * LANES))
         evaluate = sample.evaluator(dimension)
@@ -147,5 +159,13 @@ def _is_dense_cheaper(system: System) -> bool:
     return dense + one_pass < 3 * (one_pass + 4 * LINES * line_of(system.p) * count * rows)
 
 
-def core_of(system: System, known: Known | None = None) -> Core:
-    return DenseCore(system) if _is_dense_cheaper(system) else LanczosCore(system, known)
+def core_of(system: System, known: Known | None = None, likely: np.ndarray | None = None) -> Core:
+    if not _is_dense_cheaper(system):
+        return LanczosCore(system, known)
+    if system.entries < CHECKPOINTED:
+        return DenseCore(system, likely=likely)
+    # Short as it may be, it is one of many where there are many primes.
+    checkpoint = Checkpoint(f"core {VERSION} {system.p} {system.digest().hexdigest()}")
+    core = DenseCore.of(Echelon(**saved)) if (saved := checkpoint.load()) else DenseCore(system, likely=likely)
+    checkpoint.finish(lambda: vars(core.form))
+    return core

@@ -6,7 +6,6 @@ The kernel lies in their orthogonal complement, which is what is returned. It is
 bad luck only makes it larger.
 """
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -79,10 +78,7 @@ class Lanczos:
         weights = np.repeat(self._generator.integers(1, self.p, len(system), np.uint32), np.diff(equations.starts))
         weighted = System(system.triangle, replace(equations, values=times(equations.values, weights, self.p)))
         self._forwards, self._backwards = in_parallel(System.compiled, [weighted, system.transposed()])
-        self._system_digest = hashlib.sha256()
-        for part in (weighted.triangle, weighted.equations):
-            for array in (part.starts, part.columns, part.values):
-                self._system_digest.update(np.ascontiguousarray(array).data)
+        self._system_digest = weighted.digest()
         self._middle = np.empty((LINES, len(system), line_of(self.p)), np.uint32)
 
     def _image(self, block: np.ndarray, probes: Probes) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -39,8 +39,8 @@ class LazyBlock(Block):
     def values(self) -> np.ndarray:
         return self._make(slice(0, self._count))
 
-    def part(self, lanes: slice) -> np.ndarray:
-        return super().part(lanes) if self.is_held else self._make(lanes)
+    def part(self, lanes: slice, keep: bool = True) -> np.ndarray:
+        return super().part(lanes) if "values" in vars(self) or (keep and self.is_held) else self._make(lanes)
 
     def _runs(self) -> Iterator[slice]:
         return iter(spans(self._count, max(HELD // 2 // len(self.cells) // LANES, 1) * LANES))
@@ -69,9 +69,12 @@ class SolvedBlock(LazyBlock):
 
     def __init__(self, size: int, cells: np.ndarray, form: Echelon, system: System) -> None:
         super().__init__(size, cells, len(form.free), lambda lanes: system.solved(form.kernel(lanes, system.p)))
-        self._form, self._triangle = form, system.triangle
+        self._form, self._triangle, self._solved = form, system.triangle, system.solved
         self._adjoint: tuple[np.ndarray, Compiled] | None = None
         self._lock = threading.Lock()
+
+    def combined(self, weights: np.ndarray, p: int) -> np.ndarray:
+        return self._solved(self._form.combined(weights, p))
 
     def times(self, matrix: Sparse) -> np.ndarray:
         if self.is_held:

@@ -1,6 +1,6 @@
 """Arrays over Q(z), from their images under all the embeddings modulo some primes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd, prod
@@ -79,10 +79,10 @@ class Lift:
 
 
 def _search(
-    primes: Sequence[int], arrays: Sequence[np.ndarray], missing: Callable[[int, int], int | None]
+    primes: Sequence[int], arrays: Sequence[np.ndarray], missing: Callable[[int, int], int | None], denominator: int = 1
 ) -> Lift | None:
     """Grows the denominator by `missing(denominator, largest numerator)` until that is 1."""
-    modulus, denominator = prod(primes), 1
+    modulus = prod(primes)
     flat = [array.ravel() for array in arrays]
     weights = [modulus // p * pow(modulus // p, -1, p) for p in primes]
     # A sample finds nearly all of the denominator, and the whole array the rest.
@@ -100,7 +100,7 @@ def _search(
     return Lift(primes, arrays, denominator, abs(x) + 1)
 
 
-def lift(primes: Sequence[int], arrays: Sequence[np.ndarray], room: int) -> Lift | None:
+def lift(primes: Sequence[int], arrays: Sequence[np.ndarray], room: int, divisor: int = 1) -> Lift | None:
     """Looks for a common denominator with which the height, times `room`, is below the product of the primes."""
     modulus = prod(primes)
 
@@ -110,7 +110,23 @@ def lift(primes: Sequence[int], arrays: Sequence[np.ndarray], room: int) -> Lift
         factor = _likeliest_denominator(x, modulus)
         return factor if factor and 1 < factor < modulus // (denominator * room) and gcd(factor, modulus) == 1 else None
 
-    return _search(primes, arrays, missing)
+    return _search(primes, arrays, missing, divisor)
+
+
+def lift_in_pieces(primes: Sequence[int], pieces: Iterable[Sequence[np.ndarray]], room: int) -> Lift | None:
+    """The same for an array that is never held whole. The result has only its denominator and its height.
+
+    >>> fractions = [[np.array([pow(b, -1, p)], np.uint32) for p in (10007, 10009)] for b in (2, 3)]
+    >>> found = lift_in_pieces([10007, 10009], fractions, 2**16)
+    >>> found.denominator, found.height > 3
+    (6, True)
+    """
+    denominator = height = 1
+    for arrays in pieces:
+        if not (found := lift(primes, arrays, room, denominator)):
+            return None
+        height, denominator = max(height * (found.denominator // denominator), found.height), found.denominator
+    return Lift(primes, [], denominator, height) if height * room < prod(primes) else None
 
 
 def lift_over(primes: Sequence[int], arrays: Sequence[np.ndarray], multiple: int) -> Lift:

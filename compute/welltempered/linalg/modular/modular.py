@@ -81,6 +81,13 @@ class Echelon:
         out[self.pivots] = np.where(rest, p - rest, 0)
         return out
 
+    def combined(self, weights: np.ndarray, p: int) -> np.ndarray:
+        """The basis of the kernel times a matrix."""
+        out = np.empty((len(self.pivots) + len(self.free), weights.shape[1]), np.uint32)
+        add_product(pivots := np.zeros((len(self.pivots), weights.shape[1]), np.uint32), self.rest, weights, p, -1)
+        out[self.free], out[self.pivots] = weights, pivots
+        return out
+
     def extended(self, more: "Echelon", rows: np.ndarray, p: int) -> "Echelon":
         """With further rows, which have these names and were reduced to the free columns."""
         rest = np.empty((len(self.pivots) + len(more.pivots), len(more.free)), np.uint32)

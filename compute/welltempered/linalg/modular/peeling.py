@@ -10,11 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from welltempered import _native
-from welltempered.linalg.modular.cores import Core, core_of
+from welltempered.linalg.modular.cores import Core, DenseCore, core_of
+from welltempered.linalg.modular.fractions import SmallFractions
 from welltempered.linalg.modular.lanczos import Known
 from welltempered.linalg.modular.lazy import SolvedBlock
 from welltempered.linalg.modular.sparse import Block, Sparse, places_of
-from welltempered.linalg.modular.systems import System
+from welltempered.linalg.modular.systems import Compiled, System
 from welltempered.runtime import in_parallel
 
 SHARED = 2**18  # entries, from which on threads pay
@@ -33,24 +34,51 @@ def peel(by_unknown: Sparse, by_equation: Sparse) -> Triangle:
     return Triangle(*_native.peel(by_unknown.starts, by_unknown.columns, by_equation.starts, by_equation.columns))
 
 
-class Kernel:
-    """The solutions of the used equations and those left over. Unknowns that are not in the order are zero.
+@dataclass(frozen=True, eq=False)
+class Peeled:
+    """The used equations and those left over. Unknowns that are not in the order are zero."""
 
-    It is solved on first use, by when the caller may have let the equations go.
-    """
+    order: Triangle
+    unknowns: np.ndarray  # the parameters, and then the solved ones
+    left_over: np.ndarray
+    system: System
 
-    def __init__(self, equations: Sparse, order: Triangle, left_over: np.ndarray, known: Known | None = None) -> None:
-        self._known = known
-        self.order, self.p, self._left_over = order, equations.p, left_over.astype(np.int32)
-        self.unknowns = np.append(order.parameters, order.solved)
-        places, width = places_of(self.unknowns, equations.width), len(self.unknowns)
-        parts = (order.used, order.solved), (left_over, None)
+    @staticmethod
+    def of(equations: Sparse, order: Triangle, left_over: np.ndarray) -> "Peeled":
+        unknowns = np.append(order.parameters, order.solved)
+        places, parts = places_of(unknowns, equations.width), ((order.used, order.solved), (left_over, None))
         run = in_parallel if equations.entries > SHARED else map
-        self._system = System(*run(lambda part: equations.select(part[0], places, width, part[1]), parts))
+        triangle, rest = run(lambda part: equations.select(part[0], places, len(unknowns), part[1]), parts)
+        return Peeled(order, unknowns, left_over.astype(np.int32), System(triangle, rest))
+
+
+class Template:
+    """Equations over Z with small coefficients, peeled modulo one prime for all the others."""
+
+    def __init__(self, peeled: Peeled) -> None:
+        self._parts = peeled.order, peeled.unknowns, peeled.left_over
+        self._matrices = SmallFractions(peeled.system.triangle), SmallFractions(peeled.system.equations)
+        self._programs: dict[bytes, Compiled] = {}
+        self.likely: np.ndarray | None = None  # equations that were independent, and enough, modulo the first prime
+
+    def modulo(self, p: int) -> Peeled:
+        triangle, equations = (matrix.modulo(p) for matrix in self._matrices)
+        return Peeled(*self._parts, System(triangle, equations, self._programs))
+
+
+class Kernel:
+    """It is solved on first use, by when the caller may have let the equations go."""
+
+    def __init__(self, peeled: Peeled, known: Known | None = None, template: Template | None = None) -> None:
+        self.order, self.unknowns, self._left_over = peeled.order, peeled.unknowns, peeled.left_over
+        self._system, self._known, self._template = peeled.system, known, template
 
     @cached_property
     def _core(self) -> Core:
-        core, self._system = core_of(self._system, self._known), self._system.without_equations()
+        core = core_of(self._system, self._known, self._template.likely if self._template else None)
+        if self._template and self._template.likely is None and isinstance(core, DenseCore):
+            self._template.likely = core.independent
+        self._system = self._system.without_equations()
         return core
 
     @property
@@ -87,4 +115,4 @@ def kernel_of(equations: Sparse) -> Kernel:
     """
     equations = equations.merged()
     order = peel(equations.transposed(), equations)
-    return Kernel(equations, order, np.setdiff1d(np.arange(len(equations)), order.used))
+    return Kernel(Peeled.of(equations, order, np.setdiff1d(np.arange(len(equations)), order.used)))

@@ -130,9 +130,17 @@ class Block:
         """Whether `values` is small enough to ask for."""
         return True
 
-    def part(self, lanes: slice) -> np.ndarray:
-        """The values of some of the vectors."""
+    def hold(self) -> np.ndarray:
+        """Makes `values` now, whatever their size."""
+        return self.values
+
+    def part(self, lanes: slice, keep: bool = True) -> np.ndarray:
+        """The values of some of the vectors. Without `keep`, nothing more is held afterwards."""
         return self.values[:, lanes]
+
+    def combined(self, weights: np.ndarray, p: int) -> np.ndarray:
+        """`values @ weights`."""
+        return modular.product(self.values, weights, p)
 
     def times(self, matrix: Sparse) -> np.ndarray:
         """`matrix @ values`."""

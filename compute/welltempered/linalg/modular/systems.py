@@ -4,6 +4,7 @@ Their matrix is dense, but it is never stored: applying it is one pass through t
 is one pass backwards.
 """
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from welltempered import _native
 from welltempered.arithmetic.arrays import runs
+from welltempered.linalg.modular.fractions import fraction, residues
 from welltempered.linalg.modular.sparse import Sparse, places_of
 from welltempered.runtime import in_parallel, spans, threads
 
@@ -29,6 +31,10 @@ class Compiled:
     program: _native.Program
     coefficients: np.ndarray  # the distinct ones, besides 1 and -1
     p: int
+
+    def modulo(self, p: int) -> "Compiled":
+        """Where its coefficients are small fractions."""
+        return Compiled(self.program, residues([fraction(int(c), self.p) for c in self.coefficients], p), p)
 
     def run(self, parameters: np.ndarray, out: np.ndarray) -> None:
         self.program.run(self.coefficients, self.p, parameters, out)
@@ -50,6 +56,9 @@ class System:
 
     triangle: Sparse
     equations: Sparse
+    # Where the entries are small fractions: the programs for all primes, and this system's name among them.
+    programs: dict[bytes, Compiled] | None = None
+    name: bytes = b""
 
     def __len__(self) -> int:
         return len(self.equations)
@@ -66,17 +75,26 @@ class System:
     def entries(self) -> int:
         return self.triangle.entries + self.equations.entries
 
+    def digest(self) -> "hashlib._Hash":
+        digest = hashlib.sha256()
+        for part in (self.triangle, self.equations):
+            for array in (part.starts, part.columns, part.values):
+                digest.update(np.ascontiguousarray(array).data)
+        digest.update(b"%d" % self.triangle.width)
+        return digest
+
     def without_equations(self) -> "System":
         return System(self.triangle, Sparse.zero(0, self.triangle.width, self.p))
 
-    def sample(self, chosen: np.ndarray) -> "System":
-        """Some equations, with only the rows of the triangle that they depend on."""
+    def sample(self, chosen: np.ndarray, shared: bool = False) -> "System":
+        """Some equations, with only the rows of the triangle that they depend on. Other primes may take the same."""
         needed = np.arange(self.triangle.width) < self.parameters
         needed[self.equations.columns[runs(self.equations.starts, chosen)[0]]] = True
         _native.mark_sources(self.triangle.starts, self.triangle.columns, needed)
         places, width = places_of(np.flatnonzero(needed), len(needed)), int(needed.sum())
         triangle = self.triangle.select(np.flatnonzero(needed[self.parameters :]), places, width)
-        return System(triangle, self.equations.select(chosen, places, width))
+        equations = self.equations.select(chosen, places, width)
+        return System(triangle, equations, self.programs if shared else None, self.name + b"/" + chosen.tobytes())
 
     def transposed(self) -> "System":
         """A parameter for each equation, and an equation for each parameter."""
@@ -94,7 +112,11 @@ class System:
         return values
 
     def compiled(self) -> Compiled:
-        return compiled(self.parameters, [self.triangle], self.equations)
+        if self.programs is None:
+            return compiled(self.parameters, [self.triangle], self.equations)
+        if self.name not in self.programs:
+            self.programs[self.name] = compiled(self.parameters, [self.triangle], self.equations)
+        return self.programs[self.name].modulo(self.p)
 
     def evaluator(self, lanes: int) -> Callable[[np.ndarray, np.ndarray], object]:
         """It writes the values of the equations for some of the parameters, and is to serve so many lanes in all."""
@@ -103,4 +125,4 @@ class System:
         return lambda parameters, out: self.equations.apply(self.solved(parameters), out)
 
     def pays_to_compile(self, lanes: int) -> bool:
-        return lanes > 8 * line_of(self.p)
+        return lanes > (8 * line_of(self.p) if self.programs is None else 8)
