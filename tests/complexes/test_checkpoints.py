@@ -94,8 +94,8 @@ def test_dense_cores_that_were_finished_are_not_solved_again(folder, monkeypatch
     monkeypatch.setattr(cores, "CHECKPOINTED", 0)
     monkeypatch.setattr(cores, "SMALL_CORE", 2**30)
     whole, (once,) = in_instalments(work, "dense core", 0)
-    resumed, progress = in_instalments(work, "dense core", len(once) // 2 + 1)
-    assert resumed == whole and len(progress) == 2 and len(progress[1]) < len(once) - len(progress[0]) + 3
+    resumed, progress = in_instalments(work, "dense core", len(once) * 3 // 4)
+    assert resumed == whole and len(progress) == 2 and sum(map(len, progress)) <= len(once) + 2
     assert not list(folder.glob("checkpoint*"))
 
 
