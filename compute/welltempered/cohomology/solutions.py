@@ -62,6 +62,9 @@ class ModularSolver:
     def __init__(self, cochains: Cochains, residue: Residue) -> None:
         self._reduction = reduction_of(cochains, residue)
 
+    def bound(self, degree: int) -> Solution:
+        return self.solve(degree, [])
+
     @resumable()
     def solve(self, degree: int, operators: Operators, commute: bool = False) -> Solution:
         reduction = self._reduction
@@ -253,6 +256,11 @@ class ExactSolver:
                 if (used := used + 1) > kept:
                     prime.forget()
         return [lifts[matrix] for matrix in matrices]
+
+    def bound(self, degree: int) -> Solution:
+        """From one prime: the dimension is at most this."""
+        dimension, signature, _ = self._agreeing(degree, 1)
+        return Solution(dimension, not dimension, signature, [])
 
     def reductions(self, degree: int, solution: Solution) -> Iterator[list[Bases]]:
         """The bases of a solution, under all the embeddings modulo one prime after another."""

@@ -7,7 +7,7 @@ from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Cochains
 from welltempered.cohomology.extensions import ExtensionSolver
-from welltempered.cohomology.solutions import ExactSolver, ModularSolver, Terms
+from welltempered.cohomology.solutions import ExactSolver, ModularSolver, Solution, Terms
 from welltempered.complexes import cache
 from welltempered.family import Operator
 from welltempered.linalg.matrices import ExactMatrix, block_diagonal
@@ -22,9 +22,19 @@ def _solver(cochains: Cochains, field: BaseField, primes: Sequence[int]) -> Exac
     return ModularSolver(cochains, Residue(p, -field.modulus[0] % p))
 
 
+def _choices(solutions: Sequence[Solution]) -> str:
+    return f"{cache.VERSION} " + "/".join(solution.signature for solution in solutions)
+
+
 class DirectSum:
     def __init__(self, blocks: Sequence[Cochains], field: BaseField, primes: Sequence[int] = ()) -> None:
         self._field, self._solvers = field, [_solver(cochains, field, primes) for cochains in blocks]
+
+    @resumable()
+    def bound(self, degree: int) -> tuple[int, str]:
+        """An upper bound on the dimension, and the choices that determine the basis if it is reached."""
+        solutions = [solver.bound(degree) for solver in self._solvers]
+        return sum(each.dimension for each in solutions), _choices(solutions)
 
     @resumable()
     def solve(
@@ -39,5 +49,5 @@ class DirectSum:
             # A negative determinant changes the sign on the odd classes.
             signed = odd if operator == operator.unsigned else [-matrix for matrix in odd]
             matrices.append((operator, block_diagonal([even, *signed])))
-        choices = f"{cache.VERSION} " + "/".join(solution.signature for solution in solutions)
-        return sum(each.dimension for each in solutions), all(each.proved for each in solutions), choices, matrices
+        proved = all(each.proved for each in solutions)
+        return sum(each.dimension for each in solutions), proved, _choices(solutions), matrices
