@@ -1,6 +1,6 @@
 // Dense products modulo a prime. Residues are centred, so many products fit one signed sum. Before a sum could overflow
 // it is folded: its upper half is multiplied by a small residue and added to the lower. Below 2^15 two residues share
-// a word, and one instruction makes sixteen products.
+// a word, and one instruction makes sixteen or thirty-two products.
 #include "dispatch.hpp"
 #include "modular.hpp"
 
@@ -67,6 +67,45 @@ template <class Sum> AVX2 __attribute__((noinline)) void tile_avx2(const Tile& t
             s0.add(a[0], b0, b1), s1.add(a[across], b0, b1), s2.add(a[2 * across], b0, b1), s3.add(a[3 * across], b0, b1);
         }
         s0.store(sums + part), s1.store(sums + STRIP + part), s2.store(sums + 2 * STRIP + part), s3.store(sums + 3 * STRIP + part);
+    }
+}
+
+// The same with a whole strip in one register: sixteen short sums, or the even and the odd of sixteen long ones.
+template <class Sum> __attribute__((target("avx512f,avx512bw"), noinline)) void tile_avx512(const Tile& t, Sum* sums) {
+    constexpr bool NARROW = sizeof(Sum) == 4;
+    typedef std::make_unsigned_t<Sum> Vector __attribute__((vector_size(64)));
+    const __m512i radix = _mm512_set1_epi32(NARROW ? i32(u32(t.radix) << 16 | 1) : t.radix);
+    const size_t across = t.across, along = t.along;
+    Vector s[TALL][2] = {};
+    const i32 *a = t.a, *b = t.b, *end = b + t.steps * STRIP;
+    for (size_t left = t.run; b != end; a += along, b += STRIP) {
+        if (!left--) {
+            left = t.run - 1;
+#pragma GCC unroll 8
+            for (size_t e = 0; e < 2 * TALL; e++) {
+                Vector& x = s[e / 2][e % 2];
+                if constexpr (NARROW) x = Vector(_mm512_madd_epi16(__m512i(x ^ 0x8000), radix));
+                else x = Vector(_mm512_maskz_mul_epi32(0xff, __m512i(x >> 32), radix)) + (x & 0xffffffff);
+            }
+        }
+        const __m512i even = _mm512_load_si512(b);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < TALL; i++) {
+            const __m512i x = _mm512_set1_epi32(a[i * across]);
+            if constexpr (NARROW) {
+                s[i][0] += Vector(_mm512_madd_epi16(x, even));
+            } else {
+                s[i][0] += Vector(_mm512_maskz_mul_epi32(0xff, x, even));
+                s[i][1] += Vector(_mm512_maskz_mul_epi32(0xff, x, __m512i(Vector(even) >> 32)));
+            }
+        }
+    }
+    const __m512i low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11), high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < TALL; i++) {
+        const __m512i x = __m512i(s[i][0]), y = __m512i(s[i][1]);
+        _mm512_store_si512(sums + i * STRIP, NARROW ? x : _mm512_permutex2var_epi64(x, low, y));
+        if (!NARROW) _mm512_store_si512(sums + i * STRIP + 8, _mm512_permutex2var_epi64(x, high, y));
     }
 }
 #endif
@@ -138,6 +177,7 @@ template <size_t PAIR> class Product {
 
     static INLINE void sum(const Tile& tile, Sum* sums) {
 #if defined(__x86_64__)
+        if (chosen_set == 2) return tile_avx512(tile, sums);
         if (PAIR == 2 || chosen_set) return tile_avx2(tile, sums);
 #endif
         if constexpr (PAIR == 1) tile_portable(tile, sums);

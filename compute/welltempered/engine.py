@@ -82,7 +82,7 @@ def describe(space: SpaceResult, galois: bool) -> SpaceResult:
         return each.charpoly or charpoly(on_free_part(each.matrix, space.dimension))
 
     # Entries past a machine word make a polynomial as costly as one of four times the degree.
-    is_long = any(each.matrix.numerators.dtype == object for each in space.operators)
+    is_long = any(each.matrix.is_long for each in space.operators)
     size = space.dimension * space.field.degree * (4 if is_long else 1)
     is_large = not space.family.characteristic and size >= LARGE_POLYNOMIALS
     texts = (in_processes if is_large else map)(polynomial, space.operators)

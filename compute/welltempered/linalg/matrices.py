@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from math import gcd, lcm
 
@@ -91,6 +92,11 @@ class ExactMatrix:
     def size(self) -> int:
         return int(self.numerators.shape[1])
 
+    @property
+    def is_long(self) -> bool:
+        """Whether the entries are past a machine word."""
+        return bool(self.numerators.dtype == object)
+
     def diagonal_blocks(self) -> list["ExactMatrix"]:
         """The non-empty diagonal blocks."""
         ends = np.cumsum([0, *(self.blocks or (self.size,))]).tolist()
@@ -156,15 +162,46 @@ class ExactMatrix:
         return np.vstack([np.hstack(list(_reduced(self.field, layers))) for layers in shifts])
 
 
+class _BlockDiagonal(ExactMatrix):
+    """It keeps the blocks, whose entries may be narrow, and is written out only where `numerators` is read."""
+
+    parts: Sequence[ExactMatrix] = ()
+
+    def _scaled(self, part: ExactMatrix) -> np.ndarray:
+        scale = self.denominator // part.denominator
+        if scale > 1:
+            return widened(part.numerators, scale) * scale
+        return part.numerators.astype(np.result_type(np.int64, part.numerators), copy=False)
+
+    @cached_property
+    def numerators(self) -> np.ndarray:  # type: ignore[override]
+        scaled = list(map(self._scaled, self.parts))
+        layers = np.zeros((self.field.degree, self.size, self.size), np.result_type(*scaled))
+        for block, (start, end) in zip(scaled, pairwise(np.cumsum([0, *self.blocks])), strict=True):
+            layers[:, start:end, start:end] = block
+        vars(self)["parts"] = ()
+        return layers
+
+    @property
+    def size(self) -> int:
+        return sum(self.blocks) if self.parts else super().size
+
+    @property
+    def is_long(self) -> bool:
+        return any(self._scaled(part).dtype == object for part in self.parts) if self.parts else super().is_long
+
+    def diagonal_blocks(self) -> list[ExactMatrix]:
+        blocks = [ExactMatrix(self.field, self._scaled(part), self.denominator) for part in self.parts if part.size]
+        return blocks or super().diagonal_blocks()
+
+
 def block_diagonal(parts: Sequence[ExactMatrix]) -> ExactMatrix:
-    """The matrix with these diagonal blocks, of which there is at least one."""
-    field, denominator = parts[0].field, lcm(*(part.denominator for part in parts))
+    """The matrix with these diagonal blocks, of which there is at least one.
+
+    >>> block_diagonal([ExactMatrix.scalar(BaseField(), 1, Fraction(1, n)) for n in (2, 3)]).entries()
+    [['1/2', '0'], ['0', '1/3']]
+    """
+    matrix, denominator = object.__new__(_BlockDiagonal), lcm(*(part.denominator for part in parts))
     sizes = tuple(part.size for part in parts)
-    scales = (denominator // part.denominator for part in parts)
-    scaled = [
-        widened(part.numerators, s) * s if s > 1 else part.numerators for part, s in zip(parts, scales, strict=True)
-    ]
-    layers = np.zeros((field.degree, sum(sizes), sum(sizes)), np.result_type(np.int64, *scaled))
-    for block, (start, end) in zip(scaled, pairwise(np.cumsum([0, *sizes])), strict=True):
-        layers[:, start:end, start:end] = block
-    return ExactMatrix(field, layers, denominator, sizes)
+    vars(matrix).update(field=parts[0].field, denominator=denominator, blocks=sizes, parts=tuple(parts))
+    return matrix
