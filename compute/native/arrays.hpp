@@ -51,7 +51,7 @@ template <class T> struct Aligned {
     T* allocate(size_t count) {
         if (!is_large(count)) return static_cast<T*>(::operator new(count * sizeof(T), std::align_val_t(64)));
 #ifdef __GLIBC__
-        if (count * sizeof(T) >= 8 * LARGE) malloc_trim(0);  // what NumPy has freed would otherwise add to the peak
+        if (count * sizeof(T) >= 4 * LARGE) malloc_trim(0);  // what NumPy has freed would otherwise add to the peak
 #endif
         void* block = mmap(nullptr, count * sizeof(T), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (block == MAP_FAILED) throw std::bad_alloc();

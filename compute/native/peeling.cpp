@@ -1,12 +1,41 @@
 // Orders a sparse system so that most of it is triangular. An equation with one unknown left solves it. When there is
 // none, an unknown is declared a parameter. Equations with two unknowns left tie those together, so the parameter is
 // taken from the group of tied unknowns that occurs in the most equations: the whole group then falls at once.
-#include <numeric>
-#include <queue>
+#include <array>
 
 #include "arrays.hpp"
 
 namespace {
+
+// Pairs (weight, -root), of which only the greatest is ever wanted. Most are stale before it is their turn, so they
+// wait unsorted with those of the same length in bits.
+class Heaviest {
+    using Entry = std::pair<i64, i32>;
+    struct Bucket {
+        std::vector<Entry> heap, waiting;
+    };
+    std::array<Bucket, 64> buckets;
+    size_t count = 0;  // the buckets from here on are empty
+
+public:
+    void push(i64 weight, i32 root) {
+        const size_t bits = size_t(64 - __builtin_clzll(u64(weight)));
+        buckets[bits].waiting.push_back({weight, -root}), count = std::max(count, bits + 1);
+    }
+
+    // -1 where all are stale.
+    template <class Stale> i32 top(const Stale& is_stale) {
+        for (; count; count--) {
+            auto& [heap, waiting] = buckets[count - 1];
+            for (const Entry& entry : waiting)
+                if (!is_stale(-entry.second)) heap.push_back(entry), std::push_heap(heap.begin(), heap.end());
+            waiting.clear();
+            while (!heap.empty() && is_stale(-heap[0].second)) std::pop_heap(heap.begin(), heap.end()), heap.pop_back();
+            if (!heap.empty()) return -heap[0].second;
+        }
+        return -1;
+    }
+};
 
 class Peeling {
     const Rows &by_unknown, &by_equation;
@@ -14,13 +43,17 @@ class Peeling {
         i32 count, sum;  // of an equation's unknowns that are left, the sum being bitwise: so it names the last one
     };
     Buffer<Open> left;
-    Buffer<i32> parent, ready;
-    Buffer<i64> weight;
+    struct Tied {
+        i64 weight;
+        i32 parent;
+    };
+    Buffer<Tied> tied;
+    Buffer<i32> ready;
     std::vector<bool> known;
-    std::priority_queue<std::pair<i64, i32>> groups;  // (weight, -root); stale entries are skipped
+    Heaviest groups;
 
     i32 root(i32 x) {
-        while (parent[size_t(x)] != x) x = parent[size_t(x)] = parent[size_t(parent[size_t(x)])];
+        while (tied[size_t(x)].parent != x) x = tied[size_t(x)].parent = tied[size_t(tied[size_t(x)].parent)].parent;
         return x;
     }
 
@@ -37,8 +70,9 @@ class Peeling {
     }
 
     void notice(i32 equation) {
-        if (left[size_t(equation)].count == 1) ready.push_back(equation);
-        if (left[size_t(equation)].count == 2) pairs.push_back(equation);
+        const auto [count, sum] = left[size_t(equation)];
+        if (count == 1) ready.push_back(equation), __builtin_prefetch(by_unknown.starts + std::min(size_t(sum), by_unknown.count));
+        if (count == 2) pairs.push_back(equation);
     }
 
     void tie_pairs() {
@@ -47,24 +81,26 @@ class Peeling {
         for (i32 equation : pairs) __builtin_prefetch(by_equation.starts + equation);
         for (i32 equation : pairs) __builtin_prefetch(by_equation.columns + by_equation.begin(size_t(equation)));
         for (i32 equation : pairs) {
-            auto [x, y] = open_in(equation);
+            auto [x, y] = ends.emplace_back(open_in(equation));
+            __builtin_prefetch(&tied[size_t(x)], 1), __builtin_prefetch(&tied[size_t(y)], 1);
+        }
+        for (auto [x, y] : ends) {
             i32 a = root(x), b = root(y);
             if (a != b) {
-                if (weight[size_t(a)] < weight[size_t(b)]) std::swap(a, b);
-                parent[size_t(b)] = a, weight[size_t(a)] += weight[size_t(b)];
+                if (tied[size_t(a)].weight < tied[size_t(b)].weight) std::swap(a, b);
+                tied[size_t(b)].parent = a, tied[size_t(a)].weight += tied[size_t(b)].weight;
             }
-            groups.push({weight[size_t(a)] += TIE, -a});
+            groups.push(tied[size_t(a)].weight += TIE, a);
         }
-        pairs.clear();
+        pairs.clear(), ends.clear();
     }
 
     void settle(i32 x) {
         known[size_t(x)] = true;
-        for (i64 e = by_unknown.begin(size_t(x)); e < by_unknown.end(size_t(x)); e++) {
-            Open& own = left[size_t(by_unknown.columns[e])];
-            own.count--, own.sum ^= x;
-            notice(by_unknown.columns[e]);
-        }
+        const i32 *first = by_unknown.columns + by_unknown.begin(size_t(x)), *last = by_unknown.columns + by_unknown.end(size_t(x));
+        // With no branch among them, the reads overlap.
+        for (const i32* equation = first; equation < last; equation++) left[size_t(*equation)].count--, left[size_t(*equation)].sum ^= x;
+        for (const i32* equation = first; equation < last; equation++) notice(*equation);
     }
 
     // Each equation in the queue leads to an unknown, and that to its equations. All lie far apart in memory.
@@ -82,15 +118,15 @@ class Peeling {
 
     static constexpr i64 TIE = 1 << 10;
     std::vector<i32> pairs;
+    std::vector<std::pair<i32, i32>> ends;
 
 public:
     std::vector<i32> parameters, solved, used;
 
     Peeling(const Rows& by_unknown_, const Rows& by_equation_)
-        : by_unknown(by_unknown_), by_equation(by_equation_), left(by_equation.count), parent(by_unknown.count),
-          weight(by_unknown.count), known(by_unknown.count) {
-        std::iota(parent.begin(), parent.end(), 0);
-        for (size_t x = 0; x < by_unknown.count; x++) weight[x] = by_unknown.end(x) - by_unknown.begin(x);
+        : by_unknown(by_unknown_), by_equation(by_equation_), left(by_equation.count), tied(by_unknown.count),
+          known(by_unknown.count) {
+        for (size_t x = 0; x < by_unknown.count; x++) tied[x] = {by_unknown.end(x) - by_unknown.begin(x), i32(x)};
         for (size_t r = 0; r < by_equation.count; r++) {
             left[r] = {i32(by_equation.end(r) - by_equation.begin(r)), 0};
             for (i64 e = by_equation.begin(r); e < by_equation.end(r); e++) left[r].sum ^= by_equation.columns[e];
@@ -109,9 +145,9 @@ public:
                 continue;
             }
             tie_pairs();
-            while (!groups.empty() && known[size_t(-groups.top().second)]) groups.pop();
+            const i32 heaviest = groups.top([&](i32 x) { return bool(known[size_t(x)]); });
             while (known[first_open]) first_open++;
-            parameters.push_back(groups.empty() ? i32(first_open) : -groups.top().second);
+            parameters.push_back(heaviest < 0 ? i32(first_open) : heaviest);
             settle(parameters.back());
         }
     }

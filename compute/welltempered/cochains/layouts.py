@@ -9,6 +9,7 @@ from welltempered.coefficients.points import Points
 
 CHUNK = 2**18  # moved points at a time
 KEPT = 2**22  # points, up to which the table of slots is never released
+MAPPED = 2**23 + 1  # slots, from which on glibc gives a freed table back at once
 
 
 class Layout:
@@ -29,7 +30,9 @@ class Layout:
         """Only points whose orbit is not yet known are moved, so the work does not grow with the group."""
         size, period, move = self._points.size, self._points.period, self._points.pull(self._matrices)
         flips = ((self._signs < 0) * (period // 2)).astype(np.int32)
-        slots = np.full(size, -2, np.int32 if size << (period - 1).bit_length() < 2**31 else np.int64)
+        kind = np.int32 if size << (period - 1).bit_length() < 2**31 else np.int64
+        slots = np.empty(max(size, MAPPED * (size > KEPT)), kind)[:size]
+        slots.fill(-2)
         firsts, fixers = [], []
         start, rows, step = 0, 0, max(min(CHUNK, size // 4 + 2**12) // len(flips), 64)
         while start < size:
