@@ -27,6 +27,12 @@ CHARACTERS = [
     "32.3",
     "45.2",
     "60.59",
+    # The nebentype leaves some cusps without cycles.
+    "16.9",
+    "32.9",
+    "27.10",
+    "25.6",
+    "72.13",
 ]
 
 

@@ -45,7 +45,7 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
         return Estimate(0, 0)
     task, sizes = _task(family, *separating_operators(family, 1)), _sizes(family)
     cost = (estimate if is_cached else with_complexes)(task)
-    if (family.ring, family.rank, sizes.values, sizes.roots) == ("Z", 3, 1, 1):
+    if ground_of(family).has_quick_test(family) and sizes.roots == 1:
         # Most levels have no form, and nearly all prime ones. One small prime shows that.
         quick = estimate(replace(task, family=replace(task.family, over="F12379"), operators=()))
         cost = quick if sizes.divisors == 2 else replace(cost, seconds=cost.seconds / 2)

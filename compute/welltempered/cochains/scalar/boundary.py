@@ -48,7 +48,7 @@ class _Orbits:
             # A point of P^1(Z/m), and a unit modulo the rest of the level.
             grid = np.meshgrid([d for d in divisors if m % d == 0], np.arange(1, m + 1), np.arange(1, level // m + 1))
             vectors = np.column_stack([each.ravel() for each in grid])
-            vectors = vectors[np.gcd(vectors[:, 0], vectors[:, 1]) == 1]
+            vectors = vectors[(np.gcd(vectors[:, 0], vectors[:, 1]) == 1) & (np.gcd(vectors[:, 2], level // m) == 1)]
             vectors[:, fixed] *= m if fixed.start else level // m
             parts.append(vectors[np.gcd(np.gcd.reduce(vectors, axis=1), level) == 1] % level)
         self._keys = np.unique(self._named(np.concatenate(parts))[0])

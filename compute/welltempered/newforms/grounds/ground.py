@@ -124,6 +124,10 @@ class Ground(ABC):
         """A bound that costs nothing."""
         return inf if self.has_cusp_forms(family) else 0
 
+    def has_quick_test(self, family: Family) -> bool:
+        """Whether its `cochains` leave out the Eisenstein part, so that one small prime can show there is no form."""
+        return False
+
     def is_cheap(self, family: Family) -> bool:
         """Whether an operator needs no complex."""
         return self.has_symbols(family.rank)

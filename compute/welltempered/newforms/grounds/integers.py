@@ -79,10 +79,10 @@ class Rationals(Ground):
         """In odd rank, -1 fixes the sign under the determinant."""
         odd = (self.is_odd(family) + sum(family.highest_weight)) % 2
         whole = self.ring.cochains(replace(family, group="SL") if odd and family.rank % 2 else family)[-1]
-        # The boundary's cycles are taken in closed form where the nebentype lets every cusp carry some.
-        half = prod(p ** -(-e // 2) for p, e in prime_powers(family.level_norm))
-        is_regular = half % DirichletCharacter.from_label(family.character).conductor == 0
-        return cuspidal_part(whole, family.level_norm) if is_regular else whole
+        return cuspidal_part(whole, family.level_norm)
+
+    def has_quick_test(self, family: Family) -> bool:
+        return family.rank == 3 and not family.highest_weight
 
     def most_forms(self, family: Family) -> float:
         if not self.is_classical(family):
