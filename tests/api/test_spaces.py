@@ -7,6 +7,7 @@ from sympy.abc import X, x, y, z
 import welltempered as wt
 from welltempered.api.complexes import count_by_dimension
 from welltempered.api.symbolic import polynomial
+from welltempered.runtime import listening
 
 
 def test_a_space_gives_matrices_in_one_basis():
@@ -85,3 +86,13 @@ def test_every_fibre_and_the_refined_complex_satisfy_the_mass_formula(rank, prim
             assert W.fibre_orbits(above) == each.fibre_above
             counts += sympy.Matrix([[0, *each.fibre_above]])
     assert count_by_dimension(W.refined_cells()) == tuple(counts) and len(W.frame()) == sum(W.orbits)
+
+
+def test_the_degrees_of_a_family_share_their_eliminations():
+    stages = []
+    with listening(lambda stage, done, total: stages.append(stage)):
+        dimensions = [space.dimension for space in wt.spaces(rank=3, level=53, over="F31991")]
+    assert dimensions == [1, 0, 2, 10]
+    assert sorted(stage for stage in stages if stage.startswith("cycles")) == [
+        f"cycles in degree {d}" for d in range(4)
+    ]

@@ -41,7 +41,7 @@ def _without_matrices(space: SpaceResult) -> SpaceResult:
 
 
 class _Work:
-    """The steps that may take long, with the Hecke module that they share."""
+    """The steps that may take long, with the Hecke module that they share. It serves every degree."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
@@ -50,8 +50,8 @@ class _Work:
     def _module(self) -> HeckeModule:
         return cohomology_of(self._task)
 
-    def matrices(self, operators: tuple[Operator, ...]) -> SpaceResult:
-        return compute_matrices(replace(self._task, operators=operators), self._module)[0]
+    def matrices(self, degree: int, operators: tuple[Operator, ...]) -> SpaceResult:
+        return compute_matrices(replace(self._task, degrees=(degree,), operators=operators), self._module)[0]
 
     def described(self, space: SpaceResult) -> SpaceResult:
         return describe(space, self._task.galois)
@@ -60,18 +60,29 @@ class _Work:
         return charpoly(matrix)
 
 
+def _work_on(request: Request, task: Task) -> Stoppable[_Work]:
+    return Stoppable(_Work(task), own_module(task.family), bounds=request.limits.bounds)
+
+
 class Space:
     """One H^i(Gamma, M). All its matrices are in one basis, and act on row vectors.
 
     An operator is named by `prime` and `k` (1 unless given), or by one of `tm=`, `u_primes=`, `diamond=`, `matrix=`.
     """
 
-    def __init__(self, request: Request, task: Task, degree: int, defaults: dict[str, object]) -> None:
+    def __init__(
+        self,
+        request: Request,
+        task: Task,
+        degree: int,
+        defaults: dict[str, object],
+        work: Stoppable[_Work] | None = None,
+    ) -> None:
         self._request, self._task, self._defaults = request, replace(task, degrees=(degree,)), defaults
         self.family, self.degree, self.label = task.family, degree, task.family.space_label(degree)
         self._matrices: dict[Operator, OperatorResult] = {}
         self._described: dict[tuple[Operator, ...], SpaceResult] = {}
-        self._work = Stoppable(_Work(self._task), own_module(self.family), bounds=request.limits.bounds)
+        self._work = work or _work_on(request, task)
 
     def __repr__(self) -> str:
         return f"<space {self.label} of dimension {self.dimension} over {self.field.name}>"
@@ -104,7 +115,7 @@ class Space:
         return estimate(task).seconds + sum(estimate_complex(key).seconds for key in missing)
 
     def _compute(self, operators: tuple[Operator, ...]) -> SpaceResult:
-        result = self._work.call(self._seconds(operators), _Work.matrices, operators)
+        result = self._work.call(self._seconds(operators), _Work.matrices, self.degree, operators)
         self._matrices |= {each.operator: each for each in result.operators}
         self._bare = replace(result, operators=())
         return result
@@ -203,7 +214,8 @@ def spaces(rank: int, level: object = 1, degree: object = None, **flags: object)
     request = parse_request(rank=rank, level=level, degree=degree, **(flags | unnamed))
     if representation is not None:
         request = with_representation(request, representation)
-    return Listing(Space(request, task, each, defaults) for task in request.tasks() for each in task.degrees)
+    works = ((task, _work_on(request, task)) for task in request.tasks())
+    return Listing(Space(request, task, each, defaults, work) for task, work in works for each in task.degrees)
 
 
 def space(rank: int, level: object = 1, degree: int | None = None, **flags: object) -> Space:
