@@ -3,8 +3,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from welltempered import RequestError
+from welltempered.errors import TooLargeError
 from welltempered.family import Family
 from welltempered.request import FLAGS, parse_complex, parse_request
+from welltempered.request.operators import Operators
 
 
 def tasks(**flags):
@@ -128,3 +130,11 @@ def test_any_text_is_read_or_refused_in_one_line(flag, text):
         assert "\n" not in str(error) and len(str(error)) < 400
     else:
         assert task.family.rank >= 1 and task.family.level_norm >= 1 and task.degrees
+
+
+def test_very_many_operators_are_refused_from_a_part_of_them(monkeypatch):
+    listed, at = [], Operators.at
+    monkeypatch.setattr(Operators, "at", lambda self, family: listed.append(len(found := at(self, family))) or found)
+    with pytest.raises(TooLargeError, match="rank 3 at level 11 is too large"):
+        parse_request(rank=3, level=11, tm="1-100000")
+    assert listed == [2000]

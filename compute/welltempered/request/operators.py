@@ -1,7 +1,7 @@
 """The operators of a request, and which of them exist at each level."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
@@ -42,6 +42,10 @@ class Operators:
             if not self.ring.why_undefined(family, operator)
         }
         return tuple(sorted(found, key=lambda operator: operator.sort_key))
+
+    def last(self, count: int) -> "Operators":
+        """So many choices of each kind. A range ends with its costliest."""
+        return replace(self, choices={kind: choices[-count:] for kind, choices in self.choices.items()})
 
     def check(self, families: Iterable[Family]) -> None:
         """Refuse an operator that was named but is not defined for one of the families."""

@@ -27,6 +27,7 @@ FLAGS = (*FAMILY_FLAGS, "fast", "degree", *OPERATOR_FLAGS, "method", "no_galois"
 COMPLEX_FLAGS = ("rank", "prime", "k", "matrix", "ring", *LIMIT_FLAGS)
 MAX_RANK = 100
 _SAMPLE = 24
+_FEW_OPERATORS = 2000
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,11 @@ class Request:
 
     def check_each(self) -> None:
         """Refuse a task past the limits. The largest levels are estimated, and some spread over the rest."""
+        if max(map(len, self.operators.choices.values()), default=0) > _FEW_OPERATORS:
+            # Listing very many operators takes seconds, and a part of them may be too much already.
+            level = self.levels[-1]
+            part = replace(self, operators=self.operators.last(_FEW_OPERATORS))
+            check_task(part.task(level, f"{level}.1"), self.limits)
         for level in dict.fromkeys([*self.levels[: -_SAMPLE - 1 : -1], *spread(self.levels)]):
             # The trivial character goes first: at an absurd level even the order of another is out of reach.
             check_task(self.task(level, f"{level}.1"), self.limits)
