@@ -45,9 +45,9 @@ class Pairings:
 
     def matrices(self, terms: Terms, bases: Sequence[Bases]) -> list[np.ndarray]:
         dimension, self._first = bases[0].dimension, self._first or terms
-        if terms is self._first and self._is_costly(terms, dimension):
+        if terms is self._first:
             return self._of_first(terms, bases)
-        if terms is self._first or not self._is_costly(terms, dimension):
+        if not self._is_costly(terms, dimension):
             return self._direct(terms, bases)
         commutants, few = [], []
         for each, first in zip(bases, self._of_first(self._first, bases), strict=True):

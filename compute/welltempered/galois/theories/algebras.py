@@ -35,18 +35,11 @@ class Transferred(Classical):
 
     def _allows(self, shape: Shape) -> bool:
         """Over a maximal order a summand is a character that is unramified at D, or a form that is new there."""
-        d = math.prod(self.algebra.ramified)
-        if self.algebra.degree == 3:
-            return super()._allows(shape) and all(
-                block.size != 2
-                and math.gcd(block.character.modulus, d) == 1
-                and (block.size != 3 or math.gcd(block.conductor, d**3) == d * d)
-                for block in shape
-            )
+        d, m = math.prod(self.algebra.ramified), 3 if self.algebra.degree == 3 else 2
         return super()._allows(shape) and all(
-            block.size != 3
+            block.size not in {2, 3} - {m}
             and math.gcd(block.character.modulus, d) == 1
-            and (block.size != 2 or math.gcd(block.conductor, d * d) == d)
+            and (block.size != m or math.gcd(block.conductor, d**m) == d ** (m - 1))
             for block in shape
         )
 
