@@ -139,12 +139,14 @@ def test_a_space_too_large_to_prove_is_checked_and_agrees(rank, character, degre
     assert (proved.basis, proved.operators) == (checked.basis, checked.operators)
 
 
-@pytest.mark.parametrize(("rank", "character", "degree"), [(3, "105.1", 2), (3, "61.47", 3), (4, "61.1", 5)])
-def test_a_proof_in_pieces_gives_the_same(rank, character, degree, monkeypatch):
-    (whole,) = spaces(rank, character, [(2, 1)], [degree])
+@pytest.mark.parametrize(
+    ("rank", "character", "degree", "l"), [(3, "96.1", 2, 5), (3, "61.47", 3, 2), (4, "61.1", 5, 2)]
+)
+def test_a_proof_in_pieces_gives_the_same(rank, character, degree, l, monkeypatch):
+    (whole,) = spaces(rank, character, [(l, 1)], [degree])
     monkeypatch.setattr(solutions, "HELD_ENTRIES", 0)
     monkeypatch.setattr(solutions, "FEW", 3)
-    (pieces,) = spaces(rank, character, [(2, 1)], [degree])
+    (pieces,) = spaces(rank, character, [(l, 1)], [degree])
     assert whole.dimension > 3 and pieces.status == "proved"
     assert (whole.basis, whole.operators) == (pieces.basis, pieces.operators)
 

@@ -196,19 +196,17 @@ class ExactSolver:
         self._tested[degree] = residue is not None and not reduction_of(cochains, residue).dimension(degree)
         return self._tested[degree]
 
-    def _settle(self, degree: int, has_operators: bool) -> tuple[int, str, tuple[Lift, Lift] | None]:
-        """The dimension and the signature, with the heights of exact cocycles and cycles where they fit in memory.
+    def _settle(self, degree: int, count: int = 1, most: int = 0) -> tuple[int, str, tuple[Lift, Lift] | None]:
+        """The dimension and the signature, with the heights of exact cocycles and cycles if these are proved.
 
-        Operators take about as many primes as a proof does, so with them it is worth making the bases in pieces.
+        It takes at least `count` primes. Unless `most` are given, it stops when the bases no longer fit in memory.
         """
-        count, cycles = 1, dict[str, Lift | None]()
+        cycles: dict[str, Lift | None] = {}
         while True:
             dimension, signature, primes = self._agreeing(degree, count)
             if not dimension:
                 return 0, "", None
-            capacity = self._capacity(min(PROOF_ENTRIES, HELD_ENTRIES), degree, dimension)
-            if has_operators and not self.cochains.unit_classes:
-                capacity = max(capacity, self._capacity(PROOF_ENTRIES, degree, FEW))
+            capacity = most or self._capacity(min(PROOF_ENTRIES, HELD_ENTRIES), degree, dimension)
             if count <= capacity:
                 w = cycles[signature] = cycles.get(signature) or self._exact(degree, primes, True)
                 if w and (z := self._exact(degree, primes, False)):
@@ -216,29 +214,37 @@ class ExactSolver:
             if count >= max(capacity, 2):
                 return dimension, signature, None
             count = max(min(count + 1 + count // 4, capacity), 2)
-            if count > self._capacity(HELD_ENTRIES, degree, dimension):
-                self._held.clear()
 
-    def _bounded(self, degree: int, terms: Terms, z: Lift, w: Lift) -> _Matrix:
+    def _late_proof(self, degree: int, signature: str, used: int) -> tuple[Lift, Lift] | None:
+        """Bases too large to hold are proved in pieces, if that takes not many more primes than the matrices used."""
+        most = min(2 * used + 2, self._capacity(PROOF_ENTRIES, degree, FEW))
+        if self.cochains.unit_classes or most <= self._capacity(HELD_ENTRIES, degree, self.bound(degree).dimension):
+            return None
+        _, own, proof = self._settle(degree, min(used, most), most)
+        return proof if own == signature else None
+
+    def _bound_by(self, degree: int, matrix: _Matrix, z: Lift, w: Lift) -> None:
         cochains = self.cochains
-        denominator = lcm(*(cochains.operator_denominator(degree, formulas) for formulas in terms))
-        norm = sum(cochains.operator_norm(degree, formulas) for formulas in terms)
-        bound = denominator * norm * cochains.size(degree) * z.height * w.height * self._field_degree**2
-        return _Matrix(terms, denominator * z.denominator * w.denominator, bound)
+        denominator = lcm(*(cochains.operator_denominator(degree, formulas) for formulas in matrix.terms))
+        norm = sum(cochains.operator_norm(degree, formulas) for formulas in matrix.terms)
+        matrix.bound = denominator * norm * cochains.size(degree) * z.height * w.height * self._field_degree**2
+        matrix.denominator = denominator * z.denominator * w.denominator
 
     def _lift_all(self, degree: int, outcome: tuple[int, str], matrices: list[_Matrix], commute: bool) -> list[Lift]:
         """Primes come in batches, whose bases share the work of moving the points."""
-        fits = self._capacity(HELD_ENTRIES, degree, outcome[0])
-        capacity, lifts = max(fits, 1), dict[_Matrix, Lift]()
-        supply = (prime for prime in self._all_primes() if prime.outcome(degree) == outcome)
-        kept, used = max(capacity, self._capacity(PROOF_ENTRIES, degree, FEW)), 0
+        fits, seen = self._capacity(HELD_ENTRIES, degree, outcome[0]), {p for each in matrices for p in each.primes}
+        supply = (prime for prime in self._all_primes() if prime.p not in seen and prime.outcome(degree) == outcome)
+        kept, used = max(fits, self._capacity(PROOF_ENTRIES, degree, FEW), 1), len(seen)
+        lifts = {each: found for each in matrices if each.primes and (found := each.lifted(self._field_degree))}
 
         def wanted(matrix: _Matrix) -> int:
-            missing = (4 * self._field_degree * matrix.bound // prod(matrix.primes)).bit_length()
-            return max(-(-missing // 31), 1 + len(matrix.primes) // 3, 0 if matrix.bound else len(self._held))
+            if matrix.bound:
+                missing = (4 * self._field_degree * matrix.bound // prod(matrix.primes)).bit_length()
+                return max(-(-missing // 31), 1)
+            return max(1 + len(matrix.primes) // 3, len(self._held))
 
         while pending := {matrix: wanted(matrix) for matrix in matrices if matrix not in lifts}:
-            batch = list(islice(supply, min(max(pending.values()), capacity)))
+            batch = list(islice(supply, min(max(pending.values()), max(fits, 1))))
             pairings = Pairings(self.cochains, degree, commute)
             for each in (each for prime in batch if fits for each in self._bases(prime, degree)):
                 each.cocycles.hold()
@@ -272,13 +278,18 @@ class ExactSolver:
         if self._vanishes(degree):
             return _zero(self._field_degree, len(operators))
         try:
-            dimension, signature, proof = self._settle(degree, bool(operators))
+            dimension, signature, proof = self._settle(degree)
             if not dimension:
                 return _zero(self._field_degree, len(operators))
-            matrices = [self._bounded(degree, terms(), *proof) if proof else _Matrix(terms()) for terms in operators]
+            matrices = [_Matrix(terms()) for terms in operators]
+            if matrices and not proof:
+                self._lift_all(degree, (dimension, signature), matrices, commute)
+                proof = self._late_proof(degree, signature, max(len(matrix.primes) for matrix in matrices))
+            if proof:
+                for matrix in matrices:
+                    self._bound_by(degree, matrix, *proof)
             # Cycles are known to vanish on cup products with units only modulo the primes.
             proved = proof is not None and not (self.cochains.unit_classes and degree)
-            del proof
             lifts = self._lift_all(degree, (dimension, signature), matrices, commute)
             return Solution(dimension, proved, signature, [(each.numerators(), each.denominator) for each in lifts])
         finally:

@@ -39,6 +39,9 @@ class LazyBlock(Block):
     def values(self) -> np.ndarray:
         return self._make(slice(0, self._count))
 
+    def hold(self) -> None:
+        vars(self)["values"] = self.values
+
     def part(self, lanes: slice, keep: bool = True) -> np.ndarray:
         return super().part(lanes) if "values" in vars(self) or (keep and self.is_held) else self._make(lanes)
 

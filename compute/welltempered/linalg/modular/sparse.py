@@ -130,9 +130,8 @@ class Block:
         """Whether `values` is small enough to ask for."""
         return True
 
-    def hold(self) -> np.ndarray:
-        """Makes `values` now, whatever their size."""
-        return self.values
+    def hold(self) -> None:
+        """From now on it `is_held`, whatever its size."""
 
     def part(self, lanes: slice, keep: bool = True) -> np.ndarray:
         """The values of some of the vectors. Without `keep`, nothing more is held afterwards."""
