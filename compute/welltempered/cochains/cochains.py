@@ -45,6 +45,7 @@ class Cochains(ABC):
     # Where scalars of infinite order are to be divided out: cochains whose coboundaries are cup products with them.
     unit_classes: "Sequence[Cochains]" = ()
     is_mostly_zero = False  # whether the cohomology that is asked for seldom exists, so that a quick test pays
+    pairs_any_counts = False  # else `pair` takes as many cocycles as cycles
     has_integer_coboundary = False  # the same one under every embedding
 
     def suits(self, p: int) -> bool:

@@ -98,11 +98,10 @@ class Eigenvalues:
         return [modular.product(image[b.cycles.cells][None], b.cycles.values, b.residue.p)[0] for image, b in pairs]
 
     def _by_complex(self, operator: Operator, bases: Sequence[Bases]) -> list[np.ndarray]:
-        # A pairing takes as many cocycles as cycles.
-        padding = ((0, 0), (0, bases[0].dimension - 1))
+        cochains, degree = cochains_of(self.family), top_degree(self.family)
+        padding = ((0, 0), (0, 0 if cochains.pairs_any_counts else bases[0].dimension - 1))
         cocycles = (Block(b.cocycles.size, b.cocycles.cells, np.pad(b.cocycles.values, padding)) for b in bases)
         padded = [Bases(b.residue, z, b.cycles) for b, z in zip(bases, cocycles, strict=True)]
-        cochains, degree = cochains_of(self.family), top_degree(self.family)
         cells = np.concatenate([b.cocycles.cells for b in bases])
         terms = [cochains.pair(degree, formulas, padded) for formulas in terms_of(self.family, operator, cells)]
         return [np.sum([term[i][0] for term in terms], axis=0) % b.residue.p for i, b in enumerate(bases)]

@@ -25,6 +25,8 @@ LARGE = 20_000  # points, from which on threads pay
 
 
 class ScalarCochains(Cochains):
+    pairs_any_counts = True
+
     def __init__(self, retract: Complex, points: Points) -> None:
         self.retract, self.points, self.order = retract, points, points.order
         twist = points.twist_of_minus_one(retract.vectors.shape[1])
