@@ -7,6 +7,7 @@ from welltempered.family import ComplexKey, Family, Task
 from welltempered.rings.table import ring_of
 
 DENSE = 2000  # columns of a core, past which it is not written out
+FLAT = 600  # sublattices, past which a formula below the top degree is not flat in rank 4
 
 
 def _core(entries: float, core: float, characteristic: int) -> Estimate:
@@ -37,6 +38,17 @@ def _for_values(task: Task, sizes: Sizes, dimension: float, terms: float) -> Est
         3e-6 * values**2 + embeddings * (primes * (solving + acting) + lifting + polynomials),
         memory + 10 * primes * embeddings * dimension**2 * len(task.operators),
     )
+
+
+def _for_steps(task: Task, sizes: Sizes, dimension: float, middle: bool) -> Estimate:
+    """From rank 4 on over Z, a formula that is too long to flatten holds its steps at every point."""
+    family = task.family
+    if family.rank < 4 or sizes.shape.dimension is not None or max(task.degrees, default=0) < 2:
+        return Estimate(0, 0)
+    is_top = min(task.degrees) >= family.rank * (family.rank - 1) // 2
+    long = [count for count in sizes.sublattices if middle or (count > FLAT and not is_top)]
+    seconds = 0 if middle else 7e-9 * sizes.points * sum(long) * (1 + dimension / 8)
+    return Estimate(seconds, 0.07 * sizes.points * sizes.shape.orbits * max(long, default=0))
 
 
 def _twist_bits(task: Task) -> float:
@@ -91,6 +103,6 @@ def estimate(task: Task) -> Estimate:
     memory += 3e7 * min(shape.retract_seconds, 20)
     if middle or shape.dimension is not None:
         memory += min(points * terms * (8 + dimension) * copies / 100, 5e8)
-    more = _for_values(task, sizes, dimension, terms)
+    more = _for_values(task, sizes, dimension, terms) + _for_steps(task, sizes, dimension, middle)
     seconds = blocks * (copies * (solving + acting + polynomials) + more.seconds)
     return Estimate(shape.retract_seconds + seconds, memory + more.bytes)
