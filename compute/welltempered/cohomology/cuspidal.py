@@ -6,7 +6,6 @@ the generalised eigenspaces of D for those eigenvalues that occur modulo the bou
 that commutes with D keeps it.
 """
 
-import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -18,7 +17,7 @@ import numpy as np
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Bases
 from welltempered.cochains.cuspidal import TOP, CuspidalCochains
-from welltempered.cohomology.reduction import Reduction, Templates
+from welltempered.cohomology.reduction import Reduction, Templates, digest_of
 from welltempered.complexes.store import Formulas, formulas_of
 from welltempered.errors import ComputationError
 from welltempered.family import Operator
@@ -119,8 +118,7 @@ class CuspidalReduction(Reduction):
     def signature(self, degree: int) -> str:
         if degree != TOP or not self.dimension(TOP):
             return "" if degree == TOP else self._whole.signature(degree)
-        parts = self._part.places, self._part.free
-        return hashlib.sha256(b"cuspidal/" + b"/".join(part.astype("<i4").tobytes() for part in parts)).hexdigest()
+        return digest_of(self._part.places, self._part.free)
 
     def bases(self, degree: int) -> Bases:
         if degree != TOP:

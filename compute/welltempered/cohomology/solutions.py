@@ -215,10 +215,10 @@ class ExactSolver:
                 return dimension, signature, None
             count = max(min(count + 1 + count // 4, capacity), 2)
 
-    def _late_proof(self, degree: int, signature: str, used: int) -> tuple[Lift, Lift] | None:
+    def _late_proof(self, degree: int, dimension: int, signature: str, used: int) -> tuple[Lift, Lift] | None:
         """Bases too large to hold are proved in pieces, if that takes not many more primes than the matrices used."""
         most = min(2 * used + 2, self._capacity(PROOF_ENTRIES, degree, FEW))
-        if self.cochains.unit_classes or most <= self._capacity(HELD_ENTRIES, degree, self.bound(degree).dimension):
+        if self.cochains.unit_classes or most <= self._capacity(HELD_ENTRIES, degree, dimension):
             return None
         _, own, proof = self._settle(degree, min(used, most), most)
         return proof if own == signature else None
@@ -282,15 +282,16 @@ class ExactSolver:
             if not dimension:
                 return _zero(self._field_degree, len(operators))
             matrices = [_Matrix(terms()) for terms in operators]
+            lifts = []
             if matrices and not proof:
-                self._lift_all(degree, (dimension, signature), matrices, commute)
-                proof = self._late_proof(degree, signature, max(len(matrix.primes) for matrix in matrices))
+                lifts = self._lift_all(degree, (dimension, signature), matrices, commute)
+                proof = self._late_proof(degree, dimension, signature, max(len(matrix.primes) for matrix in matrices))
             if proof:
                 for matrix in matrices:
                     self._bound_by(degree, matrix, *proof)
+                lifts = self._lift_all(degree, (dimension, signature), matrices, commute)
             # Cycles are known to vanish on cup products with units only modulo the primes.
             proved = proof is not None and not (self.cochains.unit_classes and degree)
-            lifts = self._lift_all(degree, (dimension, signature), matrices, commute)
             return Solution(dimension, proved, signature, [(each.numerators(), each.denominator) for each in lifts])
         finally:
             self._held.clear()
