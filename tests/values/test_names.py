@@ -14,7 +14,7 @@ from welltempered.values.names import as_written, canonical_name, field_name, sa
         (6, "y", "Q(sqrt(-3))"),
         (1, "y^4 + 1", "Q(zeta_8)"),
         (1, "y^3 - 3*y - 1", "Q(zeta_9)+"),
-        (1, "y^4 - 10*y^2 + 1", "Q(sqrt(2), sqrt(3))"),
+        (1, "y^4 - 14*y^2 + 9", "Q(sqrt(2), sqrt(5))"),
         (1, "y^3 - 2", None),
     ],
 )
