@@ -104,8 +104,8 @@ def compute(task: Task) -> list[SpaceResult]:
 @reporting_memory()
 def compute_forms(task: "FormTask", space: "Newspace | None" = None) -> NewspaceResult:
     """The new forms of one level. `space` may hold their eigenvectors already."""
-    from welltempered.facts.describe import describe_forms
     from welltempered.newforms.spaces import newspace
+    from welltempered.properties.describe import describe_forms
 
     return describe_forms(space or newspace(task.family), task)
 

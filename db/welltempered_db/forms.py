@@ -10,11 +10,11 @@ from flint import fmpq
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.numbers import totient
 from welltempered.family import Family, Operator
+from welltempered.galois.representations.of_forms import representation_of
 from welltempered.newforms.weights import motivic_weight
-from welltempered.representations.of_forms import representation_of
 from welltempered.results import FormFacts, FormResult, LFunction, LFunctionShape, Lift, NewspaceResult, SatoTate
-from welltempered.values.fields import twist_key, value_field
-from welltempered.values.names import NAMED_DEGREE, canonical_name, field_name
+from welltempered.systems.names import NAMED_DEGREE, canonical_name, field_name
+from welltempered.systems.written import twist_key, value_field
 from welltempered_db import reading
 from welltempered_db.files import transaction
 from welltempered_db.keys import (

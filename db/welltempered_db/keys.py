@@ -37,7 +37,7 @@ def value_columns(value: str, norm: int, order: int, polynomial: str | None) -> 
     is_integer = re.fullmatch(r"-?\d+", value) is not None
     number, minimal = small(int(value)) if is_integer and len(value) < 20 else None, None
     if polynomial and not is_integer:
-        from welltempered.values.fields import KEY_NORM, search_key
+        from welltempered.systems.written import KEY_NORM, search_key
 
         minimal = search_key(order, polynomial, value) if norm < KEY_NORM else None
     return {"is_integer": int(is_integer), "small_value": number, "value": value, "minimal_polynomial": minimal}

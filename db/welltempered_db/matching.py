@@ -17,10 +17,19 @@ from welltempered.newforms.grounds.table import ground_of
 from welltempered.reading.limits import Limits
 from welltempered.reading.typed import as_text, shown, whole_number
 from welltempered.rings.table import requested_ring
-from welltempered.values.comparing import System, are_congruent, are_equal
-from welltempered.values.evidence import MOST_PRIMES, Evidence, Key, norm_of, read_evidence
-from welltempered.values.fields import KEY_DEGREE, KEY_NORM, X, by_power, mean_square, quotient, twist_key, value_field
-from welltempered.values.twisting import LEAST_PRIMES, MOST_CONDUCTOR, Twisting, twisting
+from welltempered.systems.comparing import System, are_congruent, are_equal
+from welltempered.systems.typed.evidence import MOST_PRIMES, Evidence, Key, norm_of, read_evidence
+from welltempered.systems.typed.twisting import LEAST_PRIMES, MOST_CONDUCTOR, Twisting, twisting
+from welltempered.systems.written import (
+    KEY_DEGREE,
+    KEY_NORM,
+    X,
+    by_power,
+    mean_square,
+    quotient,
+    twist_key,
+    value_field,
+)
 from welltempered_db.files import open_for_reading, transaction
 from welltempered_db.values import (
     OF_FORMS,

@@ -14,7 +14,7 @@ DESCRIBED_COLUMNS = ("self_dual", *_DEAR_COLUMNS)
 
 
 def invariant_columns(rho: Representation, real_forms: dict[str, bool] | None = None) -> Row:
-    from welltempered.representations.invariants import invariants
+    from welltempered.galois.representations.invariants import invariants
 
     found = invariants(rho, real_forms)
     return {
@@ -54,7 +54,7 @@ def add_representation(rows: Rows, rho: Representation) -> None:
 
 
 def _eigenvalue_row(prime: str, k: int, value: str, order: int, polynomial: str) -> Row:
-    from welltempered.values.fields import in_one_variable, mean_square, quotient, twist_key
+    from welltempered.systems.written import in_one_variable, mean_square, quotient, twist_key
 
     norm = Operator(prime, k).norm
     row = {"prime": prime, "prime_norm": small(norm), "k": k} | value_columns(value, norm, order, polynomial)
@@ -66,7 +66,7 @@ def _eigenvalue_row(prime: str, k: int, value: str, order: int, polynomial: str)
 @lru_cache(maxsize=1 << 10)
 def described_rows(rho: Representation) -> Rows:
     """The representation with its coefficient field and Euler factors. This computes its forms."""
-    from welltempered.representations.frobenius import frobenius
+    from welltempered.galois.representations.frobenius import frobenius
 
     if (found := frobenius(rho)) is None:
         return {"galois_representations": [_head(rho) | {"traces": "{}"}]}

@@ -9,7 +9,7 @@ from functools import lru_cache
 import flint
 
 from welltempered.family import Operator
-from welltempered.values.fields import in_one_variable, key_text, quotient
+from welltempered.systems.written import in_one_variable, key_text, quotient
 
 LARGEST = 2**53
 

@@ -40,7 +40,7 @@ def forms(flags: str, cache: str, count: int | None = None) -> Run:
 
 
 def _rank_2(yardstick: float, cache: str) -> Iterator[Row]:
-    ours = in_process("import welltempered.api.forms, welltempered.facts.describe", CLASSICAL, cache, repeats=1)
+    ours = in_process("import welltempered.api.forms, welltempered.properties.describe", CLASSICAL, cache, repeats=1)
     name = "rank 2, level 5077: all forms with labels, and the rational one at all l <= 10,000, in process"
     # PARI may take many minutes, and then run out of stack.
     patience = PATIENCE * ours.seconds

@@ -11,7 +11,7 @@ from welltempered.galois.search.newforms import NewformSpace
 from welltempered.newforms import eigenvalues, solving, spaces
 from welltempered.newforms.grounds import integers
 from welltempered.newforms.spaces import newspace
-from welltempered.spectra.residues import containing
+from welltempered.systems.residues import containing
 
 
 def family(rank, character, *weight, ring="Z"):

@@ -24,11 +24,12 @@ ORDER = [
     ["hecke_module"],
     ["cohomology", "zigzag"],
     ["routes"],
-    ["spectra"],
+    ["systems"],
     ["newforms"],
     ["galois"],
-    ["facts", "values"],
-    ["representations", "display"],
+    ["lfunctions"],
+    ["properties"],
+    ["display"],
     ["request"],
     ["engine"],
     ["api"],
@@ -43,7 +44,7 @@ NAMING_A_KIND = (
     "rings.algebras",
     "rings.field_quaternions",
     "rings.lattices",
-    "representations.invariants",
+    "galois.representations.invariants",
 )
 
 
@@ -65,7 +66,7 @@ def test_a_package_imports_only_those_before_it():
     packages = {(source.split(".")[0], target.split(".")[0]) for source, target in imports()}
     assert len(packages) > 100
     assert {(a, b) for a, b in packages if a != b and PLACES[b] >= PLACES[a]} == set()
-    assert {b for a, b in packages if a == "spectra" and PLACES[b] > PLACES["results"]} == {"spectra"}
+    assert {b for a, b in packages if a == "systems" and PLACES[b] > PLACES["results"]} == {"systems"}
     assert ("request", "engine") not in packages
 
 

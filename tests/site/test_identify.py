@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 from welltempered.arithmetic.pari import pari
-from welltempered.values.fields import KEY_DEGREE
+from welltempered.systems.written import KEY_DEGREE
 from welltempered_db.matching import identify
 
 CURVE = "ellinit([0, 0, 1, -1, 0])"  # of conductor 37

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from math import comb
 from typing import Any
 
-from welltempered.values.fields import ONE, Element, X, quotient
+from welltempered.systems.written import ONE, Element, X, quotient
 from welltempered_db.reading import children, read_representation
 from welltempered_db.representations import invariant_columns
 

@@ -15,8 +15,8 @@ from welltempered_catalogue.cli.options import AS_JSON, form_options
 from welltempered_catalogue.cli.terminal import showing_progress, showing_remarks, stopping_at_once
 
 if TYPE_CHECKING:
-    from welltempered.facts.samples import Sample
     from welltempered.newforms.tasks import FormTask
+    from welltempered.properties.samples import Sample
 
 
 class _Search:
@@ -29,8 +29,8 @@ class _Search:
 
     def described(self, task: "FormTask") -> NewspaceResult:
         from welltempered.engine import compute_forms
-        from welltempered.facts.describe import sample_of
         from welltempered.newforms.spaces import newspace
+        from welltempered.properties.describe import sample_of
 
         result = compute_forms(task, space := newspace(task.family))
         for form, own in zip(result.forms, space.forms, strict=True) if self._compares else ():
@@ -40,7 +40,7 @@ class _Search:
         return result
 
     def twists(self) -> list[tuple[str, str, str]]:
-        from welltempered.facts.twists import twists_among
+        from welltempered.properties.twists import twists_among
 
         listed = [(self._samples[name].family, name, own) for name, own in self._invariants.items()]
         return twists_among(listed, self._samples.get)

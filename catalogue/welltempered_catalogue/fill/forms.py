@@ -9,17 +9,17 @@ from functools import cache
 from welltempered import engine
 from welltempered.errors import ComputationError
 from welltempered.estimates import Estimate
-from welltempered.facts.describe import sample_of
-from welltempered.facts.samples import Sample
-from welltempered.facts.twists import twists_among
 from welltempered.family import Operator, Task
+from welltempered.galois.representations.of_forms import representation_of
 from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.grounds.table import ground_of
 from welltempered.newforms.occurrences import has_split, occurring
 from welltempered.newforms.saving import restored, saved
 from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.newforms.tasks import FormTask, primes_estimate
-from welltempered.representations.of_forms import representation_of
+from welltempered.properties.describe import sample_of
+from welltempered.properties.samples import Sample
+from welltempered.properties.twists import twists_among
 from welltempered.results import NewspaceResult, SpaceResult
 from welltempered_db import forms
 from welltempered_db.coverage import lacks_forms, stored_primes

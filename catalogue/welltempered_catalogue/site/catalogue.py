@@ -11,7 +11,7 @@ from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
-from welltempered.values.comparing import System, are_congruent, are_equal
+from welltempered.systems.comparing import System, are_congruent, are_equal
 from welltempered_catalogue.site import arithmetic
 from welltempered_db.files import transaction
 from welltempered_db.following import Follower

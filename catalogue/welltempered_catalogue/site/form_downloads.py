@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from welltempered.arithmetic.base_fields import BaseField
-from welltempered.facts.lfunctions import shape
+from welltempered.lfunctions.lfunctions import shape
 from welltempered.results import FormResult, LFunctionShape, Notation
-from welltempered.spectra.polynomials import euler_factors
-from welltempered.values.evidence import norm_of
+from welltempered.systems.polynomials import euler_factors
+from welltempered.systems.typed.evidence import norm_of
 from welltempered_catalogue.site import arithmetic, commands
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.dialects import Dialect

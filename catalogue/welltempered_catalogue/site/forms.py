@@ -7,7 +7,7 @@ from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
 from welltempered.newforms.labels import label_parts
 from welltempered.results import FormResult
-from welltempered.spectra.polynomials import euler_factors
+from welltempered.systems.polynomials import euler_factors
 from welltempered_catalogue.site import arithmetic, commands, names
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pictures import hardy, sato_tate

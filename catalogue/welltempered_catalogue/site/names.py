@@ -10,7 +10,7 @@ from welltempered.display.typeset import field_latex, latex_of
 from welltempered.display.words import classical_weights, weight_value
 from welltempered.family import Family
 from welltempered.rings.table import kind_of
-from welltempered.values.names import field_name
+from welltempered.systems.names import field_name
 from welltempered_catalogue.site.catalogue import Catalogue
 
 LMFDB = "https://www.lmfdb.org"

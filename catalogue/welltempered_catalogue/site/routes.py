@@ -18,7 +18,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from welltempered import __version__
 from welltempered.display import typeset, words
 from welltempered.errors import RequestError
-from welltempered.values.names import as_written, radicals
+from welltempered.systems.names import as_written, radicals
 from welltempered_catalogue.site import arithmetic, citing, entries, labels, names, overview
 from welltempered_catalogue.site.catalogue import Catalogue, is_cut_off
 from welltempered_catalogue.site.database import UNAVAILABLE

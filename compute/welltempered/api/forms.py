@@ -18,7 +18,7 @@ from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.newforms.tasks import FormTask, form_estimate
 from welltempered.request.forms import FormRequest, parse_forms
 from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, SatoTate
-from welltempered.spectra.polynomials import euler_factors
+from welltempered.systems.polynomials import euler_factors
 
 if TYPE_CHECKING:
     import pandas

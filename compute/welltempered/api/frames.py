@@ -7,7 +7,7 @@ import pandas
 from welltempered.api.symbolic import expression
 from welltempered.family import Operator
 from welltempered.results import FormResult, SpaceResult
-from welltempered.spectra.polynomials import euler_factors
+from welltempered.systems.polynomials import euler_factors
 
 _SPACE = ["space", "rank", "level", "character", "degree", "space_dimension", "status"]
 _EIGENSPACE = ["eigenspace", "dimension", "field", "representation", "match"]

@@ -5,8 +5,8 @@ from typing import Any
 import flint
 
 from welltempered.arithmetic.base_fields import BaseField, polynomial_text
-from welltempered.spectra.factoring import factors
-from welltempered.values.fields import X, by_power, in_one_variable, quotient
+from welltempered.systems.factoring import factors
+from welltempered.systems.written import X, by_power, in_one_variable, quotient
 
 MOST_DEGREE = 400  # over the prime field; a larger polynomial could take longer to factor than to find
 

@@ -17,7 +17,7 @@ from welltempered.display.words import (
 )
 from welltempered.family import Family, Operator
 from welltempered.results import FormResult, LFunction, NewspaceResult
-from welltempered.values.names import as_written, field_name, radicals
+from welltempered.systems.names import as_written, field_name, radicals
 
 
 def setting_text(family: Family, field: BaseField) -> str:

@@ -17,7 +17,7 @@ from welltempered.display.words import (
 from welltempered.family import Operator
 from welltempered.results import EigenspaceResult, Match, SpaceResult
 from welltempered.rings.table import ring_of
-from welltempered.values.names import as_written, field_name, radicals
+from welltempered.systems.names import as_written, field_name, radicals
 
 OVERVIEW = ("", "dim", "Hecke field", "seems to be attached", "remark")
 

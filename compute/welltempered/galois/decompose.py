@@ -12,10 +12,10 @@ from welltempered.newforms.occurrences import forms_in
 from welltempered.results import EigenspaceResult, Match, SpaceResult
 from welltempered.rings.table import ring_of
 from welltempered.runtime import report
-from welltempered.spectra.hecke_fields import HeckeField
-from welltempered.spectra.polynomials import hecke_polynomial
-from welltempered.spectra.spectrum import Spectrum, spectrum
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.polynomials import hecke_polynomial
+from welltempered.systems.spectrum import Spectrum, spectrum
+from welltempered.systems.systems import SystemOrbit
 
 
 def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lower: SpaceSource | None) -> Theory:

@@ -11,10 +11,10 @@ from welltempered.arithmetic.pari import Gen, pari
 from welltempered.family import Operator, Task
 from welltempered.galois.search.names import representation
 from welltempered.results import Match, SpaceResult, Summand
-from welltempered.spectra.polynomials import LocalFactor
-from welltempered.spectra.ramanujan import satisfies_ramanujan
-from welltempered.spectra.spectrum import Spectrum
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.polynomials import LocalFactor
+from welltempered.systems.ramanujan import satisfies_ramanujan
+from welltempered.systems.spectrum import Spectrum
+from welltempered.systems.systems import SystemOrbit
 
 SpaceSource = Callable[[Task], Sequence[SpaceResult]]  # computes the other spaces that a search needs
 

@@ -13,8 +13,8 @@ import flint
 from flint import acb, acb_poly, arb
 
 from welltempered.errors import ComputationError
-from welltempered.spectra.factoring import Factor, integer_coefficients, one_norm
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.factoring import Factor, integer_coefficients, one_norm
+from welltempered.systems.systems import SystemOrbit
 
 SQUARINGS = 14
 TRIES = 12

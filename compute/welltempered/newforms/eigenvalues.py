@@ -24,10 +24,10 @@ from welltempered.linalg.modular.sparse import Block
 from welltempered.newforms.grounds.table import ground_of
 from welltempered.newforms.solving import cochains_of, terms_of, top_degree
 from welltempered.newforms.weights import eigenvalue_bound, highest_weight
-from welltempered.spectra.factoring import Factor, integer_coefficients, one_norm, reduced_factor
-from welltempered.spectra.residues import inverse_modulo
-from welltempered.spectra.systems import SystemOrbit
 from welltempered.symbols.reduction import frame
+from welltempered.systems.factoring import Factor, integer_coefficients, one_norm, reduced_factor
+from welltempered.systems.residues import inverse_modulo
+from welltempered.systems.systems import SystemOrbit
 
 SPARE = 2**16
 BOTH_ROUTES = 5  # up to this norm, an operator on scalar cochains is also applied through its complex

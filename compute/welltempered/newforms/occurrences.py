@@ -12,9 +12,9 @@ from welltempered.newforms.grounds.table import ground_of, why_no_forms
 from welltempered.newforms.spaces import Newform, Newspace, newspace
 from welltempered.results import Occurrence, SpaceResult, Split
 from welltempered.rings.table import ring_of
-from welltempered.spectra.residues import containing
-from welltempered.spectra.spectrum import Spectrum
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.residues import containing
+from welltempered.systems.spectrum import Spectrum
+from welltempered.systems.systems import SystemOrbit
 
 # The forms are looked for where that costs at most this much, or else so many times as much as the space did.
 SECONDS, BYTES, RATIO = 30, 2e9, 3

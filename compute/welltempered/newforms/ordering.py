@@ -13,8 +13,8 @@ from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import lift
 from welltempered.newforms.grounds.table import ground_of
 from welltempered.newforms.weights import motivic_weight
-from welltempered.spectra.residues import reduced_values
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.residues import reduced_values
+from welltempered.systems.systems import SystemOrbit
 
 Systems = Callable[[Sequence[int], Sequence[Operator]], list[SystemOrbit]]  # of some forms, for some operators
 Key = Callable[[Sequence[int]], list[int]]

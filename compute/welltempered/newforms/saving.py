@@ -22,8 +22,8 @@ from welltempered.newforms.solving import cochains_of, top_degree
 from welltempered.newforms.spaces import Newspace
 from welltempered.newforms.weights import motivic_weight
 from welltempered.results import Occurrence
-from welltempered.spectra.factoring import Factor, integer_coefficients
-from welltempered.spectra.systems import SystemOrbit, from_coordinates
+from welltempered.systems.factoring import Factor, integer_coefficients
+from welltempered.systems.systems import SystemOrbit, from_coordinates
 
 VERSION = 1
 REACH, LOW_WEIGHT = 10**4, 12  # in a low weight, the moduli that are kept serve the primes up to this

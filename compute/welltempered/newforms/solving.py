@@ -19,11 +19,11 @@ from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.sparse import Block
 from welltempered.newforms.grounds.table import ground_of
 from welltempered.rings.table import ring_of
-from welltempered.spectra.certificate import krylov, reduced_matrix
-from welltempered.spectra.cyclotomic import cyclotomic_systems
-from welltempered.spectra.factoring import Factor, integer_coefficients, reduced_factor
-from welltempered.spectra.residues import inverse_modulo, multiplication
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.certificate import krylov, reduced_matrix
+from welltempered.systems.cyclotomic import cyclotomic_systems
+from welltempered.systems.factoring import Factor, integer_coefficients, reduced_factor
+from welltempered.systems.residues import inverse_modulo, multiplication
+from welltempered.systems.systems import SystemOrbit
 
 TRIES = 20  # primes in a row; one fails only by dividing a certain number
 

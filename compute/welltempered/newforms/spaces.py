@@ -22,9 +22,9 @@ from welltempered.newforms.solving import solved
 from welltempered.newforms.weights import eigenvalue_bound, motivic_weight
 from welltempered.results import Occurrence
 from welltempered.runtime import report
-from welltempered.spectra.factoring import integer_coefficients
-from welltempered.spectra.residues import containing
-from welltempered.spectra.systems import SystemOrbit, base_root, from_coordinates
+from welltempered.systems.factoring import integer_coefficients
+from welltempered.systems.residues import containing
+from welltempered.systems.systems import SystemOrbit, base_root, from_coordinates
 
 MOST_PRIMES = 100  # to tell the forms apart
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from welltempered.errors import RequestError
-from welltempered.facts.lfunctions import primes_needed, terms_needed
 from welltempered.family import Family, Operator
+from welltempered.lfunctions.lfunctions import primes_needed, terms_needed
 from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.grounds.ground import Ground
 from welltempered.newforms.grounds.table import ground_of

@@ -7,10 +7,10 @@ import sympy
 
 import welltempered as wt
 from welltempered.arithmetic.pari import pari
-from welltempered.facts.describe import sample_of
-from welltempered.facts.twists import invariants, twists_among
 from welltempered.family import Family
 from welltempered.newforms.spaces import newspace
+from welltempered.properties.describe import sample_of
+from welltempered.properties.twists import invariants, twists_among
 from welltempered.rings.number_fields.ideals import ideal_labelled
 from welltempered.rings.number_fields.residues import orbit_representatives
 from welltempered.rings.table import ring_of

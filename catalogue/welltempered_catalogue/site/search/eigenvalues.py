@@ -10,11 +10,11 @@ from flint import fmpz
 
 from welltempered.errors import RequestError
 from welltempered.family import Operator
+from welltempered.reading.expressions import Node, expression, free_names
 from welltempered.reading.ranges import Ranges
 from welltempered.reading.typed import NUMBER, number, plain, shown, whole_number
-from welltempered.values.comparing import System
-from welltempered.values.evidence import numbers_for, without_clauses
-from welltempered.values.expressions import Node, expression, free_names
+from welltempered.systems.comparing import System
+from welltempered.systems.typed.evidence import numbers_for, without_clauses
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.search.numbers import read_ranges, within
 from welltempered_catalogue.site.search.query import Condition, Sql

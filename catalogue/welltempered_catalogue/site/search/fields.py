@@ -7,7 +7,7 @@ import flint
 from welltempered.arithmetic.base_fields import polynomial_text
 from welltempered.reading.typed import plain
 from welltempered.rings.number_fields.names import read_field
-from welltempered.values.names import canonical_name, same_field
+from welltempered.systems.names import canonical_name, same_field
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
 from welltempered_catalogue.site.polynomials import discriminant, integer_polynomial

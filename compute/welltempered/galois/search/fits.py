@@ -18,9 +18,9 @@ from welltempered.arithmetic.pari import Gen, pari
 from welltempered.galois.search.identities import is_system_of
 from welltempered.galois.search.parts import CuspForm, Part, character_value
 from welltempered.galois.search.shapes import Block
-from welltempered.spectra.places import Place
-from welltempered.spectra.polynomials import LocalFactor
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.places import Place
+from welltempered.systems.polynomials import LocalFactor
+from welltempered.systems.systems import SystemOrbit
 
 Sum = tuple[Part, ...]
 

@@ -16,9 +16,9 @@ from welltempered.arithmetic.characters import DirichletCharacter
 from welltempered.arithmetic.prime_fields import conjugates, split_places
 from welltempered.galois.search.newforms import Newform
 from welltempered.galois.search.parts import Part
-from welltempered.spectra.factoring import integer_coefficients, one_norm, reduced_factor
-from welltempered.spectra.polynomials import LocalFactor
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.factoring import integer_coefficients, one_norm, reduced_factor
+from welltempered.systems.polynomials import LocalFactor
+from welltempered.systems.systems import SystemOrbit
 
 # Below this degree over Q, the general proof is as quick.
 LEAST_DEGREE = 8

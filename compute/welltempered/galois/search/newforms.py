@@ -25,10 +25,10 @@ from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import Residues
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.newforms.spaces import Newspace, newspace
-from welltempered.spectra.cyclotomic import first_images, lift_numerators
-from welltempered.spectra.factoring import Factor, irreducible_factors
-from welltempered.spectra.krylov import in_powers, radical
-from welltempered.spectra.systems import SystemOrbit, from_coordinates
+from welltempered.systems.cyclotomic import first_images, lift_numerators
+from welltempered.systems.factoring import Factor, irreducible_factors
+from welltempered.systems.krylov import in_powers, radical
+from welltempered.systems.systems import SystemOrbit, from_coordinates
 
 DEFAULT_LIMIT = 1000
 EASY_SIZE, PARI_SIZE = 40, 150  # up to the first PARI is quick, and past the second it is not asked unless by name

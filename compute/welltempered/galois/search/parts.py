@@ -23,8 +23,8 @@ from welltempered.galois.search.names import summand_key
 from welltempered.galois.search.newforms import Newform, newform_space
 from welltempered.galois.search.shapes import TRIVIAL, Block, component
 from welltempered.results import Summand
-from welltempered.spectra.places import Place
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.places import Place
+from welltempered.systems.systems import SystemOrbit
 
 # A newform counts as having complex multiplication if a_l vanishes at the inert primes among this many.
 CM_PRIMES = 40

@@ -12,8 +12,8 @@ from welltempered.results import Match, SpaceResult
 from welltempered.rings.algebras.ring import algebra_of
 from welltempered.rings.number_fields.ideals import ideal_labelled
 from welltempered.rings.table import ring_of
-from welltempered.spectra.spectrum import Spectrum
-from welltempered.spectra.systems import SystemOrbit
+from welltempered.systems.spectrum import Spectrum
+from welltempered.systems.systems import SystemOrbit
 
 
 class Transferred(Classical):

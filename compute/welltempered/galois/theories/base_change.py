@@ -14,7 +14,7 @@ from welltempered.galois.search.shapes import Block
 from welltempered.galois.theories.hecke_characters import HeckeCharacter
 from welltempered.results import Summand
 from welltempered.rings.number_fields.ideals import Ideal, primes_above
-from welltempered.spectra.places import Place
+from welltempered.systems.places import Place
 
 MOST_LEVEL = 5000  # of a classical newform
 

@@ -20,7 +20,7 @@ from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.hecke_characters import FiniteCharacter
 from welltempered.rings.number_fields.ideals import Ideal
 from welltempered.rings.number_fields.residues import IdealCharacter, LocalRing, local_ring
-from welltempered.spectra.places import Place
+from welltempered.systems.places import Place
 
 MOST_SPLITTINGS = 20_000
 MOST_CYCLOTOMIC = 120  # the largest conductor of a CM field above degree 2 whose embeddings are told apart

@@ -11,7 +11,7 @@ from welltempered.family import Task
 from welltempered.galois.search.fits import Target
 from welltempered.galois.theory import SpaceSource, Theory
 from welltempered.rings.table import ring_of
-from welltempered.spectra.spectrum import Spectrum, spectrum
+from welltempered.systems.spectrum import Spectrum, spectrum
 
 # People work over F_p to reach what is too large over Q. The size is N^(n-1) times the dimension of the coefficients.
 SIZE_LIMIT = 130_000

@@ -1,0 +1,1 @@
+"""The L-function of a system of eigenvalues, with its gamma factors."""

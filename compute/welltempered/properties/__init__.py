@@ -1,0 +1,1 @@
+"""What is known of a cusp form: its duality, lifts, twists, congruences and distribution."""

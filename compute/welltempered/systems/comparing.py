@@ -1,0 +1,211 @@
+"""Whether two lists of values agree under some embedding: exactly, or modulo a prime above p."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import count
+from math import inf, lcm
+from typing import Any, NamedTuple
+
+import flint
+
+from welltempered.arithmetic.pari import Gen, pari
+from welltempered.systems.places import absolute_field
+from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.written import ONE, Element, ValueField, X, quotient, radical, value_field
+
+_MOST_RESIDUE_DEGREE = 120
+
+
+class System(NamedTuple):
+    """Values as they are stored. Typed ones lie in Q(y), so their order is 1."""
+
+    order: int
+    polynomial: str
+    values: tuple[str, ...]
+    characteristic: int = 0
+
+    @property
+    def field(self) -> ValueField:
+        return value_field(self.order, self.polynomial, self.characteristic)
+
+
+class _Generated(NamedTuple):
+    """The field that some values generate, by a sum of them with these weights."""
+
+    weights: list[int]
+    polynomial: flint.fmpq_poly
+    values: list[flint.fmpq_poly]  # in that sum
+    means: list[flint.fmpq]
+
+
+@lru_cache(maxsize=1 << 10)
+def _generated(typed: System) -> _Generated:
+    field, values = typed.field, [quotient(text)[0] for text in typed.values]
+    for base in count():
+        weights = [base**i for i in range(len(values))]
+        total, powers = sum(map(Element.__mul__, values, weights), 0 * ONE), [ONE]
+        polynomial = radical(field.norm(X - total))
+        for _ in range(1, degree := polynomial.degree()):
+            powers.append(field.reduced(powers[-1] * total))
+        rows = [[a[0, j, 0] for a in powers + values] for j in range(field.degree)]
+        solved, rank = flint.fmpq_mat(rows).rref()
+        if rank == degree:
+            columns = [flint.fmpq_poly([solved[j, degree + i] for j in range(degree)]) for i in range(len(values))]
+            return _Generated(weights, polynomial, columns, list(map(field.mean, typed.values)))
+    raise AssertionError
+
+
+def are_equal(stored: System, typed: System) -> bool:
+    """Whether some embedding takes each stored value to the typed one.
+
+    >>> typed = System(1, "y^2 + 11", ("-2 + y", "1"))
+    >>> [are_equal(System(1, "y^2 - y + 3", values), typed) for values in [("-2*y - 1", "1"), ("2*y - 1", "1")]]
+    [True, False]
+    """
+    if stored.characteristic:
+        return False
+    field, own = stored.field, _generated(typed)
+    degree = own.polynomial.degree()
+    if field.degree % degree or any(field.mean(a) != b for a, b in zip(stored.values, own.means, strict=True)):
+        return False
+    pairs = list(map(quotient, stored.values))
+    below = next((bottom for _, bottom in pairs if bottom != ONE), ONE)
+    tops = [top if bottom == below else field.reduced(top * below) for top, bottom in pairs]
+    total = sum(map(Element.__mul__, tops, own.weights), 0 * ONE)
+    # With the sum as total / below, these are its powers times below^degree.
+    rising, falling = [ONE], [ONE]
+    for _ in range(degree):
+        rising.append(field.reduced(rising[-1] * total))
+        falling.append(field.reduced(falling[-1] * below))
+    powers = [field.reduced(a * b) for a, b in zip(rising, falling[::-1], strict=True)]
+
+    def at(f: flint.fmpq_poly) -> Element:
+        return sum((c * power for c, power in zip(f.coeffs(), powers, strict=False)), 0 * ONE)
+
+    return at(own.polynomial) == 0 and all(
+        at(f) == field.reduced(top * falling[-2]) for f, top in zip(own.values, tops, strict=True)
+    )
+
+
+@lru_cache(maxsize=1 << 14)
+def _whole(text: str) -> tuple[list[flint.fmpz_poly], list[flint.fmpz_poly]]:
+    """A numerator and a denominator over Z, each by its coefficients in z."""
+    pair = quotient(text)
+    scale, parts = lcm(*(int(c.q) for a in pair for c in a.coeffs())), []
+    for a in pair:
+        _, in_y, in_z = a.degrees()
+        rows = [[0] * (in_y + 1) for _ in range(in_z + 1)]
+        for (_, i, j), c in a.terms():
+            rows[j][i] = int((c * scale).p)
+        parts.append(list(map(flint.fmpz_poly, rows)))
+    return parts[0], parts[1]
+
+
+@lru_cache(maxsize=256)
+def _polynomials(p: int, degree: int) -> Any:
+    return flint.fq_default_poly_ctx(flint.fq_default_ctx(p, degree))
+
+
+def _residue_degree(f: flint.fmpz_poly, p: int) -> int:
+    return lcm(*(factor.degree() for factor, _ in flint.fmpz_mod_poly_ctx(p)(f).factor()[1]))
+
+
+@lru_cache(maxsize=1 << 10)
+def _meeting(typed: System, modulus: tuple[int, ...], p: int) -> tuple[Any, list[Any], list[list[Any]]] | None:
+    """Polynomials over a finite field that holds both sides, the images of z in it, and those of the typed values.
+
+    None where p divides a typed denominator, or that field is huge.
+    """
+    own, base = _whole(typed.polynomial)[0][0], flint.fmpz_poly(list(modulus))
+    pairs = [(top[0] if top else flint.fmpz_poly(), bottom[0][0]) for top, bottom in map(_whole, typed.values)]
+    degrees = _residue_degree(own, p), _residue_degree(base, p)
+    if any(bottom % p == 0 for _, bottom in pairs) or lcm(*degrees) > max(_MOST_RESIDUE_DEGREE, degrees[1]):
+        return None
+    ring = _polynomials(p, lcm(*degrees))
+    images = [[ring(top)(root) / int(bottom) for top, bottom in pairs] for root, _ in ring(own).roots()]
+    # The typed side runs through all its conjugates, so one root of each factor will do.
+    factors = flint.fmpz_mod_poly_ctx(p)(base).factor()[1]
+    return ring, [ring([int(c) for c in f.coeffs()]).roots()[0][0] for f, _ in factors], images
+
+
+def _in_own_order(stored: System, typed: System, p: int) -> bool | None:
+    """Every prime of the field lies over one of Z[y, z]. That decides unless a denominator vanishes there."""
+    if (meeting := _meeting(typed, stored.field.base.modulus, p)) is None:
+        return None
+    (ring, zs, images), is_open = meeting, False
+
+    def reduced(by_z: list[flint.fmpz_poly], z: Any) -> Any:
+        return sum((ring(c) * z**j for j, c in enumerate(by_z[1:], 1)), ring(by_z[0]) if by_z else ring(0))
+
+    for z, image in ((z, image) for z in zs for image in images):
+        common, denominators = reduced(_whole(stored.polynomial)[0], z), []
+        for text, c in zip(stored.values, image, strict=True):
+            top, bottom = (reduced(part, z) for part in _whole(text))
+            if (common := common.gcd(top - bottom * c)).degree() < 1:
+                break
+            denominators.append(bottom)
+        else:
+            for bottom in denominators:
+                while (shared := common.gcd(bottom)).degree() > 0:
+                    common //= shared
+            if common.degree() > 0:
+                return True
+            is_open = True
+    return None if is_open else False
+
+
+def _composita(stored: System, typed: System) -> Iterator[tuple[Gen, Gen, Gen, Gen]]:
+    """Each field that holds both sides: its polynomial in x, with the stored z and y and the typed y in it."""
+    gp, field = pari(), stored.field
+    polynomial, z, y = absolute_field(SystemOrbit(field.base, _in_pari(field.polynomial), ()))
+    own, z, y = (a.liftall().subst("y", "x") for a in (polynomial, z, y))
+    for polynomial, first, second, _ in gp.polcompositum(own, _in_pari(typed.field.polynomial).subst("y", "x"), 1):
+        root, other = (gp.Mod(a.liftall(), polynomial) for a in (first, second))
+        yield polynomial, z.subst("x", root), y.subst("x", root), other
+
+
+def _in_pari(a: Element) -> Gen:
+    gp, (top, bottom) = pari(), _whole(str(a))
+    terms = (gp.Polrev(list(map(int, c.coeffs())), "y") * gp("z") ** j for j, c in enumerate(top))
+    return (sum(terms, gp(0)) / int(bottom[0][0])).simplify()
+
+
+@lru_cache(maxsize=256)
+def _primes_above(stored: System, typed: System, p: int) -> list[tuple[Gen, ...]]:
+    """For systems without values."""
+    fields = ((pari().nfinit([polynomial, [p]]), *roots) for polynomial, *roots in _composita(stored, typed))
+    return [(nf, pari().idealprimedec(nf, p), *roots) for nf, *roots in fields]
+
+
+def _in_maximal_order(stored: System, typed: System, p: int) -> bool:
+    gp = pari()
+
+    def values(texts: Sequence[str], z: Gen, y: Gen) -> Iterator[Gen]:
+        for text in texts:
+            top, bottom = (gp.substvec(_in_pari(a), ["y", "z"], [y, z]) for a in quotient(text))
+            yield top / bottom
+
+    for nf, ideals, z, y, other in _primes_above(stored._replace(values=()), typed._replace(values=()), p):
+        for a, b in zip(values(stored.values, z, y), values(typed.values, z, other), strict=True):
+            if not (ideals := [P for P in ideals if a == b or gp.idealval(nf, (a - b).liftall(), P) > 0]):
+                break
+        else:
+            return True
+    return False
+
+
+def are_congruent(stored: System, typed: System, p: int, most_degree: float = inf) -> bool | None:
+    """Whether one prime above p divides all the differences.
+
+    Where p divides a denominator, PARI makes the order maximal there. Past `most_degree` the answer is then None.
+
+    >>> stored = System(1, "y^2 - y - 1", ("y", "2*y - 1"))
+    >>> [are_congruent(stored, System(1, "y", values), 11) for values in [("4", "7"), ("8", "4"), ("4", "4")]]
+    [True, True, False]
+    """
+    if stored.characteristic not in (0, p):
+        return False
+    found = _in_own_order(stored, typed, p)
+    if found is not None or stored.characteristic or stored.field.degree * typed.field.degree > most_degree:
+        return found
+    return _in_maximal_order(stored, typed, p)

@@ -1,0 +1,164 @@
+"""The names that papers give fields and their elements: Q(sqrt(-11)), and -2 + sqrt(-11)."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from math import lcm
+
+import flint
+
+from welltempered.arithmetic.numbers import totient
+from welltempered.arithmetic.pari import pari
+from welltempered.systems.written import Element, ValueField, X, by_power, quotient, value_field
+
+NAMED_DEGREE = 12
+_MOST_BITS = 130  # of a discriminant that is factored
+_FACTOR = re.compile(r"(\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\))(\^[0-9]+)?(?:\*|$)")
+
+
+def same_field(first: flint.fmpz_poly, second: flint.fmpz_poly) -> bool:
+    """Whether two irreducible polynomials define isomorphic fields.
+
+    The sums of a root of one and t times a root of the other, once distinct, have a minimal polynomial for each
+    compositum. The fields are the same when one of those is no larger than they are (Trager).
+    """
+    if first.degree() != second.degree() or not (first.discriminant() * second.discriminant()).is_square():
+        return False
+    x, y = flint.fmpz_mpoly_ctx.get(("x", "y")).gens()
+    t = 0
+    while True:
+        t += 1
+        shifted = sum((c * (x - t * y) ** i for i, c in enumerate(first.coeffs())), 0 * x)
+        norm = shifted.resultant(sum((c * y**i for i, c in enumerate(second.coeffs())), 0 * x), "y")
+        factors = norm.factor()[1]
+        if all(power == 1 for _, power in factors):
+            return any(factor.total_degree() == first.degree() for factor, _ in factors)
+
+
+def square_parts(number: flint.fmpq) -> tuple[flint.fmpq, int] | None:
+    """(s, d) with number = s^2 d and d a squarefree integer. None where that would take long."""
+    whole = number.p * number.q
+    if whole.bit_length() > _MOST_BITS:
+        return None
+    root, part = flint.fmpz(1), 1 if whole > 0 else -1
+    for p, e in whole.factor():
+        root, part = root * p ** (e // 2), part * int(p) ** (e % 2)
+    return flint.fmpq(root, number.q), part
+
+
+def _square_roots(f: flint.fmpq_poly) -> list[int]:
+    """The d whose square roots generate the field, where it is quadratic or biquadratic."""
+    squares = [f[1] ** 2 - 4 * f[0]]
+    if f.degree() == 4:
+        d, c, b, a, _ = f.coeffs()
+        # A root r of the resolvent gives the sum and the product of two roots of f, each by a quadratic equation.
+        roots = [r for r, _ in flint.fmpq_poly([4 * b * d - a * a * d - c * c, a * c - 4 * d, -b, 1]).roots()]
+        squares = [a * a - 4 * (b - r) or r * r - 4 * d for r in roots] if len(roots) == 3 else []
+    parts = [square_parts(square) for square in squares]
+    return [] if None in parts else sorted((part[1] for part in parts if part), key=lambda d: (abs(d), d))[:2]
+
+
+def _cyclotomic(f: flint.fmpz_poly) -> Iterator[str]:
+    for m in (m for m in range(5, 16 * f.degree()) if m % 4 != 2):
+        if totient(m) == f.degree() and same_field(f, flint.fmpz_poly.cyclotomic(m)):
+            yield f"Q(zeta_{m})"
+        if totient(m) == 2 * f.degree() and same_field(f, flint.fmpz_poly.cos_minpoly(m)):
+            yield f"Q(zeta_{m})+"
+
+
+@lru_cache(maxsize=1 << 14)
+def field_name(order: int, polynomial: str) -> str | None:
+    """That of the whole field over Q, as `--ring` reads it. None where it has no short one.
+
+    >>> [field_name(*each) for each in [(1, "y^2 - y + 3"), (10, "y"), (1, "y^3 - y^2 - 2*y + 1"), (4, "y^2 - 5")]]
+    ['Q(sqrt(-11))', 'Q(zeta_5)', 'Q(zeta_7)+', 'Q(sqrt(-1), sqrt(-5))']
+    """
+    if polynomial == "y" and totient(order) > 2:
+        return f"Q(zeta_{order // 2 if order % 4 == 2 else order})"
+    top = re.match(r"y(?:\^([0-9]+))?", polynomial)
+    if top is None or int(top[1] or 1) * totient(order) > NAMED_DEGREE:
+        return None
+    f = value_field(order, polynomial).generator
+    if f.degree() == 1:
+        return "Q"
+    if f.degree() > 2 and (name := next(_cyclotomic(f.numer()), None)):
+        return name
+    roots = _square_roots(f) if f.degree() in (2, 4) else []
+    return f"Q({', '.join(f'sqrt({d})' for d in roots)})" if roots else None
+
+
+def canonical_name(f: flint.fmpq_poly) -> str:
+    """The name of a number field, or else a polynomial in x. Up to `NAMED_DEGREE` a field has just one. It needs PARI.
+
+    >>> canonical_name(flint.fmpq_poly([-16, 0, 0, 1])), canonical_name(flint.fmpq_poly([15, 4, 1]))
+    ('x^3 - 2', 'Q(sqrt(-11))')
+    """
+    if order := f.numer().is_cyclotomic():
+        return field_name(order, "y") or ""
+    reduced = pari().Polrev([int(c) for c in f.numer().coeffs()], "y").polredbest()
+    if f.degree() <= NAMED_DEGREE and max(abs(reduced.poldisc()).factor(2**12)[0], default=1) < 2**_MOST_BITS:
+        reduced = reduced.polredabs()
+    return field_name(1, str(reduced)) or str(reduced).replace("y", "x")
+
+
+class Radicals:
+    """Writes the values of a quadratic field by its square root, under the first embedding.
+
+    >>> write = radicals(1, "y^2 - y + 3")
+    >>> write("-2*y - 1"), write("y"), write("(1 - 2*X)^2*(1 + (2*y - 1)*X - y*X^2)")
+    ('-2 - sqrt(-11)', '(1 + sqrt(-11))/2', '(1 - 2*X)^2*(1 + sqrt(-11)*X - (1 + sqrt(-11))/2*X^2)')
+    """
+
+    def __init__(self, field: ValueField, scale: flint.fmpq, radicand: int) -> None:
+        self._field, self._root = field, "i" if radicand == -1 else f"sqrt({radicand})"
+        self.variable = "y" if field.relative_degree == 2 else "z"
+        self._parts = -field.generator[1] / 2, scale / 2
+
+    def _number(self, value: Element) -> tuple[bool, str, bool]:
+        """Whether it starts with a minus sign, the text of it without that sign, and whether that is a sum."""
+        terms = {sum(powers): c for powers, c in value.terms()}
+        low, high = terms.get(0, flint.fmpq(0)), terms.get(1, flint.fmpq(0))
+        a, b = low + high * self._parts[0], high * self._parts[1]
+        is_negative, below = (a or b) < 0, lcm(int(a.q), int(b.q))
+        a, b = (each * below * (-1 if is_negative else 1) for each in (a, b))
+        root = self._root if abs(b) == 1 else f"{abs(b)}*{self._root}"
+        text = f"{a} {'-' if b < 0 else '+'} {root}" if a and b else root if b else str(a)
+        if below > 1:
+            return is_negative, f"({text})/{below}" if b else f"{text}/{below}", False
+        return is_negative, text, bool(a and b)
+
+    def _sum(self, text: str) -> str:
+        terms: list[str] = []
+        for power, c in enumerate(by_power(self._field.reduced(quotient(text)[0]), X)):
+            is_negative, size, is_sum = self._number(c)
+            if power and size != "0":
+                monomial = "X" + f"^{power}" * (power > 1)
+                size = monomial if size == "1" else f"({size})*{monomial}" if is_sum else f"{size}*{monomial}"
+            elif is_sum and is_negative:
+                size = size.replace(" + ", " ± ").replace(" - ", " + ").replace(" ± ", " - ")
+            if size != "0":
+                terms.append((" - " if is_negative else " + ") + size if terms else "-" * is_negative + size)
+        return "".join(terms) or "0"
+
+    def __call__(self, text: str) -> str:
+        """A value, an Euler factor, or a product of those."""
+        factors = _FACTOR.findall(text)
+        if "X" in text and "*".join(base + power for base, power in factors) == text:
+            return "*".join(f"({self._sum(base)}){power}" for base, power in factors)
+        return self._sum(text)
+
+
+@lru_cache(maxsize=1 << 12)
+def radicals(order: int, polynomial: str) -> Radicals | None:
+    """None unless the field is quadratic over Q."""
+    if (totient(order), polynomial.partition(" ")[0]) not in ((1, "y^2"), (2, "y")):
+        return None
+    field = value_field(order, polynomial)
+    parts = square_parts(field.generator[1] ** 2 - 4 * field.generator[0])
+    return parts and Radicals(field, *parts)
+
+
+def as_written(text: str, order: int, polynomial: str) -> str:
+    """A value in characteristic 0 as a paper would give it: in radicals where its field is quadratic."""
+    write = radicals(order, polynomial) if re.search("[yz]", text) else None
+    return write(text) if write else text
