@@ -11,7 +11,7 @@ import uvicorn
 from datasette.app import Datasette
 
 from welltempered.errors import RequestError
-from welltempered_catalogue.site.database import CatalogueFile
+from welltempered_catalogue.site.serving.database import CatalogueFile
 from welltempered_db.files import open_for_reading
 
 _LONGEST_REQUEST = 1 << 20  # bytes: pasted traces travel in the address

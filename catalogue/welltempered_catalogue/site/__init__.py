@@ -8,10 +8,10 @@ from datasette import hookimpl
 from datasette.renderer import json_renderer
 from markupsafe import Markup
 
-from welltempered_catalogue.site import guards, tables
-from welltempered_catalogue.site.database import one_state_a_request
-from welltempered_catalogue.site.detection import adopt, catalogues, is_catalogue
-from welltempered_catalogue.site.proxies import without_prefix
+from welltempered_catalogue.site.serving import guards, tables
+from welltempered_catalogue.site.serving.database import one_state_a_request
+from welltempered_catalogue.site.serving.detection import adopt, catalogues, is_catalogue
+from welltempered_catalogue.site.serving.proxies import without_prefix
 from welltempered_db.visitors import limit_sizes
 
 
@@ -20,7 +20,7 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
     adopt(datasette)
     if not (found := catalogues(datasette)):
         return []
-    from welltempered_catalogue.site.routes import Site
+    from welltempered_catalogue.site.serving.routes import Site
 
     return Site(datasette, found[0]).routes()
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
-from welltempered_catalogue.site import labels
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.pages import labels
 from welltempered_catalogue.site.pictures import dimensions, hardy, roots, ruler, sato_tate, tree
 from welltempered_catalogue.site.replies import Arguments, File, Reply
 

@@ -10,7 +10,7 @@ from welltempered.errors import RequestError
 from welltempered.reading.typed import plain, shown
 from welltempered_catalogue.site.arithmetic import conjugates
 from welltempered_catalogue.site.catalogue import as_list
-from welltempered_catalogue.site.completeness import Characters
+from welltempered_catalogue.site.search.completeness import Characters
 from welltempered_catalogue.site.search.query import Condition, Sql
 
 NAME = "Character"

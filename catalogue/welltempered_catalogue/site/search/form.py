@@ -5,8 +5,8 @@ import re
 from welltempered.errors import RequestError
 from welltempered.reading.typed import plain
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.completeness import Need
 from welltempered_catalogue.site.replies import Arguments
+from welltempered_catalogue.site.search.completeness import Need
 from welltempered_catalogue.site.search.of_forms import FormReader
 from welltempered_catalogue.site.search.of_representations import RepresentationReader
 from welltempered_catalogue.site.search.of_spaces import SpaceReader

@@ -9,12 +9,13 @@ from typing import Any
 from welltempered.errors import RequestError
 from welltempered.reading.ranges import Ranges, Span
 from welltempered.reading.typed import shown, whole_number
-from welltempered_catalogue.site import completeness, form_completeness, guards, names
 from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue
 from welltempered_catalogue.site.replies import Arguments, File, Page, Reply
-from welltempered_catalogue.site.search import form, reader, running
+from welltempered_catalogue.site.search import completeness, form, form_completeness, reader, running
 from welltempered_catalogue.site.search.numbers import EVERYTHING
 from welltempered_catalogue.site.search.query import Query
+from welltempered_catalogue.site.serving import guards
+from welltempered_catalogue.site.wording import names
 
 PAGE = 50
 MOST_IN_FILE = 10_000

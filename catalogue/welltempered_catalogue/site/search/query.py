@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from welltempered.reading.ranges import Ranges
-from welltempered_catalogue.site.completeness import Need
+from welltempered_catalogue.site.search.completeness import Need
 from welltempered_catalogue.site.search.numbers import EVERYTHING
 from welltempered_db.values import Sql as Sql
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from welltempered_catalogue.site.catalogue import Catalogue, as_list, is_cut_off
-from welltempered_catalogue.site.forms import LISTING
+from welltempered_catalogue.site.pages.forms import LISTING
 from welltempered_catalogue.site.search import summands
 from welltempered_catalogue.site.search.numbers import EVERYTHING, within
 from welltempered_catalogue.site.search.query import Query, Sql

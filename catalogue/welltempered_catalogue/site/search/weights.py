@@ -7,8 +7,8 @@ from typing import Any
 from welltempered.display.words import classical_weights
 from welltempered.errors import RequestError
 from welltempered.reading.typed import plain, shown
-from welltempered_catalogue.site import names
 from welltempered_catalogue.site.search.numbers import read_ranges
+from welltempered_catalogue.site.wording import names
 
 NAME = "Weight"
 _MOST_CHECKED = 1000

@@ -14,7 +14,7 @@ from welltempered.display import typeset
 from welltempered.family import Family, Operator
 from welltempered.request import parse_request
 from welltempered_catalogue.cli import main
-from welltempered_catalogue.site import commands, terms
+from welltempered_catalogue.site.wording import commands, terms
 from welltempered_db import schema
 from welltempered_db.files import open_for_writing
 
@@ -114,8 +114,8 @@ def test_a_random_entry_is_a_stored_one(site):
 
 
 def test_a_long_series_is_paged_without_loss(site, monkeypatch):
-    from welltempered_catalogue.site import grid
     from welltempered_catalogue.site.catalogue import Catalogue
+    from welltempered_catalogue.site.pages import grid
 
     monkeypatch.setattr(grid, "SPACES_A_PAGE", 9)
     catalogue, typed, seen = Catalogue(site.path), "3-20, 31-", []

@@ -8,7 +8,7 @@ from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue, as_list
-from welltempered_catalogue.site.forms import listed_forms
+from welltempered_catalogue.site.pages.forms import listed_forms
 from welltempered_catalogue.site.replies import Arguments, File, Page, Reply
 from welltempered_db.matching import identify
 

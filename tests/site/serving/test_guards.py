@@ -12,8 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from welltempered_catalogue.site import guards
 from welltempered_catalogue.site.search.form import BOXES
+from welltempered_catalogue.site.serving import guards
 
 AWKWARD = [
     '"><b id=typed>',

@@ -9,9 +9,10 @@ from typing import Any
 
 from welltempered.errors import ComputationError, RequestError
 from welltempered.reading.ranges import Ranges
-from welltempered_catalogue.site import arithmetic, names
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
 from welltempered_catalogue.site.search.numbers import bounds, within
+from welltempered_catalogue.site.wording import names
 
 Characters = str | tuple[str, ...]  # all, trivial, nontrivial, or one label from each orbit that is wanted
 

@@ -9,10 +9,11 @@ from typing import Any
 from welltempered.display.words import weight_text
 from welltempered.errors import ComputationError, RequestError
 from welltempered.reading.ranges import Ranges
-from welltempered_catalogue.site import arithmetic, names
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.completeness import MOST_MISSING, MOST_NORM, Characters, Need, Verdict, lacking
+from welltempered_catalogue.site.search.completeness import MOST_MISSING, MOST_NORM, Characters, Need, Verdict, lacking
 from welltempered_catalogue.site.search.numbers import within
+from welltempered_catalogue.site.wording import names
 
 _OF_KIND = "FROM newspaces n WHERE ring = ? AND rank = ? AND highest_weight = ?"
 

@@ -8,11 +8,12 @@ from welltempered.family import Family, Operator
 from welltempered.newforms.labels import label_parts
 from welltempered.results import FormResult
 from welltempered.systems.polynomials import euler_factors
-from welltempered_catalogue.site import arithmetic, commands, names
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pictures import hardy, sato_tate
 from welltempered_catalogue.site.replies import Arguments, Page
 from welltempered_catalogue.site.search.numbers import EVERYTHING, LARGEST, bounds, read_ranges, within
+from welltempered_catalogue.site.wording import commands, names
 from welltempered_db.forms import newspace_family
 
 FIRST_PRIMES, MOST_PRIMES = 12, 100  # on a page: at first, and when a range is asked for

@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from welltempered_catalogue.cli import main
-from welltempered_catalogue.site.entries import TEXT_LENGTH, factored_charpoly
+from welltempered_catalogue.site.pages.entries import TEXT_LENGTH, factored_charpoly
 
 LMFDB = "https://www.lmfdb.org/ModularForm/GL2"
 

@@ -7,12 +7,12 @@ from typing import Any
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.factoring import factored
 from welltempered.rings.table import kind_of
-from welltempered_catalogue.site import commands, names
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
-from welltempered_catalogue.site.forms import listed_forms
+from welltempered_catalogue.site.pages.forms import listed_forms
 from welltempered_catalogue.site.pictures import roots, ruler, tree
 from welltempered_catalogue.site.replies import Arguments, Page
 from welltempered_catalogue.site.search.running import FORMS, STATUS, occurrences
+from welltempered_catalogue.site.wording import commands, names
 from welltempered_db.keys import family_of, operator_of
 from welltempered_db.reading import parts_of
 

@@ -8,10 +8,11 @@ from welltempered.lfunctions.lfunctions import shape
 from welltempered.results import FormResult, LFunctionShape, Notation
 from welltempered.systems.polynomials import euler_factors
 from welltempered.systems.typed.evidence import norm_of
-from welltempered_catalogue.site import arithmetic, commands
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.dialects import Dialect
+from welltempered_catalogue.site.downloads.dialects import Dialect
 from welltempered_catalogue.site.replies import Arguments
+from welltempered_catalogue.site.wording import commands
 from welltempered_db import forms, reading
 
 # The roots are sorted as the form's page sorts the embeddings. The coefficients follow the precision of the caller.

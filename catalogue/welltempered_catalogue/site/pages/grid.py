@@ -7,10 +7,10 @@ from typing import Any
 
 from welltempered.errors import RequestError
 from welltempered.reading.ranges import Ranges
-from welltempered_catalogue.site import names
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
 from welltempered_catalogue.site.replies import Arguments, Page
 from welltempered_catalogue.site.search.numbers import EVERYTHING, LARGEST, bounds, read_ranges, within
+from welltempered_catalogue.site.wording import names
 
 SPACES_A_PAGE = 120
 EIGENSPACES_A_CELL = 6

@@ -3,7 +3,7 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from welltempered_catalogue.site.database import CatalogueFile
+from welltempered_catalogue.site.serving.database import CatalogueFile
 from welltempered_db.files import CatalogueError, open_for_reading
 
 _known: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()

@@ -12,11 +12,13 @@ from welltempered.arithmetic.base_fields import BaseField
 from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
 from welltempered.results import EigenspaceResult, Representation, SpaceResult
-from welltempered_catalogue.site import commands, former, guards, labels
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
-from welltempered_catalogue.site.dialects import DIALECTS, Dialect, Value
-from welltempered_catalogue.site.form_downloads import form_lines, notation_lines
+from welltempered_catalogue.site.downloads.dialects import DIALECTS, Dialect, Value
+from welltempered_catalogue.site.downloads.forms import form_lines, notation_lines
+from welltempered_catalogue.site.pages import former, labels
 from welltempered_catalogue.site.replies import Arguments, File, Reply
+from welltempered_catalogue.site.serving import guards
+from welltempered_catalogue.site.wording import commands
 from welltempered_db import forms, matrices, reading
 from welltempered_db.keys import operator_of
 

@@ -16,7 +16,7 @@ from datasette import Response
 from datasette.database import Database, QueryInterrupted, Results
 from datasette.tracer import trace
 
-from welltempered_catalogue.site.guards import App, Message, Send
+from welltempered_catalogue.site.serving.guards import App, Message, Send
 from welltempered_db.files import CatalogueError, open_for_reading
 from welltempered_db.following import Follower
 from welltempered_db.guests import ChangedError
@@ -25,7 +25,7 @@ from welltempered_db.visitors import Answer, Visitor
 MOST_PAGES = 32  # that hold a process at once; others wait
 MOST_IDLE = 4
 UNAVAILABLE = "The catalogue is being changed, or its file cannot be read. Try again in a moment."
-_OUR_HOOKS = ("datasette.sql_functions", __package__)
+_OUR_HOOKS = ("datasette.sql_functions", "welltempered_catalogue.site")
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from typing import Any
 from urllib.parse import unquote
 
-from welltempered_catalogue.site.guards import App, Message, Send
+from welltempered_catalogue.site.serving.guards import App, Message, Send
 
 
 def without_prefix(app: App, base_url: str) -> App:

@@ -19,15 +19,17 @@ from welltempered import __version__
 from welltempered.display import typeset, words
 from welltempered.errors import RequestError
 from welltempered.systems.names import as_written, radicals
-from welltempered_catalogue.site import arithmetic, citing, entries, labels, names, overview
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue, is_cut_off
-from welltempered_catalogue.site.database import UNAVAILABLE
-from welltempered_catalogue.site.downloads import download
-from welltempered_catalogue.site.identify import identify_page
+from welltempered_catalogue.site.downloads.entries import download
+from welltempered_catalogue.site.pages import entries, labels, overview
+from welltempered_catalogue.site.pages.identify import identify_page
 from welltempered_catalogue.site.pictures.choice import picture_file
 from welltempered_catalogue.site.replies import Arguments, File, Page, Redirect, Reply
 from welltempered_catalogue.site.search.page import search_page
-from welltempered_catalogue.site.terms import Terms
+from welltempered_catalogue.site.serving.database import UNAVAILABLE
+from welltempered_catalogue.site.wording import citing, names
+from welltempered_catalogue.site.wording.terms import Terms
 from welltempered_db.files import CatalogueError
 from welltempered_db.guests import ChangedError
 
@@ -61,7 +63,7 @@ class Site:
         arithmetic.start()
         self._pool, self._local = ThreadPoolExecutor(_THREADS, "welltempered"), threading.local()
         self._templates = Environment(
-            loader=PackageLoader(__package__, "templates/welltempered"),
+            loader=PackageLoader("welltempered_catalogue.site", "templates/welltempered"),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,

@@ -3,14 +3,14 @@
 from typing import Any
 
 from welltempered.reading.ranges import Ranges, Span
-from welltempered_catalogue.site import completeness, form_completeness
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.forms import listed_forms
-from welltempered_catalogue.site.grid import series_grid
+from welltempered_catalogue.site.pages.forms import listed_forms
+from welltempered_catalogue.site.pages.grid import series_grid
 from welltempered_catalogue.site.pictures import tree
 from welltempered_catalogue.site.replies import Arguments, Page
+from welltempered_catalogue.site.search import completeness, form_completeness
 from welltempered_catalogue.site.search.running import ORDERS
-from welltempered_catalogue.site.terms import definitions
+from welltempered_catalogue.site.wording.terms import definitions
 
 ABOUT = ("source", "completeness", "reliability", "labels", "terms")
 _FORMS = 14

@@ -8,9 +8,11 @@ from typing import Any
 from urllib.parse import quote, urlencode
 
 from welltempered.family import Family
-from welltempered_catalogue.site import arithmetic, commands, entries, former, forms, grid, jumping
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.pages import entries, former, forms, grid, jumping
 from welltempered_catalogue.site.replies import Arguments, Page, Redirect, Reply
+from welltempered_catalogue.site.wording import commands
 from welltempered_db.aliases import stored_label
 from welltempered_db.coverage import failure_of
 from welltempered_db.keys import family_of

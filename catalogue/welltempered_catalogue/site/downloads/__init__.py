@@ -1,0 +1,1 @@
+"""Entries as files for PARI/GP, Sage and Magma, and as JSON."""

@@ -1,0 +1,1 @@
+"""What many pages write: names in LaTeX, definitions of terms, command lines and citations."""
