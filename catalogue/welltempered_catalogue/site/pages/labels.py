@@ -10,7 +10,7 @@ from urllib.parse import quote, urlencode
 from welltempered.family import Family
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.pages import entries, former, forms, grid, jumping
+from welltempered_catalogue.site.pages import absent_forms, entries, former, forms, grid, jumping
 from welltempered_catalogue.site.replies import Arguments, Page, Redirect, Reply
 from welltempered_catalogue.site.wording import commands
 from welltempered_db.aliases import stored_label
@@ -117,7 +117,7 @@ def label_page(catalogue: Catalogue, arguments: Arguments, label: str) -> Reply:
         return former.page(catalogue, whole) or not_found(catalogue, label)
     if parts := parts_of(catalogue.connection, whole):
         return Redirect(parts[0]) if len(parts) == 1 else Page("split", {"label": whole, "parts": parts})
-    if absent := forms.absent_page(catalogue, whole):
+    if absent := absent_forms.absent_page(catalogue, whole):
         return absent if whole == label else Redirect(quote(whole))
     address = _of_level(catalogue, tidy) or jumping.searched(catalogue, tidy)
     return Redirect(address) if address else not_found(catalogue, label)
@@ -139,7 +139,7 @@ def jump(catalogue: Catalogue, arguments: Arguments) -> Reply:
         return Redirect(address)
     if not (label := jumping.from_address(arguments.get("label", ""))):
         return Redirect("search")
-    is_whole = _find(catalogue, label) or (forms.parsed(label) and jumping.tidied(label) == label)
+    is_whole = _find(catalogue, label) or (absent_forms.parsed(label) and jumping.tidied(label) == label)
     return Redirect(quote(label)) if is_whole else label_page(catalogue, {}, label)
 
 
