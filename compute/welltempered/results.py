@@ -6,14 +6,29 @@ unity that generates the base field, and `y` the generator of a Hecke field over
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from math import atan2, tau
+from typing import TYPE_CHECKING, Literal
 
+from welltempered.arithmetic.labels import in_order
 from welltempered.family import Family, Operator
 
 if TYPE_CHECKING:
     from welltempered.arithmetic.base_fields import BaseField
     from welltempered.linalg.matrices import ExactMatrix
+
+# Of a space or an eigenspace: "checked" where only reductions modulo primes vouch for it.
+ProofStatus = Literal["proved", "checked"]
+# Of the claim that some systems are cuspidal: "likely" where it rests on matrices that are only checked.
+CuspidalStatus = Literal["proved", "likely"]
+SplitStatus = Literal["proved", "likely", "unknown"]
+# "unmatched" says that everything was searched, and "cut short" that it was not.
+MatchStatus = Literal["unique", "ambiguous", "unmatched", "cut short"]
+SummandKind = Literal["character", "newform", "sym2", "cuspidal", "unmatched"]
+LiftKind = Literal["sym2", "sym3", "base change", "symplectic", "induced"]
+
+ComplexNumber = tuple[float, float]  # the real and the imaginary part
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,8 @@ class TemperamentResult:
 
 @dataclass(frozen=True)
 class ComplexResult:
+    """The well-tempered complex of one operator, by its orbits of cells and its critical temperaments."""
+
     label: str
     ring: str
     rank: int
@@ -63,6 +80,8 @@ class ComplexResult:
 
 @dataclass(frozen=True)
 class OperatorResult:
+    """A Hecke operator on a space: its matrix, and its characteristic polynomial in x."""
+
     operator: Operator
     matrix: ExactMatrix
     charpoly: str
@@ -70,9 +89,9 @@ class OperatorResult:
 
 @dataclass(frozen=True)
 class Summand:
-    """`character` times eps^`twist` times `form`, if it has one."""
+    """One summand of a representation: `character` times eps^`twist`, times `form` if it has one."""
 
-    kind: str  # "character", "newform", "sym2", "cuspidal" or "unmatched"
+    kind: SummandKind
     dimension: int
     character: str | None = None  # a primitive Conrey label
     twist: int | None = None
@@ -93,7 +112,7 @@ class Representation:
 class Match:
     """The outcome of the search for one eigenspace."""
 
-    status: str  # "unique", "ambiguous", "unmatched" (searched everything) or "cut short"
+    status: MatchStatus
     primes: tuple[str, ...]  # the primes compared
     representations: tuple[Representation, ...]  # all that fit, never empty; what is left over is an unmatched summand
     separating_prime: str | None = None
@@ -104,11 +123,13 @@ class Match:
 
 @dataclass(frozen=True)
 class HeckePolynomial:
+    """The Hecke polynomial of an eigenspace at one prime, in X, written out and factored."""
+
     prime: str
     polynomial: str
     factored: str
     latex: str  # of the factored form
-    roots: tuple[tuple[float, float], ...] = ()  # normalised Frobenius roots under one embedding, for pictures only
+    roots: tuple[ComplexNumber, ...] = ()  # normalised Frobenius roots under one embedding, for pictures only
 
 
 @dataclass(frozen=True)
@@ -128,7 +149,7 @@ class EigenspaceResult:
     match: Match | None = None  # None where no search was made
     torsion_prime: int | None = None  # over Z: p, for an eigenspace on the torsion modulo p; its values are modulo p
     forms: tuple[str, ...] = ()  # the cusp forms that have its eigenvalues of the T(l,k)
-    status: str | None = None  # "checked" where only reductions show that it is semisimple, else "proved"
+    status: ProofStatus | None = None  # "checked" where only reductions show that it is semisimple, else "proved"
 
 
 @dataclass(frozen=True)
@@ -149,7 +170,7 @@ class Split:
     old: int | None
     new: int | None
     forms: tuple[Occurrence, ...]
-    status: str  # whether "cuspidal" is "proved" or "likely", or "unknown"
+    status: SplitStatus
     reason: str
 
 
@@ -158,10 +179,12 @@ UNASKED = Split(None, None, None, (), "unknown", "it was not asked for")
 
 @dataclass(frozen=True)
 class SpaceResult:
+    """One cohomology space, with its Hecke operators and their eigenspaces."""
+
     family: Family
     degree: int
     dimension: int  # over Z, the free rank
-    status: str  # "proved" or "checked"
+    status: ProofStatus
     field: BaseField
     basis: str  # a fingerprint: matrices with the same one are in the same basis
     method: str = "flow"
@@ -174,6 +197,7 @@ class SpaceResult:
 
     @property
     def label(self) -> str:
+        """The permanent label of the space."""
         return self.family.space_label(self.degree)
 
 
@@ -181,7 +205,7 @@ class SpaceResult:
 class Lift:
     """A form seems to be the lift of `form`, twisted by `character`."""
 
-    kind: str  # "sym2", "sym3", "base change", "symplectic", or "induced" from the field of the character
+    kind: LiftKind  # one that is "induced" comes from the field of the character
     form: str | None
     character: str | None
 
@@ -200,12 +224,12 @@ class FormFacts:
 
 @dataclass(frozen=True)
 class SatoTate:
-    """Of t = a(l,1) / q^(w/2) at the good primes, under the first embedding."""
+    """The distribution of t = a(l,1) / q^(w/2) over the listed good primes, under embedding 1."""
 
     moments: tuple[float, ...]  # the means of |t|^2, |t|^4 and |t|^6
     group: str | None  # the one that is expected, up to scalars
     expected: tuple[int, ...] | None
-    traces: tuple[tuple[float, float], ...]
+    traces: tuple[ComplexNumber, ...]  # t at each good prime that is listed
 
 
 @dataclass(frozen=True)
@@ -222,15 +246,34 @@ class LFunctionShape:
 
 @dataclass(frozen=True)
 class LFunction:
-    """Under one embedding. Complex numbers are pairs."""
+    """The L-function of a form under the embedding that gives `z` and `y` these values, in floating point."""
 
-    z: tuple[float, float]
-    y: tuple[float, float]
-    root_number: tuple[float, float]
-    central_value: tuple[float, float]
+    z: ComplexNumber
+    y: ComplexNumber
+    root_number: ComplexNumber
+    central_value: ComplexNumber
     zeros: tuple[float, ...]  # their heights on the critical line, from -10 to 10, with multiplicity
     error: float  # of the functional equation
     hardy: tuple[float, ...]  # Z(t), at equal steps from -10 to 10
+    # Its number, from 1. That follows from `z` and `y`: see `with_embedding_numbers`.
+    embedding: int | None = field(default=None, compare=False)
+
+
+def embedding_place(z: ComplexNumber, y: ComplexNumber) -> tuple[float, float, float]:
+    """The key that sorts the embeddings of a Hecke field by their numbers.
+
+    They go by the angle of z, then by falling real part of y, then by falling imaginary part. Radicals are written for
+    the first.
+    """
+    angle = atan2(z[1], z[0]) % tau if z[1] else 0
+    return round(angle, 9), -round(y[0], 9), -y[1]
+
+
+def with_embedding_numbers(lfunctions: Iterable[LFunction]) -> tuple[LFunction, ...]:
+    """All the L-functions of a form in the order given, each with the number of its embedding."""
+    given = list(lfunctions)
+    places = sorted(embedding_place(each.z, each.y) for each in given)
+    return tuple(replace(each, embedding=places.index(embedding_place(each.z, each.y)) + 1) for each in given)
 
 
 @dataclass(frozen=True)
@@ -246,13 +289,13 @@ class FormResult:
     facts: FormFacts | None = None  # None without primes
     sato_tate: SatoTate | None = None
     lfunction_shape: LFunctionShape | None = None  # None where no L-function was asked for
-    lfunctions: tuple[LFunction, ...] = ()
+    lfunctions: tuple[LFunction, ...] = ()  # in the released order, which is not that of their `embedding`
 
     @property
     def primes(self) -> tuple[str, ...]:
-        """Good and bad, in order."""
+        """The primes at which the Euler factor is known, good and bad, in order."""
         known = {operator.prime for operator, _ in self.eigenvalues} | {prime for prime, _ in self.bad_factors}
-        return tuple(sorted(known, key=lambda prime: Operator(prime, 0).sort_key))
+        return tuple(in_order(known))
 
 
 @dataclass(frozen=True)
@@ -264,11 +307,12 @@ class NewspaceResult:
     field: BaseField
     new: int
     old: tuple[Occurrence, ...]
-    status: str  # whether "cuspidal" is "proved" or "likely"
+    status: CuspidalStatus
     reason: str
     forms: tuple[FormResult, ...] = ()
     notation: Notation | None = None
 
     @property
     def cuspidal(self) -> int:
+        """The dimension of all the cusp forms, old and new."""
         return self.new + sum(each.dimension * each.multiplicity for each in self.old)

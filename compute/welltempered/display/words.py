@@ -1,10 +1,10 @@
 """Groups, weights, fields, lifts and complex numbers in words."""
 
 from collections.abc import Iterable, Sequence
-from math import atan2, tau
 
 from welltempered.family import Family
 from welltempered.results import FormFacts, Lift, Notation, SpaceResult
+from welltempered.results import embedding_place as embedding_place
 
 _SUBGROUPS = {"gamma0": "Gamma_0", "gamma1": "Gamma_1", "principal": "Gamma", "iwahori": "Iwahori"}
 
@@ -77,11 +77,6 @@ def duality_text(facts: FormFacts) -> str:
     if facts.dual_twist:
         return f"self-dual up to the twist by chi_{facts.dual_twist}"
     return "not self-dual, even up to a twist"
-
-
-def embedding_place(z: Sequence[float], y: Sequence[float]) -> tuple[float, ...]:
-    """Sorts the embeddings of a field so that the first is the one for which its radicals are written."""
-    return round((atan2(z[1], z[0]) % tau) if z[1] else 0, 9), -round(y[0], 9), -y[1]
 
 
 def decimal_text(number: float, places: int = 13) -> str:
