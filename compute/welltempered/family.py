@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from welltempered.arithmetic.labels import Level
+
 
 def slug(text: str) -> str:
     """A ring or subgroup as part of a label: letters, digits, dots and underscores.
@@ -11,6 +13,16 @@ def slug(text: str) -> str:
     ('Qsqrtm5', 'm1_7', 'we3mwe2p1')
     """
     return re.sub(r"[^A-Za-z0-9._]", "", text.translate(str.maketrans("-+^,;:/", "mpe___d")))
+
+
+def is_z(ring: str) -> bool:
+    """Whether this canonical name of a ring is that of Z."""
+    return ring == "Z"
+
+
+def ring_label(ring: str) -> str:
+    """The ring's part in a label. Z has none."""
+    return "" if is_z(ring) else slug(ring)
 
 
 @dataclass(frozen=True, order=True)
@@ -34,7 +46,18 @@ class Family:
 
     @property
     def level_norm(self) -> int:
-        return int(self.level.split(".")[0])
+        """The norm of the level, which over Z is N."""
+        return Level(self.level).norm
+
+    @property
+    def is_over_z(self) -> bool:
+        """Whether the entries of its matrices are in Z. For the coefficients, see `is_integral`."""
+        return is_z(self.ring)
+
+    @property
+    def ring_label(self) -> str:
+        """The ring's part in a label. Z has none."""
+        return ring_label(self.ring)
 
     @property
     def weights(self) -> tuple[tuple[int, ...], ...]:
@@ -50,11 +73,12 @@ class Family:
 
     @property
     def weight_label(self) -> str:
-        """Its part in a label, if it has one."""
+        """The weight's part in a label. The trivial weight has none."""
         return "w" + slug("_".join(".".join(map(str, each)) for each in self.weights)) if self.highest_weight else ""
 
     @property
     def characteristic(self) -> int:
+        """The characteristic of the coefficients."""
         return int(self.over[1:]) if self.over.startswith("F") else 0
 
     @property
@@ -69,9 +93,10 @@ class Family:
 
     @property
     def label(self) -> str:
+        """What the labels of its spaces start with."""
         parts = [
             f"{self.group}{self.rank}",
-            slug(self.ring) if self.ring != "Z" else "",
+            self.ring_label,
             self.character,
             slug(self.subgroup) if self.subgroup != "gamma0" else "",
             self.weight_label,
@@ -80,6 +105,7 @@ class Family:
         return "-".join(part for part in parts if part)
 
     def space_label(self, degree: int) -> str:
+        """The label of its cohomology in this degree."""
         return f"{self.label}-H{degree}"
 
 
@@ -102,7 +128,8 @@ class Operator:
 
     @property
     def norm(self) -> int:
-        return abs(int(self.prime.split(",")[-1].split(".")[0]))
+        """The norm of l or m, or of the last elementary divisor."""
+        return abs(Level(self.prime.rpartition(",")[2]).norm)
 
     @property
     def unsigned(self) -> "Operator":
@@ -111,10 +138,12 @@ class Operator:
 
     @property
     def sort_key(self) -> tuple[bool, str, list[int], int]:
+        """The key that puts the T(l,k) first, by l and then by k."""
         return self.kind != "T", self.kind, [int(part) for part in re.findall(r"-?\d+", self.prime)], self.k
 
     @property
     def label(self) -> str:
+        """The operator as it is printed and stored."""
         forms = {"Tm": "T_{l}", "diamond": "<{l}>", "matrix": "T[{l}]"}
         return forms.get(self.kind, "{kind}({l},{k})").format(kind=self.kind, l=self.prime, k=self.k)
 
@@ -144,5 +173,6 @@ class ComplexKey:
 
     @property
     def label(self) -> str:
-        ring = "" if self.ring == "Z" else f"-{slug(self.ring)}"
-        return f"W{self.rank}{ring}-{slug(self.operator.prime)}" + (f".{self.operator.k}" if self.operator.k else "")
+        """The complex's name in the cache and in a catalogue."""
+        operator = slug(self.operator.prime) + (f".{self.operator.k}" if self.operator.k else "")
+        return "-".join(filter(None, [f"W{self.rank}", ring_label(self.ring), operator]))

@@ -8,8 +8,7 @@ from welltempered.arithmetic.pari import pari
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.galois.search.newforms import NewformSpace
-from welltempered.newforms import eigenvalues, solving, spaces
-from welltempered.newforms.grounds import integers
+from welltempered.newforms import ambient, eigenvalues, solving, spaces
 from welltempered.newforms.spaces import newspace
 from welltempered.systems.residues import containing
 
@@ -122,7 +121,7 @@ def test_routes_that_disagree_are_an_error(monkeypatch):
 def test_leaving_out_the_boundary_loses_no_form(eta, monkeypatch):
     family = Family(3, eta.split(".")[0], eta, "GL")
     found = [orbit.degree for orbit in newspace.__wrapped__(family).orbits]
-    monkeypatch.setattr(integers, "cuspidal_part", lambda cochains, level: cochains)
+    monkeypatch.setattr(ambient, "cuspidal_part", lambda cochains, level: cochains)
     for remembered in (solving.cochains_of, solving.solved):
         remembered.cache_clear()
     assert [orbit.degree for orbit in newspace.__wrapped__(family).orbits] == found

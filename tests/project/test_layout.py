@@ -10,6 +10,7 @@ import welltempered
 
 SOURCE = Path(welltempered.__file__).parent
 SHARED = ["_native", "errors", "runtime", "storage", "processes", "family", "estimates"]
+LABELS = "arithmetic.labels"  # plain values, which any module may import
 # Each may import those on the lines above it.
 ORDER = [
     ["reading"],
@@ -44,6 +45,7 @@ NAMING_A_KIND = (
     "rings.algebras",
     "rings.field_quaternions",
     "rings.lattices",
+    "rings.number_fields.ground_field",
     "galois.representations.invariants",
 )
 
@@ -63,7 +65,7 @@ def imports():
 
 
 def test_a_package_imports_only_those_before_it():
-    packages = {(source.split(".")[0], target.split(".")[0]) for source, target in imports()}
+    packages = {(source.split(".")[0], target.split(".")[0]) for source, target in imports() if LABELS not in target}
     assert len(packages) > 100
     assert {(a, b) for a, b in packages if a != b and PLACES[b] >= PLACES[a]} == set()
     assert {b for a, b in packages if a == "systems" and PLACES[b] > PLACES["results"]} == {"systems"}

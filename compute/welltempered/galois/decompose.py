@@ -6,7 +6,6 @@ from dataclasses import replace
 from welltempered.arithmetic.character_orbits import letters
 from welltempered.coefficients.user_modules import own_module
 from welltempered.galois.search.names import representation
-from welltempered.galois.theories.table import THEORIES
 from welltempered.galois.theory import SpaceSource, Theory, Unweighted
 from welltempered.newforms.occurrences import forms_in
 from welltempered.results import EigenspaceResult, Match, SpaceResult
@@ -24,7 +23,8 @@ def theory_of(space: SpaceResult, systems: Spectrum, labels: Sequence[str], lowe
     # Over Z a nebentype's ring is taken as an abelian group, where no root of unity can be named.
     if own_module(space.family) or space.field.order != ring.base_field(space.family).order:
         return Unweighted(space, systems, labels, lower)
-    return THEORIES.get(type(ring), Theory)(space, systems, labels, lower)
+    theory: Theory = ring.theory(space, systems, labels, lower)
+    return theory
 
 
 def _of_form(match: Match, form: str, twist: int) -> Match:

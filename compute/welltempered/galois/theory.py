@@ -1,7 +1,7 @@
 """What the ring contributes to an eigenspace: its Hecke polynomials, its dual and the search for its representation.
 
 `Theory` is right for GL_n over any number field, and names nothing. A ring with more to say has a subclass, which
-`theories.table` lists. Its search can compare values with `places` and `fits`, and write names with `names`.
+its `Ring.theory_address` names. Its search can compare values with `places` and `fits`, and write names with `names`.
 """
 
 from collections.abc import Callable, Sequence

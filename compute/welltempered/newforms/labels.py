@@ -1,11 +1,14 @@
-"""The label of a form, read back. Nothing is computed, so the form need not exist."""
+"""The labels of newspaces and forms, written and read back. A form need not exist for its label to be read."""
 
 import re
 from itertools import chain, pairwise
 
-from welltempered.arithmetic.character_orbits import letters_number
+from welltempered.arithmetic.character_orbits import letters, letters_number
+from welltempered.arithmetic.labels import Level
 from welltempered.errors import RequestError
-from welltempered.family import Family
+from welltempered.family import Family, is_z
+from welltempered.newforms.scope import ground_of, is_classical
+from welltempered.newforms.weights import classical_weight
 from welltempered.reading.typed import plain, shown
 
 _LETTERS = r"(?:a|[b-z][a-z]{0,11})"
@@ -16,6 +19,25 @@ _OURS = re.compile(
     rf"(?:-w((?:[0-9]{{1,9}}[._])+[0-9]{{1,9}}))?-({_LETTERS})",
     re.IGNORECASE,
 )
+
+
+def newspace_label(family: Family) -> str:
+    """What the labels of a family's new forms start with. The family is one that `homes.home` gives.
+
+    >>> newspace_label(Family(2, "13", "13.4")), newspace_label(Family(3, "53", "53.1"))
+    ('13.2.e', 'F3-53.a')
+    """
+    orbit = letters(ground_of(family).orbit_number(family.character))
+    if is_classical(family):
+        return f"{family.level}.{classical_weight(family)}.{orbit}"
+    parts = [f"F{family.rank}", family.ring_label, f"{family.level}.{orbit}", family.weight_label]
+    return "-".join(filter(None, parts))
+
+
+def form_label(family: Family, number: int) -> str:
+    """The label of the family's new form in this place, counted from 0."""
+    separator = "." if is_classical(family) else "-"
+    return newspace_label(family) + separator + letters(number)
 
 
 def _is_normal(weights: list[tuple[int, ...]], rank: int) -> bool:
@@ -42,7 +64,7 @@ def label_parts(label: str) -> tuple[Family, int, int]:
         n, written, level, orbit, entries, name = found.groups()
         rank, ring = int(n), written or "Z"
         weights = [tuple(map(int, part.split("."))) for part in entries.split("_")] if entries else [(0,) * rank]
-    if not found or not _is_normal(weights, rank) or ("." in level) == (ring == "Z"):
+    if not found or not _is_normal(weights, rank) or Level(level).is_ideal == is_z(ring):
         raise RequestError(
             f"{shown(label)} is not the label of a form: give one such as 11.2.a.a, F3-53.a-a or F2-Qsqrtm1-65.2.a-a"
         )

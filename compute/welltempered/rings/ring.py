@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from welltempered.lattices.lattice import Lattice
     from welltempered.reading.readers import RingReader
     from welltempered.results import Notation
+    from welltempered.rings.ground_field import GroundField
 
 
 OwnLattice = TypeVar("OwnLattice", bound="Lattice", covariant=True)
@@ -46,6 +48,8 @@ class Ring(ABC, Generic[OwnLattice]):
     levels_are_ideals: ClassVar[bool] = False
     default_group: ClassVar[str] = "GL"
     sums_classes: ClassVar[bool] = False  # whether its cochains are a sum over several classes of lattices
+    # That of its subclass of `Theory`. It is not imported, as the theories are built on the rings.
+    theory_address: ClassVar[str] = "welltempered.galois.theory:Theory"
     embeddings = 1  # a weight may have a part for each
     discriminant = 1  # a level must be prime to it
 
@@ -54,7 +58,19 @@ class Ring(ABC, Generic[OwnLattice]):
         self._lattices: dict[int, OwnLattice] = {}
 
     @abstractmethod
-    def reader(self) -> RingReader: ...
+    def reader(self) -> RingReader:
+        """What reads typed levels, primes and characters into labels."""
+
+    @property
+    def ground_field(self) -> GroundField | None:
+        """The arithmetic of its field of fractions, or None for a ring that has no cusp forms of its own."""
+        return None
+
+    @property
+    def theory(self) -> Callable[..., Any]:
+        """What makes the `galois.theory.Theory` that names the systems of one of its spaces."""
+        found: Callable[..., Any] = resolve_name(self.theory_address)
+        return found
 
     @property
     def standard_name(self) -> str:

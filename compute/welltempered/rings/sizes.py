@@ -6,6 +6,7 @@ from itertools import combinations
 
 import flint
 
+from welltempered.arithmetic.labels import Level
 from welltempered.arithmetic.numbers import prime_to, totient
 from welltempered.coefficients.user_modules import own_module
 from welltempered.errors import TooLargeError
@@ -41,7 +42,7 @@ def _roots(order: int, p: int) -> int:
 
 def _sublattices(operator: Operator, top: int, centre: int) -> float:
     if operator.kind == "matrix":
-        norms = [Operator(divisor, 0).norm for divisor in operator.prime.split(",")]
+        norms = [abs(Level(divisor).norm) for divisor in operator.prime.split(",")]
         return 2 * power(math.e, sum(math.log(b / a) for a, b in combinations(norms, 2)))
     k = min(max(operator.k, 1), top)
     count = centre * power(operator.norm, k * (top - k) / centre) * (1 + 2 / min(operator.norm, 100))

@@ -7,8 +7,9 @@ MAX_RANK = 4
 
 
 def check_family(family: Family) -> None:
+    """Refuses a family that the zig-zag cannot compute, with the reason."""
     refusals = {
-        "it works over the ring Z only": family.ring != "Z",
+        "it works over the ring Z only": not family.is_over_z,
         f"it works in ranks up to {MAX_RANK}": family.rank > MAX_RANK,
         "it needs a field of coefficients": family.is_integral,
         # These groups' cohomology is found as a sum over the two signs of the determinant.

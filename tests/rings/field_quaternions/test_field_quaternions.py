@@ -12,9 +12,9 @@ import pytest
 import welltempered as wt
 from welltempered.arithmetic.pari import pari
 from welltempered.newforms import solving
-from welltempered.newforms.grounds.number_fields import NumberFields
 from welltempered.newforms.spaces import newspace
 from welltempered.rings.field_quaternions.ideal_classes import ideal_classes
+from welltempered.rings.number_fields.ground_field import NumberGroundField
 from welltempered.rings.number_fields.ideals import Ideal, ideal_labelled
 from welltempered.rings.table import ring_of
 
@@ -77,7 +77,7 @@ def test_brandt_matrices_and_the_complex_give_the_same_forms(field, level, chara
         ]
 
     found = values()
-    monkeypatch.setattr(NumberFields, "_discriminant", lambda self, family: None)
+    monkeypatch.setattr(NumberGroundField, "definite_family", lambda self, family: None)
     assert found and values() == found
     monkeypatch.undo()
     values()

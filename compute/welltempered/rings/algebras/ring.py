@@ -34,6 +34,10 @@ def algebra_of(ring: str) -> Algebra:
 
 
 class AlgebraRing(Ring[AlgebraLattice]):
+    """A maximal order of a division algebra."""
+
+    theory_address = "welltempered.galois.theories.algebras:over_algebra"
+
     def __init__(self, name: str) -> None:
         self.algebra = algebra_of(name)
         self.discriminant = self.algebra.discriminant

@@ -65,7 +65,10 @@ class _Vanishing(ScalarCochains):
 
 
 class QuaternionRing(Ring[QuaternionLattice]):
+    """A maximal order of a quaternion algebra over a number field."""
+
     levels_are_ideals = True
+    theory_address = "welltempered.galois.theories.algebras:TransferredOverField"
 
     def __init__(self, name: str) -> None:
         self.ramification = ramification_named(name)

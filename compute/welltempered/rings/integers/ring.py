@@ -13,6 +13,7 @@ from welltempered.complexes.store import retract_of
 from welltempered.estimates import Sizes
 from welltempered.family import Family, Operator, Task
 from welltempered.rings.integers import subgroups
+from welltempered.rings.integers.ground_field import Rationals
 from welltempered.rings.integers.lattices import IntegerLattice
 from welltempered.rings.integers.points import check_size, points_of
 from welltempered.rings.integers.reader import IntegerReader
@@ -26,7 +27,11 @@ def _exponent(p: int, number: int) -> int:
 
 
 class IntegerRing(Ring):
+    """The ring Z."""
+
     default_group = "SL"
+    ground_field = Rationals()
+    theory_address = "welltempered.galois.theories.classical:Classical"
     takes_nebentype = staticmethod(takes_nebentype)
     why_undefined = staticmethod(subgroups.why_undefined)
 

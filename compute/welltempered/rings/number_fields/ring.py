@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.cochains.cochains import Cochains
@@ -18,6 +18,7 @@ from welltempered.estimates import Sizes
 from welltempered.family import Family, Operator, Task
 from welltempered.reading.typed import shown
 from welltempered.results import Notation
+from welltempered.rings.ground_field import GroundField
 from welltempered.rings.number_fields.fields import NumberField, Spelling, field_named
 from welltempered.rings.number_fields.ideals import (
     Ideal,
@@ -101,6 +102,7 @@ class FieldRing(Ring[FieldLattice]):
     """
 
     levels_are_ideals = True
+    theory_address = "welltempered.galois.theories.number_fields:OverField"
 
     def __init__(self, name: str) -> None:
         _, options = options_of(name)
@@ -114,6 +116,13 @@ class FieldRing(Ring[FieldLattice]):
         lattice = f" lattice={self.steinitz.label}" if self.steinitz.factors else ""
         weights = f" weights={','.join(map(str, self.weights))}" if self.weights else ""
         super().__init__(field.name + lattice + weights)
+
+    @cached_property
+    def ground_field(self) -> GroundField:
+        """It is the same for every lattice."""
+        from welltempered.rings.number_fields.class_ground_field import ground_field_of  # which builds on this file
+
+        return ground_field_of(self.field)
 
     @property
     def standard_name(self) -> str:
