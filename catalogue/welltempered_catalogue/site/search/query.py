@@ -20,6 +20,7 @@ class Condition:
     check: Sql
     source: Sql | None = None
     table: str | None = None  # None where it fits both
+    is_costly: bool = False
 
 
 @dataclass
