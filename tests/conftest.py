@@ -11,7 +11,7 @@ from welltempered.arithmetic.pari import pari
 from welltempered.family import Operator
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.results import OperatorResult, SpaceResult
-from welltempered.systems.systems import coordinates
+from welltempered.systems.elements import coordinates
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

@@ -5,12 +5,13 @@ import pytest
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.numbers import primes
 from welltempered.arithmetic.pari import pari
-from welltempered.family import Family
+from welltempered.family import Family, Operator
 from welltempered.newforms.spaces import newspace
 from welltempered.properties import twists
 from welltempered.properties.describe import facts_of, sample_of, sample_primes
 from welltempered.properties.samples import Sample
 from welltempered.results import Lift
+from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.systems import SystemOrbit
 
 
@@ -50,7 +51,9 @@ def test_a_symmetric_cube_is_recognised_and_is_symplectic(character):
     for l in ls:
         t, chi = curve.ellap(l), pari().kronecker(-11, l) if character != "1.1" else 1
         values += [chi * (t**3 - 2 * l * t), (t**2 - l) * (t**2 - 2 * l), chi * (t**3 - 2 * l * t), pari()(1)]
-    orbit = SystemOrbit(BaseField(), pari()("y"), tuple(values), bits=30)
+    operators = [Operator(str(l), k) for l in ls for k in range(1, 5)]
+    field = HeckeField(BaseField(), pari()("y"))
+    orbit = SystemOrbit(Family(4), field, dict(zip(operators, values, strict=True)), bits=30)
     cube, symplectic = facts_of(Sample(Family(4, "1331", "1331.1", "GL"), tuple(map(str, ls)), orbit)).lifts
     assert (cube, symplectic.kind) == (Lift("sym3", "11.2.a.a", character), "symplectic")
 

@@ -4,8 +4,11 @@ import pytest
 import welltempered as wt
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.errors import ComputationError
+from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.systems import cyclotomic
+
+OPERATORS = [Operator("2", 1), Operator("3", 1)]
 
 
 def matrix(rows):
@@ -16,14 +19,16 @@ def matrix(rows):
 def test_a_vector_that_misses_a_system_does_not_pass(monkeypatch, hidden):
     """The probe lies in one eigenspace of the second matrix, where the first seems to separate."""
     matrices = [matrix([[1, 0], [0, 1]]), matrix([[5, 0], [0, hidden]])]
-    assert len(cyclotomic.cyclotomic_systems(matrices, [1, 1])) == 2
+    assert len(cyclotomic.cyclotomic_systems(Family(2), dict(zip(OPERATORS, matrices, strict=True)))) == 2
     monkeypatch.setattr(cyclotomic, "random_rows", lambda count, size, p, source: cyclotomic.nmod_mat([[1, 0]], p))
     with pytest.raises(ComputationError, match="does not separate"):
-        cyclotomic.cyclotomic_systems(matrices, [1, 1])
+        cyclotomic.cyclotomic_systems(Family(2), dict(zip(OPERATORS, matrices, strict=True)))
 
 
 def test_a_jordan_block_is_one_system():
-    (orbit,) = cyclotomic.cyclotomic_systems([matrix([[1, 0], [0, 1]]), matrix([[5, 1], [0, 5]])], [1, 1])
+    (orbit,) = cyclotomic.cyclotomic_systems(
+        Family(2), dict(zip(OPERATORS, [matrix([[1, 0], [0, 1]]), matrix([[5, 1], [0, 5]])], strict=True))
+    )
     assert (orbit.multiplicity, orbit.semisimple) == (2, False)
 
 

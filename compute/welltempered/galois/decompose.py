@@ -11,8 +11,7 @@ from welltempered.newforms.occurrences import forms_in
 from welltempered.results import EigenspaceResult, Match, SpaceResult
 from welltempered.rings.table import ring_of
 from welltempered.runtime import report
-from welltempered.systems.hecke_fields import HeckeField
-from welltempered.systems.polynomials import hecke_polynomial
+from welltempered.systems.polynomials import hecke_polynomials
 from welltempered.systems.spectrum import Spectrum, spectrum
 from welltempered.systems.systems import SystemOrbit
 
@@ -38,7 +37,7 @@ def _of_form(match: Match, form: str, twist: int) -> Match:
 def _eigenspace(
     theory: Theory, orbit: SystemOrbit, label: str, forms: tuple[str, ...], is_cuspidal: bool
 ) -> EigenspaceResult:
-    field, space = HeckeField(orbit), theory.space
+    field, space = orbit.hecke_field, theory.space
     match = theory.match(orbit) if theory.lower is not None else None
     if match and is_cuspidal and len(forms) == 1:
         match = _of_form(match, forms[0], theory.highest_weight[-1])
@@ -49,16 +48,15 @@ def _eigenspace(
     is_normal = is_cuspidal and all(operator.kind == "T" for operator in operators)
     is_proved = bool(p) or orbit.multiplicity == 1 or not orbit.semisimple or is_normal
     dual, self_dual = theory.dual(orbit, match)
-    values = (str(field.shown(numerator)) for numerator in orbit.numerators)
     return EigenspaceResult(
         label=label,
         dimension=orbit.degree * orbit.multiplicity,
-        field_polynomial=str(field.polynomial),
+        field_polynomial=field.polynomial_text,
         field_degree=orbit.degree,
         multiplicity=orbit.multiplicity,
         semisimple=orbit.semisimple,
-        eigenvalues=tuple(zip(theory.spectrum.operators, values, strict=True)),
-        hecke_polynomials=tuple(hecke_polynomial(field, f) for f in factors),
+        eigenvalues=tuple(orbit.texts.items()),
+        hecke_polynomials=hecke_polynomials(orbit, factors),
         dual=dual,
         self_dual=self_dual,
         match=match,

@@ -83,8 +83,7 @@ def split_of(space: SpaceResult) -> Split | None:
 def _twisted(family: Family, orbit: SystemOrbit, operators: Sequence[Operator], sign: int) -> SystemOrbit:
     """By the power of the determinant that is in the family's weight, if it has this sign."""
     twist = max(sign * min(family.highest_weight, default=0), 0)
-    pairs = zip(orbit.numerators, operators, strict=True)
-    return replace(orbit, numerators=tuple(g * op.norm ** (op.k * twist) for g, op in pairs)) if twist else orbit
+    return orbit.tate_twist(twist)
 
 
 def occurring(family: Family, split: Split) -> list[tuple[Newform, int]]:
@@ -115,7 +114,7 @@ def forms_in(space: SpaceResult, spectrum: Spectrum) -> list[tuple[tuple[str, ..
     columns = [i for i, op in enumerate(spectrum.operators) if op.kind == "T" and op.prime in primes]
     if not (operators := [spectrum.operators[i] for i in columns]):
         return [((), False)] * len(labels)
-    parts = (replace(orbit, numerators=tuple(orbit.numerators[i] for i in columns)) for orbit in spectrum.orbits)
+    parts = (orbit.only(spectrum.operators[i] for i in columns) for orbit in spectrum.orbits)
     orbits, forms = [_twisted(family, part, operators, -1) for part in parts], occurring(family, space.split)
     left: dict[tuple[int, ...], int] = {}
     for each in {form.space for form, _ in forms}:

@@ -22,8 +22,10 @@ from welltempered.newforms.solving import cochains_of, top_degree
 from welltempered.newforms.spaces import Newspace
 from welltempered.newforms.weights import motivic_weight
 from welltempered.results import Occurrence
+from welltempered.systems.elements import from_coordinates
 from welltempered.systems.factoring import Factor, integer_coefficients
-from welltempered.systems.systems import SystemOrbit, from_coordinates
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.systems import SystemOrbit
 
 VERSION = 1
 REACH, LOW_WEIGHT = 10**4, 12  # in a low weight, the moduli that are kept serve the primes up to this
@@ -80,7 +82,12 @@ def _restored(family: Family, arrays: np.lib.npyio.NpzFile, with_vectors: bool) 
     operators = tuple(Operator(*each) for each in header["operators"])
     values = [{Operator(*op): read(g) for op, g in form["values"]} for form in header["forms"]]
     orbits = [
-        SystemOrbit(field, read(form["polynomial"]), tuple(map(own.__getitem__, operators)), weights=form["weights"])
+        SystemOrbit(
+            family,
+            HeckeField(field, read(form["polynomial"])),
+            {op: own[op] for op in operators},
+            weights=form["weights"],
+        )
         for form, own in zip(header["forms"], values, strict=True)
     ]
     space = Newspace(family, operators, orbits, tuple(Occurrence(*each) for each in header["old"]), header["proved"])

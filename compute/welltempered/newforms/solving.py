@@ -102,7 +102,7 @@ class Solved:
             found = {op: ExactMatrix(self.field, *m) for op, m in zip(missing, self.solution.matrices, strict=True)}
             self._part = self._part if self._matrices else self._with_character(found)
             self._matrices |= {op: self._part.of(m) if self._part else m for op, m in found.items()}
-            self._systems[operators] = self._split([self._matrices[operator] for operator in operators])
+            self._systems[operators] = self._split(operators)
         return self._systems[operators]
 
     def _with_character(self, matrices: dict[Operator, ExactMatrix]) -> _Part | None:
@@ -114,11 +114,11 @@ class Solved:
             conditions.append((matrices[operator] + -value).numerators[0])
         return _Part(np.vstack(conditions)) if conditions and self.solution.dimension else None
 
-    @staticmethod
-    def _split(matrices: list[ExactMatrix]) -> Systems | None:
+    def _split(self, operators: Sequence[Operator]) -> Systems | None:
+        matrices = [self._matrices[operator] for operator in operators]
         if not matrices[0].size:
             return None
-        orbits = cyclotomic_systems(matrices, [1] * len(matrices))
+        orbits = cyclotomic_systems(self.family, dict(zip(operators, matrices, strict=True)))
         first, *others = (matrix * c for matrix, c in zip(matrices, orbits[0].weights, strict=True) if c)
         return Systems(sum(others, first), orbits)
 

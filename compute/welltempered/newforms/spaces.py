@@ -22,9 +22,10 @@ from welltempered.newforms.solving import solved
 from welltempered.newforms.weights import eigenvalue_bound, motivic_weight
 from welltempered.results import Occurrence
 from welltempered.runtime import report
+from welltempered.systems.elements import base_root, from_coordinates
 from welltempered.systems.factoring import integer_coefficients
 from welltempered.systems.residues import containing
-from welltempered.systems.systems import SystemOrbit, base_root, from_coordinates
+from welltempered.systems.systems import SystemOrbit
 
 MOST_PRIMES = 100  # to tell the forms apart
 
@@ -100,8 +101,8 @@ class Newspace:
             return _central(self.family, self.orbits[form], operator.prime)
 
         bits = max((eigenvalue_bound(self.family, operator).bit_length() for operator in operators), default=0)
-        values = {form: tuple(value(form, operator) for operator in operators) for form in forms}
-        return [replace(self.orbits[form], numerators=values[form], weights=(), bits=bits) for form in forms]
+        values = {form: {operator: value(form, operator) for operator in operators} for form in forms}
+        return [replace(self.orbits[form], values=values[form], weights=(), bits=bits) for form in forms]
 
 
 def _central(family: Family, orbit: SystemOrbit, prime: str) -> Gen:

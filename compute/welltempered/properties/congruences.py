@@ -7,7 +7,6 @@ from welltempered.linalg.integral.abelian import factored
 from welltempered.newforms.weights import hodge_tate
 from welltempered.properties.samples import Sample, norm_of
 from welltempered.systems.hecke_fields import REDUCED_DEGREE
-from welltempered.systems.places import absolute_field, in_absolute_field
 
 LEAST_PRIMES = 4
 
@@ -17,9 +16,8 @@ def eisenstein_primes(sample: Sample) -> tuple[int, ...] | None:
     orbit, gp, n = sample.orbit, pari(), sample.family.rank
     if len(sample.primes) < LEAST_PRIMES or orbit.absolute_degree > REDUCED_DEGREE:
         return None
-    polynomial, z, y = absolute_field(orbit)
-    denominator, *numerators = in_absolute_field(gp([orbit.denominator, *orbit.numerators]), z, y)
-    table, order = sample.table(list(gp(numerators) / denominator), y**0), orbit.field.order
+    polynomial, z, y = orbit.hecke_field.absolute
+    table, order = sample.table(orbit.hecke_field.in_absolute(orbit.numerators), y**0), orbit.field.order
     zeta, period, found = z if order % 2 == 0 else -(z ** ((order + 1) // 2)), lcm(2, order), set[int]()
     for chi, h in (
         (chi, h) for chi in sample.ground.twists(sample.family.level, period) for h in hodge_tate(sample.family)

@@ -74,9 +74,10 @@ def _lfunctions(
     if not lfunctions.is_worth_trying(shape):
         return shape, ()
     factors = euler_factors(form, [prime for prime in primes if norm_of(prime) <= shape.terms])
-    for done, (z, y, shown) in enumerate(field.embeddings()):
-        report("L-functions", done, field.orbit.absolute_degree)
-        embedded = {prime: field.embedded(numerators, z, y) for prime, numerators in factors.items()}
+    for done, embedding in enumerate(field.as_listed()):
+        report("L-functions", done, field.absolute_degree)
+        embedded = {prime: field.embedded(numerators, embedding) for prime, numerators in factors.items()}
+        z, shown = (pari()(complex(each)) for each in (embedding.z, embedding.y))
         if (result := lfunctions.lfunction(family, shape.terms, z, shown, embedded)) is None:
             return shape, ()
         found.append(result)
@@ -86,22 +87,22 @@ def _lfunctions(
 
 def _form(form: Newform, task: FormTask, sampled: Sequence[str]) -> FormResult:
     family, operators = task.family, operators_at(task.family, task.primes)
-    field, values = HeckeField(form.space.orbits[form.index]), form.system(operators).numerators
+    field, values = form.space.orbits[form.index].hecke_field, form.system(operators).numerators
     good = {operator: value for operator, value in zip(operators, values, strict=True) if operator.kind == "T"}
     bad = euler_factors(form, [prime for prime in task.primes if Operator(prime, 1) not in good])
     facts, distribution = facts_of(sample_of(form, sampled)) if sampled else None, None
     if facts and good and form.degree <= PICTURE_DEGREE:
-        firsts, (z, y, _) = [operator for operator in good if operator.k == 1], next(field.embeddings())
-        embedded = zip(firsts, field.embedded([good[operator] for operator in firsts], z, y), strict=True)
+        firsts, (embedding,) = [operator for operator in good if operator.k == 1], field.as_listed(1)
+        embedded = zip(firsts, field.embedded([good[operator] for operator in firsts], embedding), strict=True)
         traces = [complex(a / pari().sqrt(op.norm ** motivic_weight(family))) for op, a in embedded]
         distribution = sato_tate(family.rank, facts, traces)
     return FormResult(
         form.label,
         family,
         form.degree,
-        str(field.polynomial),
-        tuple((operator, str(field.shown(value))) for operator, value in good.items()),
-        tuple((prime, rising_text(list(map(field.shown, numerators)))) for prime, numerators in bad.items()),
+        field.polynomial_text,
+        tuple((operator, field.text(value)) for operator, value in good.items()),
+        tuple((prime, rising_text(list(map(field.text, numerators)))) for prime, numerators in bad.items()),
         facts,
         distribution,
         *(_lfunctions(form, field, task.primes) if task.lfunction else (None, ())),

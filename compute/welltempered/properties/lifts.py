@@ -1,7 +1,6 @@
 """Whether a form seems to come from another group or another field."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from math import gcd
 
 import flint
@@ -24,7 +23,7 @@ SEARCHED_PRIMES = 8
 def _by_the_search(sample: Sample) -> Iterator[Lift]:
     """Symmetric squares and base changes are among the summands that the Galois search knows."""
     primes = sample.primes[:SEARCHED_PRIMES]
-    orbit = replace(sample.orbit, numerators=sample.orbit.numerators[: len(primes) * sample.family.rank])
+    orbit = sample.orbit.at_primes(primes)
     space, systems = as_space(sample.family, primes, orbit)
     match = theory_of(space, systems, [""], None).match(orbit)
     for first, *others in (rho.summands for rho in match.representations) if match else ():

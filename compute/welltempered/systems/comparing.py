@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import flint
 
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.systems.places import absolute_field
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.written import ONE, Element, ValueField, X, quotient, radical, value_field
 
 _MOST_RESIDUE_DEGREE = 120
@@ -157,7 +156,7 @@ def _in_own_order(stored: System, typed: System, p: int) -> bool | None:
 def _composita(stored: System, typed: System) -> Iterator[tuple[Gen, Gen, Gen, Gen]]:
     """Each field that holds both sides: its polynomial in x, with the stored z and y and the typed y in it."""
     gp, field = pari(), stored.field
-    polynomial, z, y = absolute_field(SystemOrbit(field.base, _in_pari(field.polynomial), ()))
+    polynomial, z, y = HeckeField(field.base, _in_pari(field.polynomial)).absolute
     own, z, y = (a.liftall().subst("y", "x") for a in (polynomial, z, y))
     for polynomial, first, second, _ in gp.polcompositum(own, _in_pari(typed.field.polynomial).subst("y", "x"), 1):
         root, other = (gp.Mod(a.liftall(), polynomial) for a in (first, second))

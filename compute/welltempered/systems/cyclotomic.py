@@ -7,7 +7,7 @@ Where an eigenvalue of A repeats, the vector does not see everything, and `certi
 """
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count, islice
 
 from flint import nmod_mat, nmod_poly
@@ -15,13 +15,16 @@ from flint import nmod_mat, nmod_poly
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.errors import ComputationError
+from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.charpoly import norm_bound
 from welltempered.linalg.charpoly.multimodular import Residues, lift
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.systems.certificate import certify
+from welltempered.systems.elements import from_coordinates
 from welltempered.systems.factoring import Factor, irreducible_factors, one_norm, reduced_factor
+from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.krylov import applied, in_powers, radical, random_rows, semisimple_part
-from welltempered.systems.systems import SystemOrbit, from_coordinates
+from welltempered.systems.systems import HeckeSystem
 
 
 def lift_numerators(
@@ -97,40 +100,63 @@ def first_images(residues: Sequence[Residues], field: BaseField) -> list[nmod_ma
     return [r.at(p, root) for r in residues]
 
 
-def cyclotomic_systems(matrices: Sequence[ExactMatrix], scales: Sequence[int]) -> list[SystemOrbit]:
-    """The orbits of systems. Each matrix has integral eigenvalues once it is multiplied by its scale."""
-    field = matrices[0].field
-    integral = [matrix if scale == 1 else matrix * scale for matrix, scale in zip(matrices, scales, strict=True)]
-    residues = [Residues(matrix.numerators, matrix.denominator) for matrix in integral]
-    weights = _separating_weights(first_images(residues, field))
-    first, *others = (matrix * c for matrix, c in zip(integral, weights, strict=True) if c)
-    factors = irreducible_factors(combination := sum(others, first))
-    degree, defective = sum(len(f) - 1 for f, _ in factors), set[int]()
+def combination(matrices: Sequence[ExactMatrix], weights: Sequence[int]) -> ExactMatrix:
+    """The sum of the matrices with these weights, of which one at least is not 0."""
+    first, *others = (matrix * c for matrix, c in zip(matrices, weights, strict=True) if c)
+    return sum(others, first)
 
-    def image(p: int, root: int) -> list[nmod_poly]:
-        images = [r.at(p, root) for r in residues]
-        generator = sum((matrix * c for matrix, c in zip(images, weights, strict=True) if c), images[0] * 0)
-        distinct, values, defect = _in_generator(generator, images, degree)
-        if distinct.degree() != degree or any(value is None for value in values):
+
+class _Reductions:
+    """The eigenvalues modulo one prime after another, as polynomials in that of the separating combination."""
+
+    def __init__(self, residues: Sequence[Residues], weights: Sequence[int], factors: Sequence[Factor]) -> None:
+        self._residues, self._weights, self._factors = residues, weights, factors
+        self._degree = sum(len(f) - 1 for f in factors)
+        self.defective: set[int] = set()  # the factors at which some reduction has shown a Jordan block
+
+    def __call__(self, p: int, root: int) -> list[nmod_poly]:
+        """Raises ZeroDivisionError at a prime where the combination does not separate the systems."""
+        images = [each.at(p, root) for each in self._residues]
+        generator = sum((matrix * c for matrix, c in zip(images, self._weights, strict=True) if c), images[0] * 0)
+        distinct, values, defect = _in_generator(generator, images, self._degree)
+        found = [value for value in values if value is not None]
+        if distinct.degree() != self._degree or len(found) < len(values):
             raise ZeroDivisionError
         if defect.degree() > 0:
-            shared = (defect.gcd(reduced_factor(f, p, root)) for f, _ in factors)
-            defective.update(i for i, common in enumerate(shared) if common.degree() > 0)
-        return [value for value in values if value is not None]
+            for i, f in enumerate(self._factors):
+                if defect.gcd(reduced_factor(f, p, root)).degree() > 0:
+                    self.defective.add(i)
+        return found
 
-    radius = max(map(norm_bound, integral))
-    lifted = lift_numerators(field, [f for f, _ in factors], radius, image)
+
+def cyclotomic_systems(
+    family: Family, matrices: Mapping[Operator, ExactMatrix], scales: Sequence[int] = ()
+) -> list[HeckeSystem]:
+    """The systems of some commuting operators in characteristic 0.
+
+    Each matrix must have integral eigenvalues once it is multiplied by its scale, which is 1 where none are given.
+    """
+    scales = scales or [1] * len(matrices)
+    integral = [m if scale == 1 else m * scale for m, scale in zip(matrices.values(), scales, strict=True)]
+    field, radius = integral[0].field, max(map(norm_bound, integral))
+    residues = [Residues(matrix.numerators, matrix.denominator) for matrix in integral]
+    weights = _separating_weights(first_images(residues, field))
+    generator = combination(integral, weights)
+    factors = irreducible_factors(generator)
+    polynomials = [f for f, _ in factors]
+    reductions = _Reductions(residues, weights, polynomials)
+    lifted = lift_numerators(field, polynomials, radius, reductions)
     if any(multiplicity > 1 for _, multiplicity in factors):
-        certify(combination, integral, factors, lifted, radius)
+        certify(generator, integral, factors, lifted, radius)
     return [
-        SystemOrbit(
-            field,
-            from_coordinates(f),
-            tuple(from_coordinates(g) / scale for g, scale in zip(lifted[i], scales, strict=True)),
+        HeckeSystem(
+            family,
+            HeckeField(field, from_coordinates(f)),
+            {op: from_coordinates(g) / scale for op, g, scale in zip(matrices, lifted[i], scales, strict=True)},
             multiplicity,
-            i not in defective,
-            max(radius, *scales).bit_length(),
-            tuple(c * scale for c, scale in zip(weights, scales, strict=True)),
+            semisimple=i not in reductions.defective,
+            bits=max(radius, *scales).bit_length(),
+            weights=tuple(c * scale for c, scale in zip(weights, scales, strict=True)),
         )
         for i, (f, multiplicity) in enumerate(factors)
     ]

@@ -5,7 +5,7 @@ generates the residue field of each piece. A small field may have no linear comb
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import lcm
 from typing import TypeVar
@@ -15,9 +15,12 @@ from flint import nmod_mat, nmod_poly
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.errors import ComputationError
+from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix, to_flint
+from welltempered.systems.elements import from_coordinates
+from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.krylov import evaluated, in_powers, semisimple_part
-from welltempered.systems.systems import SystemOrbit, from_coordinates
+from welltempered.systems.systems import HeckeSystem
 
 Element = TypeVar("Element", nmod_mat, Gen)
 
@@ -110,8 +113,8 @@ def _local_pieces(matrices: list[nmod_mat]) -> Iterator[tuple[list[Gen], int, bo
             return
 
 
-def _orbit(field: BaseField, values: list[Gen], z: Gen) -> SystemOrbit:
-    """The orbit in terms of a generator that depends only on the eigenvalues."""
+def _in_one_generator(field: BaseField, values: list[Gen], z: Gen) -> tuple[HeckeField, list[Gen]]:
+    """The field of some eigenvalues and their numerators, in a generator that depends only on them."""
     gp, p = pari(), field.characteristic
     degree = int(gp("a -> a.f")(z)) // field.degree
 
@@ -123,25 +126,28 @@ def _orbit(field: BaseField, values: list[Gen], z: Gen) -> SystemOrbit:
     tower = FiniteTower(field, z, y, degree)
     polynomial = gp("y") ** degree + tower.expressed(-(y**degree))
     slope = gp.subst(gp.subst(polynomial.deriv("y"), "z", z), "y", y)
-    return SystemOrbit(field, polynomial, tuple(tower.expressed(value * slope) for value in values))
+    return HeckeField(field, polynomial), [tower.expressed(value * slope) for value in values]
 
 
-def finite_systems(matrices: Sequence[ExactMatrix]) -> list[SystemOrbit]:
+def finite_systems(family: Family, by_operator: Mapping[Operator, ExactMatrix]) -> list[HeckeSystem]:
     """The orbits of systems of commuting matrices in characteristic p.
 
     >>> import numpy as np
-    >>> (orbit,) = finite_systems([ExactMatrix(BaseField(3), np.array([[[0, 1], [2, 0]]]))])
+    >>> matrix = ExactMatrix(BaseField(3), np.array([[[0, 1], [2, 0]]]))
+    >>> (orbit,) = finite_systems(Family(2), {Operator("2", 1): matrix})
     >>> orbit.polynomial, orbit.multiplicity
     (y^2 + 1, 1)
     """
-    field, found = matrices[0].field, dict[str, SystemOrbit]()
+    matrices = list(by_operator.values())
+    field, found = matrices[0].field, dict[str, HeckeSystem]()
     shared = all(matrix.blocks == matrices[0].blocks for matrix in matrices)
     by_block = zip(*(matrix.diagonal_blocks() if shared else [matrix] for matrix in matrices), strict=True)
     for blocks in by_block:
         operators = [*blocks, ExactMatrix.scalar(field, blocks[0].size, power=1)]
         images = [nmod_mat(to_flint(matrix.over_prime_field()), field.characteristic) for matrix in operators]
         for (*values, z), size, semisimple in _local_pieces(images):
-            orbit = _orbit(field, values, z)
+            hecke_field, numerators = _in_one_generator(field, values, z)
+            orbit = HeckeSystem(family, hecke_field, dict(zip(by_operator, numerators, strict=True)))
             key = orbit.sort_key[-1]
             seen = found.get(key, replace(orbit, multiplicity=0))
             multiplicity = seen.multiplicity + size // orbit.absolute_degree

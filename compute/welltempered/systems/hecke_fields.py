@@ -1,191 +1,287 @@
-"""The field of an orbit of systems: its polynomial, its elements as text, and factoring over it."""
+"""The field that a system of eigenvalues generates: its exact numbers, their text, and its embeddings.
 
-from collections import Counter
+The field is the base field with a root y of a monic irreducible polynomial f, and a number in it is kept as the
+numerator g of g(y) / f'(y). For an algebraic integer g is integral and about as short as f, whereas the same number in
+powers of y is longer by a factor of the degree. The trace to the base field is the top coefficient of g.
+
+The y that a computation meets is a sum of eigenvalues. Numbers are written in a simpler generator where the field is
+small, and the texts call that one y too.
+"""
+
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
-from math import gcd
+from typing import Any, Protocol
 
+import flint
+
+from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.systems.finite import FiniteTower
-from welltempered.systems.places import Place, absolute_field, finite_place, in_absolute_field, large_places
-from welltempered.systems.systems import SystemOrbit, base_one, base_root
+from welltempered.systems.elements import Trace, base_one, base_root, coordinates
+from welltempered.systems.embeddings import Embedding, embeddings_of
+from welltempered.systems.written import GRID, WrittenField, written_field
 
-# Up to this degree over Q the polynomial is reduced, and eigenvalues are written in powers of its root.
+# Up to this degree over Q the polynomial is reduced, and numbers are written in powers of its root.
 REDUCED_DEGREE = 24
 # PARI's canonical polynomial needs the discriminant factored, which is quick up to this size, small primes apart.
 CANONICAL_DEGREE, CANONICAL_BITS = 12, 128
 # Past this degree over the base field, no complex roots are found for pictures.
 PICTURE_DEGREE = 200
-IRREDUCIBILITY_PLACES = 24
 
-Factors = list[tuple[list[Gen], int]]  # each factor by its coefficients as they are shown, with constant term 1
+
+class Number(Protocol):
+    """A number of a Hecke field, as its numerator: a PARI polynomial in y and z.
+
+    Sums and rational multiples are those of the numerators. A product needs the field: see `HeckeField.product`.
+    """
+
+    def __add__(self, other: Number, /) -> Number: ...
+    def __sub__(self, other: Number, /) -> Number: ...
+    def __neg__(self) -> Number: ...
+    def __mul__(self, scalar: Any, /) -> Number: ...
+    def __rmul__(self, scalar: Any, /) -> Number: ...
+    def __truediv__(self, scalar: Any, /) -> Number: ...
 
 
 class HeckeField:
-    """Elements come in as the orbit's numerators, and go out as expressions in y and z, for PARI to print."""
+    """A finite extension of a base field, by a polynomial in y that is PARI's or is the text of a stored result.
 
-    def __init__(self, orbit: SystemOrbit) -> None:
-        self.orbit, self._one = orbit, base_one(orbit.field)
-        self._is_large = not orbit.field.characteristic and orbit.absolute_degree > REDUCED_DEGREE
-        self._places: list[tuple[Place, Gen]] = []
-        self._more_places = large_places(orbit, 2)
+    A field that was read from text starts PARI only for a `Number`, so any thread may ask for `written` and for its
+    embeddings.
+
+    >>> field = HeckeField(BaseField(), pari()("y^2 + 4*y + 15"))
+    >>> a = field.element(pari()("y"))
+    >>> field.polynomial_text, field.text(a), field.text(field.product(a, a)), field.trace(a)
+    ('y^2 - y + 3', '-2*y - 1', '8*y - 11', (Fraction(-4, 1),))
+    >>> [complex(each.y) for each in HeckeField.from_text(1, "y^2 + 1").embeddings()]
+    [1j, -1j]
+    """
+
+    def __init__(self, base: BaseField, polynomial: Gen | str) -> None:
+        self.base, self._given = base, polynomial
+        self._is_stored = isinstance(polynomial, str)
+        self._embeddings: list[Embedding] = []
+
+    @staticmethod
+    @lru_cache(maxsize=1 << 12)
+    def from_text(order: int, polynomial: str, characteristic: int = 0) -> HeckeField:
+        """The field of a stored result, whose z has this order. Its numbers keep the y that they were written in."""
+        return HeckeField(BaseField(characteristic, order), polynomial)
 
     @cached_property
-    def _reduction(self) -> tuple[Gen, Gen]:
-        """The polynomial that is shown, and the orbit's y in terms of its root."""
-        gp, orbit, f = pari(), self.orbit, self.orbit.polynomial
-        if orbit.degree == 1:
-            return gp("y"), -gp.polcoef(f, 0, "y") * self._one
-        if orbit.field.characteristic or self._is_large:
-            return f, gp.Mod(gp("y") * self._one, f * self._one)
-        if orbit.field.degree > 1:
-            best, root = gp.rnfpolredbest(gp.Polrev(orbit.field.modulus, "z").nfinit(), f * self._one, 1)
-            return best.liftall(), gp.Mod(root.liftall() * self._one, best * self._one)
+    def polynomial(self) -> Gen:
+        """f, whose root is the y of the numerators."""
+        return _parsed(self._given) if self._is_stored else self._given
+
+    @cached_property
+    def degree(self) -> int:
+        """The degree over the base field."""
+        return self.written.relative_degree if self._is_stored else int(self.polynomial.poldegree("y"))
+
+    @property
+    def absolute_degree(self) -> int:
+        """The degree over Q, or over F_p."""
+        return self.degree * self.base.degree
+
+    @property
+    def is_large(self) -> bool:
+        """Whether its numbers are written as quotients, in the y of the computation."""
+        return not self.base.characteristic and self.absolute_degree > REDUCED_DEGREE
+
+    @cached_property
+    def one(self) -> Number:
+        """The number 1, whose numerator is f'."""
+        return self.reduced(self.polynomial.deriv("y"))
+
+    def reduced(self, numerator: Gen) -> Number:
+        """The number with this numerator, which may be any polynomial in y and z."""
+        return self._residue(numerator).liftall().simplify()
+
+    def _residue(self, polynomial: Gen) -> Gen:
+        unit = base_one(self.base)
+        return pari().Mod(pari().Pol(polynomial * unit, "y"), self.polynomial * unit)
+
+    def element(self, value: Gen) -> Number:
+        """The number that equals a polynomial in y and z, such as an integer or a root of unity."""
+        return self.reduced(self.one * value)
+
+    def root_of_unity(self, exponent: int, scale: int = 1) -> Number:
+        """The number `scale` times z^exponent."""
+        return self.element(scale * base_root(self.base, exponent))
+
+    @cached_property
+    def _over_one(self) -> Gen:
+        return 1 / self._residue(self.one)
+
+    def product(self, a: Number, b: Number) -> Number:
+        """The product of two numbers."""
+        return (self._residue(a * b) * self._over_one).liftall().simplify()
+
+    def quotient(self, a: Number, b: Number) -> Number:
+        """The number a / b. It is far quicker where b lies in the base field."""
+        if (constant := self.as_constant(b)) is not None:
+            return self.reduced((a / (constant * base_one(self.base))).liftall())  # type: ignore[attr-defined]
+        return (self._residue(a * self.one) / self._residue(b)).liftall().simplify()
+
+    def as_constant(self, number: Number) -> Gen | None:
+        """The number as a polynomial in z, or None unless it lies in the base field."""
+        gp, unit = pari(), base_one(self.base)
+        top = gp.poldegree(self.one, "y")
+        ratio = (gp.polcoef(number, top, "y") * unit / (gp.polcoef(self.one, top, "y") * unit)).liftall()
+        return ratio.simplify() if self.element(ratio) == number else None
+
+    def trace(self, number: Number) -> Trace:
+        """The trace to the base field."""
+        return coordinates(pari().polcoef(number, self.degree - 1, "y"), self.base)
+
+    @cached_property
+    def absolute(self) -> tuple[Gen, Gen, Gen]:
+        """A polynomial over Q for the whole field, with z and y as elements modulo it."""
+        gp, base, f = pari(), self.base, self.polynomial
+        if base.degree == 1:
+            return f, gp.Mod(base_root(base), f), gp.Mod("y", f)
+        polynomial, z, shift = gp.rnfequation(gp.Polrev(base.modulus, "z"), f * base_one(base), 1)
+        return polynomial, z, gp.Mod("y", polynomial) - shift * z
+
+    def in_absolute(self, numbers: Sequence[Number]) -> list[Gen]:
+        """Some numbers as elements modulo the polynomial of `absolute`."""
+        _, z, y = self.absolute
+        one, *numerators = substituted(pari()([self.one, *numbers]), z, y)
+        inverse = 1 / one
+        return [numerator * inverse for numerator in numerators]
+
+    @cached_property
+    def simplest(self) -> tuple[Gen, Gen]:
+        """The polynomial in whose root numbers are written, and the y of the numerators as an element modulo it."""
+        gp, f, unit = pari(), self.polynomial, base_one(self.base)
+        if self.degree == 1:
+            return gp("y"), -gp.polcoef(f, 0, "y") * unit
+        if self.base.characteristic or self.is_large or self._is_stored:
+            return f, gp.Mod(gp("y") * unit, f * unit)
+        if self.base.degree > 1:
+            best, root = gp.rnfpolredbest(gp.Polrev(self.base.modulus, "z").nfinit(), f * unit, 1)
+            return best.liftall(), gp.Mod(root.liftall() * unit, best * unit)
         best, root = gp.polredbest(f, 1)
-        if orbit.degree <= CANONICAL_DEGREE and max(gp.factor(abs(best.poldisc()), 2**12)[0]) < 2**CANONICAL_BITS:
+        if self.degree <= CANONICAL_DEGREE and max(gp.factor(abs(best.poldisc()), 2**12)[0]) < 2**CANONICAL_BITS:
             best, step = gp.polredabs(best, 1)
             root = gp.subst(root.lift(), "y", step)
         return best, root
 
-    @property
-    def polynomial(self) -> Gen:
-        return self._reduction[0]
+    @cached_property
+    def polynomial_text(self) -> str:
+        """The polynomial of the y in which numbers are written. It is `y` for the base field itself."""
+        return self._given if self._is_stored else str(self.simplest[0])
 
     @cached_property
-    def _inverse(self) -> Gen:
-        return 1 / pari().subst(self.orbit.denominator * self._one, "y", self._reduction[1])
+    def written(self) -> WrittenField:
+        """The arithmetic of its numbers as they are written, such as their minimal polynomials."""
+        return written_field(self.base.order, self.polynomial_text, self.base.characteristic)
 
-    def shown(self, numerator: Gen) -> Gen | str:
-        """A polynomial in y, or in a large field the text of a quotient of two, which is far shorter."""
-        orbit, gp = self.orbit, pari()
-        if (constant := orbit.as_constant(numerator)) is not None:
-            return constant
-        if not self._is_large:
-            return (gp.subst(numerator * self._one, "y", self._reduction[1]) * self._inverse).liftall().simplify()
-        # If the value is a y + b, its numerator is a (y f' - degree f) + b f', and the trace is linear in a and b.
-        moved, pair = orbit.reduced(gp("y") * orbit.denominator), []
-        for g in (numerator, moved):
-            pair.append(orbit.reduced(g - orbit.denominator * gp.polcoef(g, orbit.degree - 1, "y") / orbit.degree))
-        top = pair[1].poldegree("y")
-        a = (gp.polcoef(pair[0], top, "y") * self._one / gp.polcoef(pair[1], top, "y")).liftall()
-        if (b := orbit.as_constant(orbit.reduced(numerator - a * moved))) is not None:
-            return (a * gp("y") + b).simplify()
-        return f"({numerator})/({orbit.denominator})"
+    @cached_property
+    def _written_over_one(self) -> Gen:
+        return 1 / pari().subst(self.one * base_one(self.base), "y", self.simplest[1])
 
-    def factors(self, coefficients: Sequence[Gen], likely_roots: Sequence[Gen]) -> Factors:
-        """The irreducible factors of a polynomial with constant term 1.
+    def text(self, number: Number) -> str:
+        """A polynomial in y and z that PARI/GP reads. In a large field it is a quotient of two, to be short."""
+        if (constant := self.as_constant(number)) is not None:
+            return str(constant)
+        if self.is_large:
+            return self._short_text(number) or f"({number})/({self.one})"
+        moved = pari().subst(number * base_one(self.base), "y", self.simplest[1])
+        return str((moved * self._written_over_one).liftall().simplify())
 
-        `likely_roots` are rational numbers r such that a factor 1 - r u X, for u a root of unity, would be no surprise.
+    def _without_trace(self, number: Number) -> Number:
+        return self.reduced(number - self.one * pari().polcoef(number, self.degree - 1, "y") / self.degree)
+
+    def _short_text(self, number: Number) -> str | None:
+        """The text a*y + b, if the number has that form. Taking away the traces leaves a as a ratio."""
+        gp, unit, y = pari(), base_one(self.base), self.element(pari()("y"))
+        own, unit_step = self._without_trace(number), self._without_trace(y)
+        top = gp.poldegree(unit_step, "y")
+        a = (gp.polcoef(own, top, "y") * unit / gp.polcoef(unit_step, top, "y")).liftall()
+        b = self.as_constant(self.reduced(number - y * a))
+        return None if b is None else str((a * gp("y") + b).simplify())
+
+    def number(self, text: str) -> Number:
+        """The number that has this `text`."""
+        top, bar, bottom = text.partition(")/(")
+        if bar:
+            numerator, denominator = _parsed(top[1:]), _parsed(bottom[:-1])
+            return numerator if denominator == self.one else self.quotient(numerator, denominator)
+        value = _parsed(text)
+        if self._is_stored or self.degree == 1:
+            return self.element(value)
+        return self.element(pari().subst(value, "y", self._written_y).liftall())
+
+    @cached_property
+    def _written_y(self) -> Gen:
+        """The y of the texts, as an element modulo f."""
+        return self.simplest[1].modreverse()
+
+    @cached_property
+    def _more_embeddings(self) -> Iterator[Embedding]:
+        # The numerators may be far longer than the written polynomial, and lose that many bits as they are summed.
+        height = max(abs(c).exponent() for c in pari().subst(self.polynomial, "z", 1).Vec() if c != 0)
+        return embeddings_of(self.written, self.written.bits + 256 + 4 * int(height))
+
+    def embeddings(self, count: int | None = None) -> list[Embedding]:
+        """The complex embeddings in the order of their numbers, or only the first `count` of them."""
+        count = self.absolute_degree if count is None else count
+        if len(self._embeddings) < count:
+            # A stored field is shared between threads, and so starts again. A computed one goes on where it was.
+            known = [] if self._is_stored else self._embeddings
+            source = embeddings_of(self.written, self.written.bits) if self._is_stored else self._more_embeddings
+            self._embeddings = known + list(islice(source, count - len(known)))
+        return self._embeddings[:count]
+
+    def _point(self, embedding: Embedding) -> tuple[Gen, Gen]:
+        """The values of z and of the numerators' y, as PARI's."""
+        gp, bits = pari(), embedding.bits
+        z, y = _in_pari(embedding.z, bits), _in_pari(embedding.y, bits)
+        return z, gp.subst(gp.subst(self.simplest[1].liftall(), "z", z), "y", y)
+
+    def embedded(self, numbers: Sequence[Number], embedding: Embedding) -> list[Gen]:
+        """The complex values of some numbers, as PARI's."""
+        gp, (z, y) = pari(), self._point(embedding)
+        one, *numerators = gp.subst(gp.subst(gp([self.one, *numbers]), "z", z), "y", y)
+        return [numerator / one for numerator in numerators]
+
+    def as_listed(self, count: int | None = None) -> list[Embedding]:
+        """The embeddings in the order in which results list their L-functions and pictures.
+
+        It is the order of `embeddings`, but taken for the y of the numerators. Released rows and JSON fix it.
         """
-        if self.orbit.field.characteristic:
-            found = self._finite_factors(coefficients)
-        else:
-            linear, rest = self._without_likely_roots(list(coefficients), likely_roots)
-            found = [[pari()(1), -root] for root in linear]
-            if len(rest) == 2 or (len(rest) > 2 and self._is_irreducible(rest)):
-                found.append(list(map(self.shown, rest)))
-            elif len(rest) > 2:
-                found += self._number_field_factors(rest)
-        counts = Counter(tuple(map(str, factor)) for factor in found)
-        return [(list(factor), count) for factor, count in counts.items()]
 
-    def _place(self, index: int) -> tuple[Place, Gen]:
-        self._places += islice(self._more_places, max(0, index + 1 - len(self._places)))
-        return self._places[index]
+        def place(embedding: Embedding) -> tuple[int, int, Gen]:
+            y = self._point(embedding)[1]
+            return (embedding.number - 1) // self.degree, -int((y.real() * GRID).round()), -y.imag()
 
-    def _image(self, coefficients: Sequence[Gen], index: int) -> Gen:
-        """The reversed polynomial, which is monic, at a large prime."""
-        place, root = self._place(index)
-        return pari().Pol(place.system(self.orbit, root, coefficients))
+        whole_blocks = None if count is None else -(-count // self.degree) * self.degree
+        embeddings = self.embeddings(whole_blocks)
+        return (embeddings if self.degree == 1 else sorted(embeddings, key=place))[:count]
 
-    def _without_likely_roots(self, rest: list[Gen], likely_roots: Sequence[Gen]) -> tuple[list[Gen], list[Gen]]:
-        orbit, order, place, roots = self.orbit, self.orbit.field.order, self._place(0)[0], []
-        z, image = place.root_of_unity(order), self._image(rest, 0)
-        signs = (1, -1) if order % 2 else (1,)
-        for size, exponent in ((sign * r, j) for r in likely_roots for sign in signs for j in range(order)):
-            while len(rest) > 1 and image(size * z**exponent) == 0:
-                root, quotient = orbit.reduced(size * base_root(orbit.field, exponent)), [rest[0]]
-                for coefficient in rest[1:]:
-                    quotient.append(orbit.reduced(coefficient + root * quotient[-1]))
-                if quotient.pop() != 0:
-                    break
-                rest = quotient
-                roots.append(root)
-        return roots, rest
 
-    def _is_irreducible(self, coefficients: Sequence[Gen]) -> bool:
-        """True where a prime proves it. In a small field it is quicker to factor than to keep trying."""
-        tries = IRREDUCIBILITY_PLACES if self._is_large else 3 * (self.orbit.absolute_degree > 2)
-        return any(self._image(coefficients, index).polisirreducible() for index in range(tries))
+def substituted(expression: Gen, z: Gen, y: Gen) -> Gen:
+    """An expression in y and z, at two elements of a field whose own variable is y."""
+    gp = pari()
+    return gp.subst(gp.subst(gp.subst(expression, "y", "x"), "z", z), "x", y) * y**0
 
-    @cached_property
-    def _absolute(self) -> tuple[Gen, Gen, Gen, Gen]:
-        """`absolute_field` of the polynomial that is shown, and its root in terms of y and z."""
-        gp, field = pari(), self.orbit.field
-        if self.orbit.degree == 1 and field.degree > 1:
-            polynomial = gp.Polrev(field.modulus, "y")
-            return polynomial, gp.Mod("y", polynomial), gp.Mod(0, polynomial), gp("z") * self._one
-        polynomial, z, y = absolute_field(SystemOrbit(field, self.polynomial, ()))
-        shift = ((gp.Mod("y", polynomial) - y) / z).lift().simplify()
-        root = (gp("y") + shift * base_root(field)) * self._one
-        return polynomial, z, y, gp.Mod(root, self.polynomial * self._one)
 
-    def _number_field_factors(self, coefficients: Sequence[Gen]) -> list[list[Gen]]:
-        gp, (polynomial, z, y, back) = pari(), self._absolute
-        values = gp.subst(gp(list(coefficients)) * self._one, "y", self._reduction[1]).liftall()
-        values = in_absolute_field(values, z, y)
-        table = gp.nffactor(polynomial, gp.Pol(values / values[0]))
-        factors = (f for f, e in zip(table[0], table[1], strict=True) for _ in range(int(e)))
-        shown = (gp.subst((f / f.pollead()).Vec().liftall(), "y", back).liftall().simplify() for f in factors)
-        return sorted(map(list, shown), key=lambda factor: (len(factor), str(factor)))
+def _parsed(text: str) -> Gen:
+    """A polynomial in y and z. Only its own alphabet reaches PARI, since the text may come from any file."""
+    if text.strip("0123456789yz+-*/^() "):
+        raise ValueError(f"{text[:40]!r} is no polynomial in y and z")
+    return pari()(text)
 
-    @cached_property
-    def _finite(self) -> tuple[Place, Gen, Gen, FiniteTower]:
-        orbit = self.orbit
-        place = finite_place(orbit.field, orbit.absolute_degree)
-        z = place.root_of_unity(orbit.field.order)
-        y = place.roots(orbit)[0]
-        return place, z, y, FiniteTower(orbit.field, z, y, orbit.degree)
 
-    def _finite_factors(self, coefficients: Sequence[Gen]) -> list[list[Gen]]:
-        place, z, y, tower = self._finite
-        values = place.at(pari()(list(coefficients)), z, y)
-        table = pari().factormod(pari().Pol(values / values[0]))
-        # A root 0 of the reversed polynomial is a missing top coefficient.
-        factors = (f for f, e in zip(table[0], table[1], strict=True) for _ in range(int(e)) if f.polcoef(0) != 0)
-        shown = ([tower.expressed(c * place.one) for c in f.Vec()] for f in factors)
-        return sorted(shown, key=lambda factor: (len(factor), str(factor)))
+def _in_pari(a: flint.acb, bits: int) -> Gen:
+    """The midpoint of a ball. It is real where the ball's imaginary part is exactly 0."""
+    gp = pari()
 
-    @cached_property
-    def _bits(self) -> int:
-        size = max(abs(c).exponent() for c in pari().subst(self.orbit.polynomial, "z", 1).Vec() if c != 0)
-        return 256 + 2 * int(size) + 4 * self.orbit.degree
+    def real(part: flint.arb) -> Gen:
+        mantissa, exponent = part.mid().man_exp()
+        return (gp(int(mantissa)) * gp(2) ** int(exponent) * gp(1.0).bitprecision(bits)) if mantissa else gp(0)
 
-    def embeddings(self) -> Iterator[tuple[Gen, Gen, Gen]]:
-        """The complex values of z, of the orbit's y, and of the y that is shown. The first has the largest y."""
-        gp, order, bits = pari(), self.orbit.field.order, self._bits
-        for j in (j for j in range(1, order + 1) if gcd(j, order) == 1):
-            z = gp.exp(2 * j * gp.Pi(precision=bits) * gp("I") / order, precision=bits)
-            own = gp.subst(self._reduction[1].liftall(), "z", z)
-            roots = [(gp.subst(own, "y", r), r) for r in gp.polroots(gp.subst(self.polynomial, "z", z), precision=bits)]
-            roots.sort(key=lambda pair: (int((pair[0].real() * 2**30).round()), pair[0].imag()), reverse=True)
-            yield from ((z, y, shown) for y, shown in roots)
-
-    def embedded(self, numerators: Sequence[Gen], z: Gen, y: Gen) -> list[Gen]:
-        gp = pari()
-        denominator, *values = gp.subst(gp.subst(gp([self.orbit.denominator, *numerators]), "z", z), "y", y)
-        return [value / denominator for value in values]
-
-    @cached_property
-    def _complex_point(self) -> tuple[Gen, Gen, Gen]:
-        return next(self.embeddings())
-
-    def complex_roots(self, coefficients: Sequence[Gen], radius: Gen) -> Iterator[tuple[float, float]]:
-        """The reciprocal roots under one embedding, divided by the square root of `radius`."""
-        if self.orbit.field.characteristic or self.orbit.degree > PICTURE_DEGREE:
-            return
-        gp, (z, y, _) = pari(), self._complex_point
-        values = gp.subst(gp.subst(gp(list(coefficients)), "z", z), "y", y)
-        roots = gp.polroots(gp.Pol(values / values[0]), precision=256) / gp.sqrt(radius)
-        yield from sorted((round(float(r.real()), 9) + 0.0, round(float(r.imag()), 9) + 0.0) for r in roots)
+    return real(a.real) if a.imag == 0 else real(a.real) + real(a.imag) * gp("I")

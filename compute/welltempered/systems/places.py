@@ -17,12 +17,14 @@ from welltempered.arithmetic.numbers import primitive_root
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.errors import ComputationError
+from welltempered.family import Operator
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.systems.finite import finite_systems
-from welltempered.systems.systems import SystemOrbit, base_one, base_root
+from welltempered.systems.systems import HeckeSystem
 
 # Of the primes, at least one in `degree` has a root of a polynomial, and typically two in three do.
 PRIMES_PER_DEGREE = 60
+_ROOT_OF_UNITY = Operator("z", 0, "diamond")  # multiplication by z, where it is split like an operator
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Place:
     def at(self, expression: Gen, z: Gen, y: Gen) -> Gen:
         return pari().subst(pari().subst(expression, "z", z), "y", y) * self.one
 
-    def roots(self, orbit: SystemOrbit) -> list[Gen]:
+    def roots(self, orbit: HeckeSystem) -> list[Gen]:
         """The roots here of the orbit's polynomial, in a fixed order. At a large prime, none if one is repeated."""
         polynomial = pari().subst(orbit.polynomial, "z", self.root_of_unity(orbit.field.order))
         if self.is_finite_field:
@@ -62,7 +64,7 @@ class Place:
         found = nmod_poly([int(c) for c in polynomial.lift().Vecrev() % self.prime], self.prime).roots()
         return [pari().Mod(r, self.prime) for r in sorted(int(r) for r, _ in found) if all(e == 1 for _, e in found)]
 
-    def system(self, orbit: SystemOrbit, root: Gen, numerators: Sequence[Gen]) -> list[Gen]:
+    def system(self, orbit: HeckeSystem, root: Gen, numerators: Sequence[Gen]) -> list[Gen]:
         """Some eigenvalues of the system that belongs to one of the `roots`."""
         gp, z = pari(), self.root_of_unity(orbit.field.order)
         if self.precision > 1:
@@ -72,7 +74,7 @@ class Place:
         return [value * inverse for value in values]
 
     def systems(
-        self, orbit: SystemOrbit, conjugate: int = 1, inside: int | None = None, power: int = 1
+        self, orbit: HeckeSystem, conjugate: int = 1, inside: int | None = None, power: int = 1
     ) -> list[list[Gen]]:
         """The systems of an orbit whose first `inside` eigenvalues lie here, with its z sent to z^conjugate.
 
@@ -141,35 +143,23 @@ def _newton(polynomial: Gen, root: Gen, p: int, precision: int) -> Gen:
 
 
 @lru_cache(maxsize=1024)
-def _reductions(orbit: SystemOrbit, p: int, power: int) -> list[SystemOrbit]:
+def _reductions(orbit: HeckeSystem, p: int, power: int) -> list[HeckeSystem]:
     """The systems over F_p of z and the eigenvalues' powers, read from an order of the field that is maximal at p.
 
     This is for the primes at which two roots of the orbit's polynomial meet, so that its denominator vanishes.
     """
-    gp, (polynomial, z, y) = pari(), absolute_field(orbit)
-    denominator, *numerators = in_absolute_field(gp([orbit.denominator, *orbit.numerators]), z, y)
-    inverse, size, basis = 1 / denominator, orbit.absolute_degree, gp("nfbasis")([polynomial, [p]])
-    columns = gp("(v, n) -> Mat([Colrev(lift(a), n) | a <- v])")
-    change, matrices = columns(basis, size) ** -1, []
-    for value in [z, *((g * inverse) ** power for g in numerators)]:
+    gp, field, size = pari(), orbit.hecke_field, orbit.absolute_degree
+    polynomial, z, _ = field.absolute
+    basis, columns = gp("nfbasis")([polynomial, [p]]), gp("(v, n) -> Mat([Colrev(lift(a), n) | a <- v])")
+    change = columns(basis, size) ** -1
+
+    def multiplication(value: Gen) -> ExactMatrix:
         matrix = (change * columns(basis * value, size) * gp.Mod(1, p)).lift()
-        matrices.append(ExactMatrix(BaseField(p), np.array([[list(map(int, column)) for column in matrix]])))
-    return finite_systems(matrices)
+        return ExactMatrix(BaseField(p), np.array([[list(map(int, column)) for column in matrix]]))
 
-
-def in_absolute_field(expression: Gen, z: Gen, y: Gen) -> Gen:
-    """An expression in y and z, at the elements that `absolute_field` gives for them."""
-    gp = pari()
-    return gp.subst(gp.subst(gp.subst(expression, "y", "x"), "z", z), "x", y) * y**0
-
-
-def absolute_field(orbit: SystemOrbit) -> tuple[Gen, Gen, Gen]:
-    """A polynomial over Q for the field of an orbit, with z and y as elements modulo it."""
-    gp, field = pari(), orbit.field
-    if field.degree == 1:
-        return orbit.polynomial, gp.Mod(base_root(field), orbit.polynomial), gp.Mod("y", orbit.polynomial)
-    polynomial, z, shift = gp.rnfequation(gp.Polrev(field.modulus, "z"), orbit.polynomial * base_one(field), 1)
-    return polynomial, z, gp.Mod("y", polynomial) - shift * z
+    values = zip(orbit.operators, field.in_absolute(orbit.numerators), strict=True)
+    powers = {operator: multiplication(value**power) for operator, value in values}
+    return finite_systems(orbit.family, {_ROOT_OF_UNITY: multiplication(z), **powers})
 
 
 @lru_cache(maxsize=4096)
@@ -178,7 +168,7 @@ def _large_place(p: int, zeta: int, order: int) -> Place:
     return Place(p, pari().Mod(zeta, p), order)
 
 
-def large_places(orbit: SystemOrbit, order: int) -> Iterator[tuple[Place, Gen]]:
+def large_places(orbit: HeckeSystem, order: int) -> Iterator[tuple[Place, Gen]]:
     """The large primes that hold the roots of unity of this order and a root of the orbit's polynomial, with one."""
     order = lcm(order, orbit.field.order)
     for p, zeta in islice(split_places(order), PRIMES_PER_DEGREE * (orbit.degree + 20)):

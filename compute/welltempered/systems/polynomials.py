@@ -1,16 +1,17 @@
 """Hecke polynomials, written out and factored."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from math import comb
 
 from flint import fmpq
 
 from welltempered.arithmetic.base_fields import polynomial_text
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.results import FormResult, HeckePolynomial
-from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.factored import Factoriser
+from welltempered.systems.hecke_fields import PICTURE_DEGREE, HeckeField, Number
+from welltempered.systems.systems import HeckeSystem, hecke_scale
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,13 @@ class LocalFactor:
 
     @property
     def is_complete(self) -> bool:
+        """Whether every coefficient is known."""
         return all(c is not None for c in self.coefficients)
+
+    @property
+    def known(self) -> list[Number]:
+        """The coefficients that are known: all of them, where it is complete."""
+        return [c for c in self.coefficients if c is not None]
 
 
 def rising_text(coefficients: Sequence[object]) -> str:
@@ -51,21 +58,32 @@ def latex(text: str) -> str:
     return re.sub(r"(?<!\d)(\d+)/(\d+)", r"\\frac{\1}{\2}", text).replace("*", " ")
 
 
-def hecke_polynomial(field: HeckeField, local: LocalFactor) -> HeckePolynomial:
-    norm, weights = pari()(local.norm), sorted(local.hodge_tate)
-    factors = field.factors(local.coefficients, [norm**h for h in weights])
-    powers = (f"({rising_text(f)})" + (f"^{e}" if e > 1 else "") for f, e in factors)
-    factored = "*".join(powers) or "1"
-    if len(factors) == 1 and factors[0][1] == 1:
-        factored = factored[1:-1]
-    radius = norm ** (pari()(2 * sum(weights)) / len(weights))
-    return HeckePolynomial(
-        local.prime,
-        rising_text([field.shown(c) for c in local.coefficients]),
-        factored,
-        latex(factored),
-        tuple(field.complex_roots(local.coefficients, radius)),
-    )
+def _normalised_roots(field: HeckeField, local: LocalFactor) -> tuple[tuple[float, float], ...]:
+    """The reciprocal roots under one embedding, scaled so that those of a cusp form lie on the unit circle."""
+    if field.base.characteristic or field.degree > PICTURE_DEGREE:
+        return ()
+    gp, weights = pari(), local.hodge_tate
+    radius = gp.sqrt(gp(local.norm) ** (gp(2 * sum(weights)) / len(weights)))
+    values = field.embedded(local.known, field.as_listed(1)[0])
+    roots = gp.polroots(gp.Pol(values), precision=256) / radius
+    return tuple(sorted((round(float(r.real()), 9) + 0.0, round(float(r.imag()), 9) + 0.0) for r in roots))
+
+
+def _factored_text(factors: Sequence[tuple[Sequence[str], int]]) -> str:
+    if [multiplicity for _, multiplicity in factors] == [1]:
+        return rising_text(factors[0][0])
+    return "*".join(f"({rising_text(f)})" + (f"^{e}" if e > 1 else "") for f, e in factors) or "1"
+
+
+def hecke_polynomials(system: HeckeSystem, local_factors: Iterable[LocalFactor]) -> tuple[HeckePolynomial, ...]:
+    """The system's Hecke polynomials as results give them: written out, factored, and with their roots."""
+    field, factoriser, found = system.hecke_field, Factoriser(system), []
+    for local in local_factors:
+        likely_roots = [pari()(local.norm) ** h for h in sorted(local.hodge_tate)]
+        factored = _factored_text(factoriser.factors(local.known, likely_roots))
+        whole = rising_text(list(map(field.text, local.known)))
+        found.append(HeckePolynomial(local.prime, whole, factored, latex(factored), _normalised_roots(field, local)))
+    return tuple(found)
 
 
 def scaled_text(value: str, scale: int) -> str:
@@ -90,7 +108,7 @@ def euler_factors(form: FormResult) -> dict[str, str]:
     """The Hecke polynomials of a form at all its primes, good and bad, in order."""
     coefficients: dict[str, list[object]] = {}
     for operator, value in form.eigenvalues:
-        scale = (-1) ** operator.k * operator.norm ** comb(operator.k, 2)
+        scale = hecke_scale(operator.norm, operator.k)
         coefficients.setdefault(operator.prime, [1]).append(scaled_text(value, scale))
     known = {prime: rising_text(each) for prime, each in coefficients.items()} | dict(form.bad_factors)
     return {prime: known[prime] for prime in form.primes}

@@ -5,13 +5,13 @@ from math import comb
 
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.systems.polynomials import LocalFactor
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
 # The resultants grow quickly with the degree of the Hecke field over Q.
 DEGREE_LIMIT = 48
 
 
-def norm_polynomial(orbit: SystemOrbit, coefficients: Sequence[Gen]) -> Gen:
+def norm_polynomial(orbit: HeckeSystem, coefficients: Sequence[Gen]) -> Gen:
     """A squarefree polynomial over Q with the roots of all conjugates of this one, given leading coefficient first."""
     gp = pari()
     norm = gp.polresultant(orbit.polynomial, gp.Pol(list(coefficients), "x"), "y")
@@ -43,7 +43,7 @@ def _in_disc(f: Gen, radius_squared: Gen) -> bool:
     return bool(gp.polsturm(products, [radius_squared, gp("+oo")]) == int(products(radius_squared) == 0))
 
 
-def satisfies_ramanujan(orbit: SystemOrbit, local_factors: Sequence[LocalFactor]) -> bool | None:
+def satisfies_ramanujan(orbit: HeckeSystem, local_factors: Sequence[LocalFactor]) -> bool | None:
     """Whether all Frobenius roots have the size l^(w/2) in every embedding, for w twice the mean Hodge-Tate weight.
 
     Where only some coefficients are known, whether they are small enough for that. None in characteristic p, and
@@ -65,7 +65,7 @@ def satisfies_ramanujan(orbit: SystemOrbit, local_factors: Sequence[LocalFactor]
     return True
 
 
-def is_totally_real(orbit: SystemOrbit, numerators: Sequence[Gen]) -> bool | None:
+def is_totally_real(orbit: HeckeSystem, numerators: Sequence[Gen]) -> bool | None:
     """Whether these eigenvalues are real in every embedding. None where the field is too large to tell."""
     if orbit.absolute_degree > DEGREE_LIMIT:
         return None

@@ -8,7 +8,7 @@ from flint import nmod_mat, nmod_poly
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.errors import ComputationError
 from welltempered.systems.factoring import integer_coefficients, reduced_factor
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
 TRIES = 20  # a prime fails only by dividing a discriminant
 
@@ -21,7 +21,7 @@ def inverse_modulo(a: nmod_poly, f: nmod_poly) -> nmod_poly:
     return inverse
 
 
-def reduced_values(orbit: SystemOrbit, p: int, z: int) -> tuple[nmod_poly, list[nmod_poly]]:
+def reduced_values(orbit: HeckeSystem, p: int, z: int) -> tuple[nmod_poly, list[nmod_poly]]:
     """f, and the eigenvalues, which must be integral. Raises ZeroDivisionError where p divides the discriminant."""
     texts = (integer_coefficients(g, orbit.field) for g in (orbit.polynomial, *orbit.numerators))
     f, *numerators = (reduced_factor(g, p, z) for g in texts)
@@ -38,7 +38,7 @@ def multiplication(a: nmod_poly, f: nmod_poly) -> list[list[int]]:
     return rows
 
 
-def containing(system: SystemOrbit, conjugate: int, orbits: Sequence[SystemOrbit]) -> list[int]:
+def containing(system: HeckeSystem, conjugate: int, orbits: Sequence[HeckeSystem]) -> list[int]:
     """The places of the orbits that may be the system's, with its z sent to z^conjugate. The others are not.
 
     Their z may be a power of the system's.
@@ -47,7 +47,7 @@ def containing(system: SystemOrbit, conjugate: int, orbits: Sequence[SystemOrbit
         source = random.Random(p)
         weights = [source.randrange(p) for _ in system.numerators]
 
-        def mixed(orbit: SystemOrbit, root: int, p: int = p, weights: list[int] = weights) -> tuple[nmod_poly, ...]:
+        def mixed(orbit: HeckeSystem, root: int, p: int = p, weights: list[int] = weights) -> tuple[nmod_poly, ...]:
             f, values = reduced_values(orbit, p, root)
             return sum((value * weight for value, weight in zip(values, weights, strict=True)), 0 * f), f
 

@@ -17,15 +17,15 @@ from welltempered.results import OperatorResult, SpaceResult
 from welltempered.systems.cyclotomic import cyclotomic_systems, first_images
 from welltempered.systems.finite import finite_systems
 from welltempered.systems.krylov import random_rows
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Each orbit has one numerator for each operator."""
+    """The systems of eigenvalues on a space, each of which has all these operators."""
 
     operators: tuple[Operator, ...]
-    orbits: tuple[SystemOrbit, ...]
+    orbits: tuple[HeckeSystem, ...]
 
 
 def _commuting(space: SpaceResult) -> list[OperatorResult]:
@@ -55,19 +55,19 @@ def _scale(result: OperatorResult) -> int:
     return lcm(*(int(fmpz(text)) for text in re.findall(r"/(\d+)", result.charpoly or charpoly(result.matrix))))
 
 
-def _systems(results: Sequence[OperatorResult]) -> list[SystemOrbit]:
-    matrices = [result.matrix for result in results]
-    if matrices[0].field.characteristic:
-        return finite_systems(matrices)
-    return cyclotomic_systems(matrices, list(map(_scale, results)))
+def _systems(space: SpaceResult, results: Sequence[OperatorResult]) -> list[HeckeSystem]:
+    matrices = {result.operator: result.matrix for result in results}
+    if results[0].matrix.field.characteristic:
+        return finite_systems(space.family, matrices)
+    return cyclotomic_systems(space.family, matrices, list(map(_scale, results)))
 
 
 def spectrum(space: SpaceResult) -> Spectrum:
-    """The orbits are sorted by the degree of the Hecke field, then by the traces of the eigenvalues."""
+    """The systems on a space, sorted by the degree of the Hecke field, then by the traces of the eigenvalues."""
     if not space.operators or not space.operators[0].matrix.size:
         return Spectrum((), ())
     results = _commuting(space)
-    orbits = sorted(_systems(results), key=lambda orbit: orbit.sort_key)
+    orbits = sorted(_systems(space, results), key=lambda orbit: orbit.sort_key)
     if sum(orbit.degree * orbit.multiplicity for orbit in orbits) != results[0].matrix.size:
         raise ComputationError(f"the eigenspaces of {space.label} do not add up to it")
     return Spectrum(tuple(result.operator for result in results), tuple(orbits))

@@ -1,8 +1,7 @@
-"""The field in which stored values lie. It needs only FLINT, so any thread may use it."""
+"""The numbers of a Hecke field as results write them. This side of it needs only FLINT, so any thread may use it."""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from math import gcd
 from typing import Any
 
 import flint
@@ -16,6 +15,7 @@ X, Y, Z = RING.gens()
 ONE = RING.constant(1)
 # A minimal polynomial is kept beside a value, as a key for searches, up to this degree over Q and this prime.
 KEY_DEGREE, KEY_NORM = 24, 100
+GRID = 2**30  # real parts that agree to 1 / GRID count as equal, so that conjugates sort by the imaginary part
 
 
 @lru_cache(maxsize=1 << 14)
@@ -51,10 +51,10 @@ def radical(polynomial: flint.fmpq_poly) -> flint.fmpq_poly:
     return part / part[part.degree()]
 
 
-class ValueField:
+class WrittenField:
     """The base field with its root of unity z, and over it a root y of an irreducible polynomial.
 
-    >>> field = value_field(1, "y^2 - y + 3")
+    >>> field = written_field(1, "y^2 - y + 3")
     >>> key_text(field.minimal_polynomial("-2*y - 1")), field.mean("y")
     ('x^2 + 4*x + 15', 1/2)
     """
@@ -105,32 +105,29 @@ class ValueField:
         """A precision at which values survive the cancellation among their terms."""
         return 192 + 16 * self.degree + 4 * max(c.height_bits() for c in self.polynomial.coeffs())
 
-    def embeddings(self) -> Iterator[tuple[flint.acb, flint.acb]]:
-        """The values of z and y. Use them within `flint.ctx.workprec(bits)`."""
-        order = self.base.order
-        for j in (j for j in range(1, order + 1) if gcd(j, order) == 1):
-            z = flint.acb(flint.fmpq(2 * j, order)).exp_pi_i()
-            own = flint.acb_poly([embedded(c, z, z) for c in by_power(self.polynomial, Y)])
-            roots = own.roots(tol=flint.arb(2) ** (-self.bits // 2), maxprec=8 * self.bits)
-            yield from ((z, y) for y in sorted(roots, key=root_place, reverse=True))
+    def embeddings(self) -> Iterator[tuple[flint.acb, flint.acb]]:  # TRANSITION
+        from welltempered.systems.embeddings import embeddings_of
+
+        return ((each.z, each.y) for each in embeddings_of(self, self.bits))
 
 
 def root_place(y: flint.acb) -> tuple[flint.arb, flint.arb]:
-    """Sorts by the real part, and then by the imaginary part."""
-    return (y.real.mid() * 2**30 + 0.5).mid().floor().mid(), y.imag.mid()
+    """The key that sorts complex numbers by the real part, and then by the imaginary part."""
+    return (y.real.mid() * GRID + 0.5).mid().floor().mid(), y.imag.mid()
 
 
 def embedded(a: Element, z: flint.acb, y: flint.acb) -> flint.acb:
     return sum((c * y ** int(powers[1]) * z ** int(powers[2]) for powers, c in a.terms()), flint.acb(0))
 
 
-value_field = lru_cache(maxsize=1 << 14)(ValueField)
+written_field = lru_cache(maxsize=1 << 14)(WrittenField)
+ValueField, value_field = WrittenField, written_field  # TRANSITION
 
 
 @lru_cache(maxsize=1 << 14)
 def search_key(order: int, polynomial: str, value: str) -> str | None:
     """The minimal polynomial of a value in characteristic 0, in x; None in a large field."""
-    field = value_field(order, polynomial)
+    field = written_field(order, polynomial)
     return key_text(field.minimal_polynomial(value)) if field.degree <= KEY_DEGREE else None
 
 

@@ -72,7 +72,7 @@ def _form(label: str) -> Newform | None:
 
 @lru_cache(maxsize=1 << 10)
 def _hecke_field(form: Newform) -> HeckeField:
-    return HeckeField(form.space.orbits[form.index])
+    return form.space.orbits[form.index].hecke_field
 
 
 def _form_factors(form: Newform, primes: Sequence[str], order: int) -> dict[str, Element]:
@@ -82,7 +82,7 @@ def _form_factors(form: Newform, primes: Sequence[str], order: int) -> dict[str,
     cheap = [l for l in primes if l in known or primes_estimate(space.family, [l]).seconds <= PRIME_SECONDS]
     operators, factors = operators_at(space.family, cheap), dict.fromkeys(cheap, ONE)
     for op, numerator in zip(operators, form.system(operators).numerators, strict=True):
-        value = _moved(str(shown.shown(numerator)), form, order)
+        value = _moved(shown.text(numerator), form, order)
         factors[op.prime] = factors[op.prime] + (-X) ** op.k * op.norm ** comb(op.k, 2) * value
     return factors
 
@@ -191,7 +191,7 @@ def _frobenius(rho: Representation) -> Frobenius | None:
     degrees = prod(ValueField(each, "y").degree for each in orders)
     if irrational[1:] or degrees != ValueField(order, "y").degree or (ring == "Z" and not is_rigid(summands)):
         return None
-    texts = (text_of(_moved(str(_hecke_field(form).polynomial), form, order)) for form in irrational)
+    texts = (text_of(_moved(_hecke_field(form).polynomial_text, form, order)) for form in irrational)
     own = ValueField(order, next(texts, "y"))
     is_derived = [bool(s.form) and _is_derived(s, ground) for s in summands]
     is_enlarged = any(_order(form) != order for form in irrational)
@@ -211,7 +211,7 @@ def _frobenius(rho: Representation) -> Frobenius | None:
     reals, polynomial = {}, own.generator if present else None
     for summand, part, derived in zip(summands, parts, is_derived, strict=True):
         if (form := summand.form and _form(summand.form)) and character_of(summand) == "1.1":
-            whole = ValueField(_order(form), str(_hecke_field(form).polynomial)).generator
+            whole = ValueField(_order(form), _hecke_field(form).polynomial_text).generator
             reals[summand.form] = _is_totally_real(_generated(own, _coefficients([part])) if derived else whole)
     if any(is_derived):
         polynomial = _generated(own, _coefficients(parts))

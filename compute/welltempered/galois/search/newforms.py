@@ -26,9 +26,11 @@ from welltempered.linalg.charpoly.multimodular import Residues
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.systems.cyclotomic import first_images, lift_numerators
+from welltempered.systems.elements import from_coordinates
 from welltempered.systems.factoring import Factor, irreducible_factors
+from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.krylov import in_powers, radical
-from welltempered.systems.systems import SystemOrbit, from_coordinates
+from welltempered.systems.systems import SystemOrbit
 
 DEFAULT_LIMIT = 1000
 EASY_SIZE, PARI_SIZE = 40, 150  # up to the first PARI is quick, and past the second it is not asked unless by name
@@ -105,6 +107,15 @@ class NewformSpace:
     def _factors(self) -> list[Factor]:
         return [f for f, _ in irreducible_factors(self._generator)]
 
+    @cached_property
+    def _fields(self) -> list[HeckeField]:
+        return [HeckeField(self.field, from_coordinates(f)) for f in self._factors]
+
+    @cached_property
+    def _family(self) -> Family:
+        eta, weight = self.character.representative, (self.weight - 2, 0) if self.weight > 2 else ()
+        return Family(2, str(eta.modulus), eta.label, "GL", highest_weight=weight)
+
     def _radius(self, indices: Sequence[int]) -> int:
         """Deligne's bound, generously."""
         return int(2 * max(indices) ** ((self.weight + 1) // 2))
@@ -129,9 +140,11 @@ class NewformSpace:
         if indices not in self._orbits:
             if missing := sorted(set(indices) - set(self._coefficients)):
                 self._lift(missing)
+            # An index comes twice for two primes above one, and each needs a column of its own.
+            columns = {Operator(str(n), indices[:at].count(n), "Tm"): n for at, n in enumerate(indices)}
             self._orbits[indices] = [
-                SystemOrbit(self.field, from_coordinates(f), tuple(self._coefficients[n][i] for n in indices))
-                for i, f in enumerate(self._factors)
+                SystemOrbit(self._family, field, {op: self._coefficients[n][i] for op, n in columns.items()})
+                for i, field in enumerate(self._fields)
             ]
         return self._orbits[indices]
 

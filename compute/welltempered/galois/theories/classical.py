@@ -35,10 +35,11 @@ from welltempered.newforms.grounds.table import ground_of
 from welltempered.newforms.occurrences import as_space
 from welltempered.newforms.spaces import newspace
 from welltempered.results import Match, Summand
+from welltempered.systems.elements import base_root
 from welltempered.systems.places import finite_place, large_places
 from welltempered.systems.polynomials import LocalFactor
 from welltempered.systems.ramanujan import is_totally_real, satisfies_ramanujan
-from welltempered.systems.systems import SystemOrbit, base_root
+from welltempered.systems.systems import SystemOrbit
 
 # Two sums that also agree at this many further primes are taken to be one representation.
 FURTHER_PRIMES = 25

@@ -12,8 +12,9 @@ from welltempered.arithmetic.characters import DirichletCharacter
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.family import Family
 from welltempered.galois.theory import Theory
+from welltempered.systems.elements import base_one
 from welltempered.systems.hecke_fields import REDUCED_DEGREE
-from welltempered.systems.systems import SystemOrbit, base_one
+from welltempered.systems.systems import SystemOrbit
 
 
 class Duals:

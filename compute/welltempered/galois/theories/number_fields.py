@@ -22,9 +22,10 @@ from welltempered.rings.number_fields.residues import IdealCharacter, unit_count
 from welltempered.rings.number_fields.ring import FieldRing
 from welltempered.rings.subgroups import block_sizes
 from welltempered.rings.table import ring_of
+from welltempered.systems.elements import base_root
 from welltempered.systems.places import finite_place, large_places
 from welltempered.systems.ramanujan import satisfies_ramanujan
-from welltempered.systems.systems import SystemOrbit, base_root
+from welltempered.systems.systems import SystemOrbit
 
 # Two sums that also agree at this many further primes are taken to be one representation.
 FURTHER_PRIMES = 25

@@ -1,0 +1,37 @@
+"""Elements of a base field, and polynomials in y over it, between PARI's objects and their coordinates."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+
+from welltempered.arithmetic.base_fields import BaseField
+from welltempered.arithmetic.pari import Gen, pari
+
+Trace = tuple[Fraction, ...]  # an element of the base field, by its coordinates in 1, z, z^2, ...
+
+
+@cache
+def base_one(field: BaseField) -> Gen:
+    """The 1 of the base field. Multiplying by it turns a polynomial in z into an element."""
+    gp = pari()
+    one = gp.Mod(1, field.characteristic) if field.characteristic else gp(1)
+    return one if field.degree == 1 else gp.Mod(one, gp.Polrev(field.modulus, "z") * one)
+
+
+def base_root(field: BaseField, exponent: int = 1) -> Gen:
+    """z^exponent, as a reduced polynomial in z."""
+    z = -field.modulus[0] if field.degree == 1 else pari()("z")
+    return ((z * base_one(field)) ** (exponent % field.order)).liftall()
+
+
+def from_coordinates(coefficients: Iterable[Sequence[int | Fraction]]) -> Gen:
+    """A polynomial in y from its coefficients, constant first, each by its coordinates."""
+    gp = pari()
+    elements = [gp.Polrev([gp(a.numerator) / a.denominator for a in c], "z") for c in coefficients]
+    return gp.Polrev(elements, "y").simplify()
+
+
+def coordinates(element: Gen, field: BaseField) -> Trace:
+    """The coordinates of a reduced polynomial in z."""
+    numbers = (pari().polcoef(element, j, "z").simplify() for j in range(field.degree))
+    return tuple(Fraction(int(a.numerator()), int(a.denominator())) for a in numbers)

@@ -1,0 +1,51 @@
+"""The complex embeddings of a Hecke field, in the one order that numbers them. It needs only FLINT."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import gcd
+
+import flint
+
+from welltempered.systems.written import WrittenField, Y, by_power, embedded, in_one_variable, quotient, root_place
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """A complex embedding, by the values of z and of the y in which the field's numbers are written.
+
+    Embeddings are numbered from 1: by z = exp(2 pi i j / order) for increasing j, and then by y from the largest
+    real part down, and from the largest imaginary part down.
+    """
+
+    number: int
+    z: flint.acb
+    y: flint.acb
+    bits: int  # the precision at which to compute with them
+
+    def of_text(self, text: str) -> flint.acb:
+        """The value of a number as it is written."""
+        top, bottom = quotient(text)
+        with flint.ctx.workprec(self.bits):
+            return embedded(top, self.z, self.y) / embedded(bottom, self.z, self.y)
+
+
+def _roots(field: WrittenField, z: flint.acb, bits: int) -> list[flint.acb]:
+    """The roots of the field's polynomial at one value of z."""
+    if field.polynomial.degrees()[2] <= 0:
+        return [root for root, _ in in_one_variable(field.polynomial).complex_roots()]
+    own = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
+    return list(own.roots(tol=flint.arb(2) ** (-bits // 2), maxprec=8 * bits))
+
+
+def embeddings_of(field: WrittenField, bits: int) -> Iterator[Embedding]:
+    """All the embeddings in their order. Those of one value of z are found only when the first of them is asked for."""
+    order, number = field.base.order, 0
+    for j in range(1, order + 1):
+        if gcd(j, order) > 1:
+            continue
+        with flint.ctx.workprec(bits):
+            z = flint.acb(flint.fmpq(2 * j, order)).exp_pi_i()
+            roots = sorted(_roots(field, z, bits), key=root_place, reverse=True)
+        for y in roots:
+            number += 1
+            yield Embedding(number, z, y, bits)
