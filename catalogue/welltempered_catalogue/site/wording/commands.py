@@ -1,101 +1,230 @@
-"""The command lines that compute an entry again."""
+"""The command lines that pages offer. Each is read as the program would read it, so none is offered that it refuses."""
 
 import shlex
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Literal
 
 from welltempered.display.words import classical_weights
+from welltempered.errors import ComputationError, RequestError, TooLargeError
 from welltempered.family import Family, Operator
 from welltempered.rings.table import kind_of
 from welltempered_catalogue.site import arithmetic
 
-_FLAGS = {"T": "--primes", "U": "--u-primes", "Tm": "--tm", "diamond": "--diamond"}
+Program = Literal["hecke", "forms", "complex", "fill"]
+Flag = tuple[str, str | None]  # such as ("--rank", "3"), or ("--forms", None) for one that takes no value
+
+_OPERATOR_FLAGS = {"T": "--primes", "U": "--u-primes", "Tm": "--tm", "diamond": "--diamond"}
+_FORMS: Flag = ("--forms", None)
+_LFUNCTION: Flag = ("--lfunction", None)
+_NO_LIMITS: tuple[Flag, ...] = (("--limit-time", "none"), ("--limit-memory", "none"))
+# What to try, in turn, where the default primes are past the limits. They are ranges, so that they mean norms.
+_FEWER_PRIMES = ("2-5", "2-3", "2-2", "none")
 
 
-def _listed(values: Iterable[object]) -> str:
-    return _joined(dict.fromkeys(values))
+@dataclass(frozen=True)
+class Offer:
+    """A command line that the program accepts, or else the reason why it refuses every line that was tried."""
+
+    line: str | None
+    refusal: str | None = None
 
 
-def _ring(name: str) -> str:
-    """Matrices and generators depend on the polynomial of a field, so the stored one is kept."""
-    is_standard = not kind_of(name).levels_are_ideals or arithmetic.standard_name(name) == name
-    return name if is_standard else f"{name} verbatim"
+@dataclass(frozen=True)
+class Command:
+    """One call of `welltempered`."""
+
+    program: Program
+    flags: tuple[Flag, ...]
+    label: str | None = None  # of a form, in place of the flags that name it
+
+    @property
+    def line(self) -> str:
+        """The command as it is typed in a shell."""
+        subject = "catalogue.db" if self.program == "fill" else self.label
+        words = ["welltempered", self.program, subject, *(word for flag in self.flags for word in flag)]
+        return shlex.join(word for word in words if word is not None)
+
+    def with_flags(self, *flags: Flag) -> "Command":
+        """The same command with these flags at its end."""
+        return replace(self, flags=(*self.flags, *flags))
+
+    def keywords(self) -> dict[str, Any]:
+        """The flags as the library's keyword arguments."""
+        keywords: dict[str, Any] = {}
+        for flag, value in self.flags:
+            name = flag.removeprefix("--").replace("-", "_")
+            if name == "matrix":  # the one flag that may be repeated
+                keywords[name] = (*keywords.get(name, ()), value)
+            else:
+                keywords[name] = True if value is None else value
+        return keywords
 
 
-def _weight_flag(family: Family) -> dict[str, str]:
-    if (ks := classical_weights(family)) and not min(family.highest_weight, default=1):
-        return {"--weight": "/".join(map(str, ks))}
-    return {"--highest-weight": "/".join(map(_joined, family.weights)) if family.highest_weight else ""}
+def _check(command: Command, prime: str | None) -> None:
+    """Raises what the program would raise before it starts work."""
+    from welltempered.request.forms import parse_forms
+    from welltempered.request.parse import parse_complex, parse_request
+
+    keywords = command.keywords()
+    if command.program == "complex":
+        parse_complex(**keywords)
+    elif keywords.pop("forms", False) or command.program == "forms":
+        request = parse_forms(command.label, **keywords)
+        request.check_total()
+        # A request leaves out a prime of the level that is past its limits, and would then add nothing.
+        if prime is not None and prime not in next(request.tasks()).primes:
+            raise TooLargeError(f"the Euler factor at {prime} is past the limits of time and memory")
+    else:
+        parse_request(**keywords).check_total()
+
+
+@lru_cache(maxsize=1 << 12)
+def _refusal(command: Command, prime: str | None = None) -> RequestError | None:
+    """Why the program refuses this command, or would leave out this prime. None if it does neither."""
+    try:
+        arithmetic.with_pari(_check, command, prime)
+    except RequestError as error:
+        return error.with_traceback(None)
+    except ComputationError:  # PARI has not started, so there is no way to tell
+        return None
+    return None
+
+
+def _first_accepted(commands: Iterable[Command], prime: str | None = None) -> Offer:
+    """The first of these commands that the program accepts, or else its reason for refusing the last."""
+    refusal = None
+    for command in commands:
+        if (refusal := _refusal(command, prime)) is None:
+            return Offer(command.line)
+    # What follows the semicolon is advice on flags, for someone who has typed the command.
+    return Offer(None, str(refusal).partition("; ")[0])
+
+
+def _with_primes_that_fit(command: Command) -> Offer:
+    return _first_accepted([command, *(command.with_flags(("--primes", primes)) for primes in _FEWER_PRIMES)])
+
+
+def _again(command: Command) -> str:
+    """The line for work that has been done once. Where that was past the default limits, the line lifts them."""
+    if isinstance(_refusal(command), TooLargeError):
+        return command.with_flags(*_NO_LIMITS).line
+    return command.line
 
 
 def _joined(values: Iterable[object]) -> str:
     return ",".join(map(str, values))
 
 
-def family_flags(family: Family) -> list[str]:
-    """Those that differ from the defaults."""
-    wanted = {
-        "--rank": str(family.rank),
-        "--ring": family.ring != "Z" and _ring(family.ring),
-        "--group": family.group != kind_of(family.ring).default_group and family.group,
-        "--subgroup": family.subgroup != "gamma0" and family.subgroup,
-        "--level": family.level,
-        "--character": family.character != f"{family.level}.1" and family.character,
-        **_weight_flag(family),
-        "--over": family.over != "Q" and family.over,
-    }
-    return [word for flag, value in wanted.items() if value for word in (flag, value)]
+def _ring_flags(ring: str) -> list[Flag]:
+    """Matrices and generators depend on the polynomial of a field, so the stored one is kept."""
+    if Family.is_z(ring):
+        return []
+    is_standard = not kind_of(ring).levels_are_ideals or arithmetic.standard_name(ring) == ring
+    return [("--ring", ring if is_standard else f"{ring} verbatim")]
 
 
-def _operator_flags(operators: Sequence[Operator], top: int) -> list[str]:
-    words = [] if operators else ["--primes", "none"]
-    for kind, flag in _FLAGS.items():
-        if primes := _listed(operator.prime for operator in operators if operator.kind == kind):
-            words += [flag, primes]
-    if 0 < len(ks := sorted({operator.k for operator in operators if operator.kind in ("T", "U")})) < top:
-        words += ["--k", _listed(ks)]
-    return words + [word for op in operators if op.kind == "matrix" for word in ("--matrix", f"diag({op.prime})")]
+def _weight_flags(family: Family) -> list[Flag]:
+    if not family.highest_weight:
+        return []
+    if (ks := classical_weights(family)) and min(family.highest_weight) == 0:
+        return [("--weight", "/".join(map(str, ks)))]
+    return [("--highest-weight", "/".join(map(_joined, family.weights)))]
 
 
-def space_command(family: Family, degree: int, operators: Sequence[Operator], method: str) -> str:
-    top = arithmetic.scalar_k(family.ring, family.rank)
-    words = [*family_flags(family), "--degree", str(degree), *_operator_flags(operators, top)]
-    return shlex.join(["welltempered", "hecke", *words, *["--method", method] * (method == "zigzag")])
+def family_flags(family: Family) -> tuple[Flag, ...]:
+    """The flags that name a family, without those that have their default values."""
+    flags: list[Flag] = [("--rank", str(family.rank)), *_ring_flags(family.ring)]
+    if family.group != kind_of(family.ring).default_group:
+        flags.append(("--group", family.group))
+    if family.subgroup != "gamma0":
+        flags.append(("--subgroup", family.subgroup))
+    flags.append(("--level", family.level))
+    if family.character != f"{family.level}.1":
+        flags.append(("--character", family.character))
+    flags += _weight_flags(family)
+    if family.over != "Q":
+        flags.append(("--over", family.over))
+    return tuple(flags)
 
 
-def fill_command(family: Family, degree: int) -> str:
-    return shlex.join(["welltempered", "fill", "catalogue.db", *family_flags(family), "--degree", str(degree)])
-
-
-def _form_flags(family: Family) -> list[str]:
+def _form_flags(family: Family) -> tuple[Flag, ...]:
+    """The flags that name the forms of a family, which take no group."""
     return family_flags(replace(family, group=kind_of(family.ring).default_group))
 
 
-def forms_command(family: Family) -> str:
-    return shlex.join(["welltempered", "forms", *_form_flags(family)])
+def _operator_flags(operators: Sequence[Operator], scalar_k: int) -> list[Flag]:
+    if not operators:
+        return [("--primes", "none")]
+    flags: list[Flag] = []
+    for kind, flag in _OPERATOR_FLAGS.items():
+        if primes := dict.fromkeys(operator.prime for operator in operators if operator.kind == kind):
+            flags.append((flag, _joined(primes)))
+    ks = sorted({operator.k for operator in operators if operator.kind in ("T", "U")})
+    if 0 < len(ks) < scalar_k:
+        flags.append(("--k", _joined(ks)))
+    return flags + [("--matrix", f"diag({operator.prime})") for operator in operators if operator.kind == "matrix"]
 
 
-def forms_fill_command(family: Family, lfunction: bool = False) -> str:
-    return shlex.join(
-        ["welltempered", "fill", "catalogue.db", "--forms", *_form_flags(family), *["--lfunction"] * lfunction]
-    )
+# What is stored, computed again
+
+
+def space_command(family: Family, degree: int, operators: Sequence[Operator], method: str) -> str:
+    """The line that computes a stored space again, with these operators."""
+    operator_flags = _operator_flags(operators, arithmetic.scalar_k(family.ring, family.rank))
+    command = Command("hecke", (*family_flags(family), ("--degree", str(degree)), *operator_flags))
+    return _again(command.with_flags(("--method", method)) if method == "zigzag" else command)
+
+
+def newspace_command(family: Family) -> str:
+    """The line that computes a stored newspace again, with as many of the default primes as fit the limits."""
+    command = Command("forms", _form_flags(family))
+    return _with_primes_that_fit(command).line or _again(command.with_flags(("--primes", "none")))
 
 
 def form_command(row: Any, last: int | None) -> str:
-    """`last` is the norm of its last prime."""
-    primes = ["--primes", f"2-{last}" if last else "none"]
-    return shlex.join(["welltempered", "forms", row["label"], *primes, *["--lfunction"] * bool(row["conductor"])])
+    """The line that computes a row of `forms` again, at the primes up to the norm `last`."""
+    command = Command("forms", (("--primes", f"2-{last}" if last else "none"),), row["label"])
+    return _again(command.with_flags(_LFUNCTION) if row["conductor"] else command)
 
 
 def complex_command(row: Any) -> str:
-    words = [
-        "welltempered",
-        "complex",
-        "--rank",
-        str(row["rank"]),
-        *["--ring", _ring(row["ring"])] * (row["ring"] != "Z"),
-    ]
+    """The line that computes a row of `complexes` again."""
+    command = Command("complex", (("--rank", str(row["rank"])), *_ring_flags(row["ring"])))
     if row["k"]:
-        return shlex.join([*words, "--prime", row["prime"], "--k", str(row["k"])])
-    return shlex.join([*words, "--matrix", f"diag({row['prime']})"])
+        return _again(command.with_flags(("--prime", row["prime"]), ("--k", str(row["k"]))))
+    return _again(command.with_flags(("--matrix", f"diag({row['prime']})")))
+
+
+# What is not stored
+
+
+def to_add_space(family: Family, degree: int | None = None) -> Offer:
+    """The fill that adds a space, or without a degree the whole family."""
+    command = Command("fill", family_flags(family))
+    return _with_primes_that_fit(command if degree is None else command.with_flags(("--degree", str(degree))))
+
+
+def to_compute_forms(family: Family, label: str | None = None) -> Offer:
+    """The command that prints the forms of a family, or only the one with this label."""
+    return _with_primes_that_fit(Command("forms", (), label) if label else Command("forms", _form_flags(family)))
+
+
+def _forms_fill(family: Family) -> Command:
+    return Command("fill", (_FORMS, *_form_flags(family)))
+
+
+def to_add_forms(family: Family) -> Offer:
+    """The fill that adds the forms of a family."""
+    return _with_primes_that_fit(_forms_fill(family))
+
+
+def to_add_primes(family: Family, choices: Iterable[str], prime: str | None = None) -> Offer:
+    """The fill that gives stored forms the first of these lists of primes that fits the limits, and keeps `prime`."""
+    return _first_accepted((_forms_fill(family).with_flags(("--primes", primes)) for primes in choices), prime)
+
+
+def to_add_lfunctions(family: Family) -> Offer:
+    """The fill that gives stored forms their L-functions, with all the primes that those need."""
+    return _first_accepted([_forms_fill(family).with_flags(_LFUNCTION)])
