@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from welltempered.display.words import classical_weights
 from welltempered.errors import ComputationError, RequestError, TooLargeError
-from welltempered.family import Family, Operator
+from welltempered.family import Family, Operator, is_z
 from welltempered.rings.table import kind_of
 from welltempered_catalogue.site import arithmetic
 
@@ -119,7 +119,7 @@ def _joined(values: Iterable[object]) -> str:
 
 def _ring_flags(ring: str) -> list[Flag]:
     """Matrices and generators depend on the polynomial of a field, so the stored one is kept."""
-    if Family.is_z(ring):
+    if is_z(ring):
         return []
     is_standard = not kind_of(ring).levels_are_ideals or arithmetic.standard_name(ring) == ring
     return [("--ring", ring if is_standard else f"{ring} verbatim")]
@@ -228,3 +228,15 @@ def to_add_primes(family: Family, choices: Iterable[str], prime: str | None = No
 def to_add_lfunctions(family: Family) -> Offer:
     """The fill that gives stored forms their L-functions, with all the primes that those need."""
     return _first_accepted([_forms_fill(family).with_flags(_LFUNCTION)])
+
+
+def fill_command(family: Family, degree: int) -> str:
+    return Command("fill", (*family_flags(family), ("--degree", str(degree)))).line
+
+
+def forms_command(family: Family) -> str:
+    return Command("forms", _form_flags(family)).line
+
+
+def forms_fill_command(family: Family, lfunction: bool = False) -> str:
+    return (_forms_fill(family).with_flags(_LFUNCTION) if lfunction else _forms_fill(family)).line
