@@ -31,25 +31,40 @@ if TYPE_CHECKING:
 # Complexes are built side by side from this much time in all, and within this much memory.
 SIDE_BY_SIDE = Estimate(seconds=4, bytes=6e9)
 LARGE_POLYNOMIALS = 300  # the degree from which on they are found side by side
+LONG_ENTRIES = 4  # entries past a machine word make a polynomial as costly as one of so many times the degree
+
+
+def _shared_out(seconds: dict[ComplexKey, float], count: int) -> list[list[ComplexKey]]:
+    """The complexes in so many shares of about equal time: the dearest goes first, each to the lightest share."""
+    shares: list[list[ComplexKey]] = [[] for _ in range(count)]
+    for key in sorted(seconds, key=seconds.__getitem__, reverse=True):
+        min(shares, key=lambda share: sum(seconds[each] for each in share)).append(key)
+    return shares
+
+
+def _worth_building_side_by_side(task: Task) -> dict[ComplexKey, float]:
+    """The missing complexes that fit in memory together, with their seconds. Empty where all is quick."""
+    costs = {key: estimate_complex(key) for key in complexes_needed(task)}
+    if threads() == 1 or sum(cost.seconds for cost in costs.values()) < SIDE_BY_SIDE.seconds:
+        return {}
+    most_bytes = SIDE_BY_SIDE.bytes / threads()
+    return {key: cost.seconds for key, cost in costs.items() if cost.bytes < most_bytes and not is_prepared(key)}
 
 
 def _prepare_side_by_side(task: Task, module: HeckeModule) -> None:
     """Where several costly complexes are missing, each core builds some into the cache."""
-    costs = {key: estimate_complex(key) for key in complexes_needed(task)}
-    if threads() == 1 or sum(cost.seconds for cost in costs.values()) < SIDE_BY_SIDE.seconds:
+    missing = _worth_building_side_by_side(task)
+    if len(missing) < 2:
         return
-    keys = [key for key, cost in costs.items() if threads() * cost.bytes < SIDE_BY_SIDE.bytes and not is_prepared(key)]
-    if len(keys) < 2 or not (degrees := [space.degree for space in module.spaces(task.degrees) if space.dimension]):
+    degrees = [space.degree for space in module.spaces(task.degrees) if space.dimension]
+    if not degrees:
         return
-    shares: list[list[ComplexKey]] = [[] for _ in range(min(threads(), len(keys)))]
-    for key in sorted(keys, key=lambda key: -costs[key].seconds):
-        min(shares, key=lambda share: sum(costs[each].seconds for each in share)).append(key)
 
     def build(share: list[ComplexKey]) -> None:
         for key in share:
             prepare(key, degrees)
 
-    list(in_processes(build, shares))
+    list(in_processes(build, _shared_out(missing, min(threads(), len(missing)))))
 
 
 @reporting_memory()
@@ -76,14 +91,13 @@ def _split(space: SpaceResult, galois: bool) -> Split | None:
 
 @reporting_memory()
 def describe(space: SpaceResult, galois: bool) -> SpaceResult:
-    """Adds the characteristic polynomials, and with `galois` the split, the eigenspaces and their names."""
+    """The space with its characteristic polynomials, and with `galois` its split, eigenspaces and their names."""
 
     def polynomial(each: OperatorResult) -> str:
         return each.charpoly or charpoly(on_free_part(each.matrix, space.dimension))
 
-    # Entries past a machine word make a polynomial as costly as one of four times the degree.
     is_long = any(each.matrix.is_long for each in space.operators)
-    size = space.dimension * space.field.degree * (4 if is_long else 1)
+    size = space.dimension * space.field.degree * (LONG_ENTRIES if is_long else 1)
     is_large = not space.family.characteristic and size >= LARGE_POLYNOMIALS
     texts = (in_processes if is_large else map)(polynomial, space.operators)
     operators = tuple(replace(each, charpoly=text) for each, text in zip(space.operators, texts, strict=True))
@@ -98,6 +112,7 @@ def describe(space: SpaceResult, galois: bool) -> SpaceResult:
 
 
 def compute(task: Task) -> list[SpaceResult]:
+    """The spaces of a task, one for each degree, with all that it asks for."""
     return [describe(space, task.galois) for space in compute_matrices(task)]
 
 
@@ -142,7 +157,7 @@ def is_prepared(key: ComplexKey) -> bool:
 
 @reporting_memory()
 def describe_complex(key: ComplexKey) -> ComplexResult:
-    """For an operator with several double cosets or classes, the disjoint union of their complexes."""
+    """The cells and temperaments of an operator's complex, or of the union of those of its cosets and classes."""
     parts = _correspondences(key)
     complexes, lattice = [each.complex() for each in parts], parts[0].lattice
     firsts = (complex_ for each, complex_ in zip(parts, complexes, strict=True) if each.lattice is lattice)

@@ -32,20 +32,25 @@ def _families(flags: dict[str, object]) -> Iterator[list[SpaceResult]]:
             yield spaces
 
 
+def _is_zero(space: SpaceResult) -> bool:
+    return not space.dimension and not space.torsion
+
+
 def _fitted(spaces: list[SpaceResult], matrices: bool, width: int) -> Iterator[str]:
-    """A matrix keeps its rows whole."""
+    """The lines of one family for a terminal of this width. A matrix keeps its rows whole."""
     from welltempered.display.spaces import family_blocks, space_blocks
 
     yield from fitted(family_blocks(spaces[0]), width)
     for place, space in enumerate(spaces):
-        if not place or any(each.dimension or each.torsion for each in (space, spaces[place - 1])):
+        # Zero spaces that follow one another need no line between them.
+        if place == 0 or not (_is_zero(space) and _is_zero(spaces[place - 1])):
             yield ""
         yield from fitted(space_blocks(space), width)
-        for each in (each for each in space.operators if matrices and each.matrix.size):
-            yield from fitted(
-                [Line([f"the matrix of {each.operator.label}"], 2, is_heading=True)], width, is_first=False
-            )
-            yield from table(each.matrix.entries(), indent=6)
+        for each in space.operators:
+            if matrices and each.matrix.size:
+                heading = Line([f"the matrix of {each.operator.label}"], 2, is_heading=True)
+                yield from fitted([heading], width, is_first=False)
+                yield from table(each.matrix.entries(), indent=6)
 
 
 @click.command("hecke", help=COMMANDS["hecke"])
@@ -54,6 +59,7 @@ def _fitted(spaces: list[SpaceResult], matrices: bool, width: int) -> Iterator[s
 @PRETTY
 @AS_JSON
 def command(matrices: bool, pretty: bool | None, as_json: bool, **flags: object) -> None:
+    """Prints the spaces that the flags name: as JSON, fitted to a terminal, or as plain lines."""
     width = width_for(pretty)
     with stopping_at_once():
         if as_json:
@@ -62,4 +68,6 @@ def command(matrices: bool, pretty: bool | None, as_json: bool, **flags: object)
         else:
             for number, spaces in enumerate(_families(flags)):
                 lines = _fitted(spaces, matrices, width) if width else family_lines(spaces, matrices)
-                click.echo("\n" * bool(number) + "\n".join(lines))
+                if number > 0:
+                    click.echo()
+                click.echo("\n".join(lines))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from welltempered.display.words import group_text, listed, notation_text, size_text, subgroup_text
+from welltempered.arithmetic.labels import Character
+from welltempered.display.words import coefficients_text, group_text, listed, notation_text, size_text, subgroup_text
 from welltempered.family import Family
 from welltempered.results import ComplexResult, EigenspaceResult, Match, Notation, SpaceResult
 
@@ -10,7 +11,7 @@ _WIDEST = 40
 
 
 def table(rows: Sequence[Sequence[object]], indent: int = 2) -> Iterator[str]:
-    """Aligned columns. A long entry is printed whole, and does not widen its column."""
+    """The rows as lines with aligned columns. A long entry is printed whole, and does not widen its column."""
     texts = [[str(entry) for entry in row] for row in rows]
     widths = [max((len(t) for t in column if len(t) <= _WIDEST), default=0) for column in zip(*texts, strict=True)]
     for row in texts:
@@ -18,18 +19,18 @@ def table(rows: Sequence[Sequence[object]], indent: int = 2) -> Iterator[str]:
 
 
 def notation_lines(notation: Notation | None) -> Iterator[str]:
+    """The line that defines w and the ideals, over a number field."""
     if notation is not None:
         yield f"  {notation_text(notation)}"
 
 
 def _heading(family: Family, field: str) -> str:
     parts = [f"{subgroup_text(family)} in {group_text(family.group, family.rank, family.ring)}"]
-    if family.character != f"{family.level}.1":
+    if not Character(family.character).is_trivial:
         parts.append(f"character {family.character}")
     if family.highest_weight:
         parts.append("highest weight " + "; ".join(f"({listed(each)})" for each in family.weights))
-    over = {"Z": "Z", "ZS": "Z with the primes of the stabilisers inverted"}.get(family.over, field)
-    return f"{family.label}: {listed(parts)}, over {over}"
+    return f"{family.label}: {listed(parts)}, over {coefficients_text(family, field)}"
 
 
 def _match_lines(match: Match) -> Iterator[str]:
@@ -56,11 +57,21 @@ def _eigenspace_lines(eigenspace: EigenspaceResult) -> Iterator[str]:
         yield from (f"      {line}" for line in _match_lines(eigenspace.match))
     values: dict[str, list[str]] = {}
     for operator, value in eigenspace.eigenvalues:
-        values.setdefault(operator.prime if operator.kind == "T" else operator.label, []).append(
-            f"{operator.label} = {value}"
-        )
+        row = operator.prime if operator.kind == "T" else operator.label
+        values.setdefault(row, []).append(f"{operator.label} = {value}")
     factored = {each.prime: each.factored for each in eigenspace.hecke_polynomials}
     yield from table([[listed(each), factored.get(prime, "")] for prime, each in values.items()], indent=6)
+
+
+def _operator_lines(space: SpaceResult, matrices: bool) -> Iterator[str]:
+    shown = [each for each in space.operators if each.matrix.size]
+    part = "  (on the free part)" if space.torsion else ""
+    rows = [[each.operator.label, each.charpoly + part if space.dimension else ""] for each in shown]
+    for each, line in zip(shown, table(rows, indent=4), strict=True):
+        if space.dimension or matrices:
+            yield line
+        if matrices:
+            yield from table(each.matrix.entries(), indent=8)
 
 
 def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]:
@@ -69,19 +80,18 @@ def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]
     yield from notation_lines(spaces[0].notation)
     for space in spaces:
         yield f"  H^{space.degree}: {size_text(space)}, {space.status}" + (f" ({space.note})" if space.note else "")
-        shown = [each for each in space.operators if each.matrix.size]
-        part = "  (on the free part)" if space.torsion else ""
-        rows = [[each.operator.label, each.charpoly + part if space.dimension else ""] for each in shown]
-        for each, line in zip(shown, table(rows, indent=4), strict=True):
-            if space.dimension or matrices:
-                yield line
-            if matrices:
-                yield from table(each.matrix.entries(), indent=8)
+        yield from _operator_lines(space, matrices)
         for eigenspace in space.eigenspaces:
             yield from _eigenspace_lines(eigenspace)
 
 
+def _vector_text(vector: Sequence[int], is_in_sublattice: bool) -> str:
+    text = f"({','.join(map(str, vector))})"
+    return f"{text}*" if is_in_sublattice else text
+
+
 def complex_lines(result: ComplexResult, cells: bool) -> Iterator[str]:
+    """A well-tempered complex with its critical temperaments, and with `cells` each orbit of cells."""
     group = group_text("GL", result.rank, result.ring)
     yield f"{result.label}: the well-tempered complex of {result.operator.label} for {group}"
     yield from notation_lines(result.notation)
@@ -93,7 +103,7 @@ def complex_lines(result: ComplexResult, cells: bool) -> Iterator[str]:
         rows: list[list[object]] = [["cell", "dimension", "u", "stabiliser", "minimal vectors (* in the sublattice)"]]
         for number, cell in enumerate(result.cells):
             marked = zip(cell.minimal_vectors, cell.in_sublattice, strict=True)
-            vectors = " ".join(f"({','.join(map(str, vector))})" + "*" * inside for vector, inside in marked)
+            vectors = " ".join(_vector_text(vector, is_inside) for vector, is_inside in marked)
             interval = cell.u_low if cell.u_low == cell.u_high else f"{cell.u_low} to {cell.u_high}"
             rows.append([number, cell.dimension, interval, cell.stabiliser_order, vectors])
         yield ""

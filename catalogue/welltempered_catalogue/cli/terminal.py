@@ -14,6 +14,9 @@ from welltempered.errors import TooLargeError
 from welltempered.runtime import collecting_remarks, listening
 
 MOST_REMARKS = 10
+# Seconds before the first line of progress, and between later ones.
+TERMINAL_WAIT, TERMINAL_PERIOD = 0.5, 0.1
+LOG_WAIT, LOG_PERIOD = 2, 10
 
 
 class Progress:
@@ -22,7 +25,7 @@ class Progress:
     def __init__(self) -> None:
         self.redraws = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self.start = time.monotonic()
-        self.due = self.start + (0.5 if self.redraws else 2)
+        self.due = self.start + (TERMINAL_WAIT if self.redraws else LOG_WAIT)
         self.drawn = False
         self.subject = ""
 
@@ -30,7 +33,7 @@ class Progress:
         now = time.monotonic()
         if now < self.due:
             return
-        self.due = now + (0.1 if self.redraws else 10)
+        self.due = now + (TERMINAL_PERIOD if self.redraws else LOG_PERIOD)
         minutes, seconds = divmod(int(now - self.start), 60)
         subject = self.subject and f"{self.subject}, "
         line = f"[{minutes}:{seconds:02}] {subject}{stage}: {done:,}" + ("" if total is None else f" of {total:,}")
@@ -43,6 +46,7 @@ class Progress:
             self._write(line + "\n")
 
     def clear(self) -> None:
+        """Wipes the line from a terminal, so that results can be printed."""
         if self.drawn:
             self._write("\r\x1b[K")
 
@@ -55,6 +59,7 @@ class Progress:
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
+    """Shows on standard error the progress that the work inside reports."""
     progress = Progress()
     try:
         with listening(progress):

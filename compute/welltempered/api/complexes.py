@@ -35,6 +35,7 @@ class RefinedCell:
 
 
 def count_by_dimension(cells: Iterable[RefinedCell]) -> tuple[int, ...]:
+    """How many of these cells there are in each dimension, from 0."""
     counts = Counter(cell.dimension for cell in cells)
     return tuple(counts[dimension] for dimension in range(max(counts, default=-1) + 1))
 
@@ -73,8 +74,10 @@ class WellTemperedComplex:
         found = []
         for cell in self.cells:
             low, high = real_number(cell.u_low), real_number(cell.u_high)
-            if low == at == high or low < at < high:
-                found.append(RefinedCell(cell.dimension - (low < high), at, at, cell))
+            if low == at == high:
+                found.append(RefinedCell(cell.dimension, at, at, cell))
+            elif low < at < high:
+                found.append(RefinedCell(cell.dimension - 1, at, at, cell))
         return sorted(found, key=lambda piece: piece.dimension)
 
     def fibre_orbits(self, u: Real | int | str) -> tuple[int, ...]:
@@ -89,12 +92,12 @@ class WellTemperedComplex:
         return pandas.DataFrame([[getattr(cell, name) for name in columns] for cell in self.cells], columns=columns)
 
     def as_dict(self, cells: bool = False) -> Document:
-        """What `welltempered complex --json` prints."""
+        """The dictionary that `welltempered complex --json` prints."""
         return complex_document(self.result, cells)
 
 
 def parse_temperament(u: object) -> Real:
-    """A value of u, such as `1/2` or `0.4`."""
+    """The exact value of u that a user means by a number or a text, such as `1/2` or `0.4`."""
     if isinstance(u, RealRoot):
         return u
     text = plain(str(u)).replace(" ", "").replace("⁄", "/")

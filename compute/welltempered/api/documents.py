@@ -13,7 +13,9 @@ from welltempered.results import (
     FormResult,
     NewspaceResult,
     Notation,
+    SatoTate,
     SpaceResult,
+    with_embedding_numbers,
 )
 
 Document = dict[str, Any]
@@ -30,7 +32,7 @@ def _notation(notation: Notation | None) -> Document:
 
 
 def eigenspace_document(eigenspace: EigenspaceResult) -> Document:
-    """`summands` are those of the first representation that fits; `match` lists all that do."""
+    """The JSON of an eigenspace. `summands` are those of the first representation that fits; `match` lists all."""
     document = asdict(eigenspace)
     document["eigenvalues"] = [{**_operator(operator), "value": value} for operator, value in eigenspace.eigenvalues]
     for polynomial in document["hecke_polynomials"]:
@@ -43,6 +45,7 @@ def eigenspace_document(eigenspace: EigenspaceResult) -> Document:
 
 
 def space_document(space: SpaceResult, matrices: bool = False) -> Document:
+    """The JSON of a space, with the entries of its matrices if they are asked for."""
     return {
         "label": space.label,
         **{field.name: getattr(space.family, field.name) for field in fields(Family)},
@@ -69,6 +72,7 @@ def space_document(space: SpaceResult, matrices: bool = False) -> Document:
 
 
 def complex_document(result: ComplexResult, cells: bool = False) -> Document:
+    """The JSON of a well-tempered complex, with its cells if they are asked for."""
     return {
         "label": result.label,
         "ring": result.ring,
@@ -89,12 +93,16 @@ def complex_document(result: ComplexResult, cells: bool = False) -> Document:
 _NAMING = ("ring", "rank", "level", "character", "highest_weight")
 
 
+def _sato_tate(found: SatoTate) -> Document:
+    """The traces are for pictures, and follow from the eigenvalues: only their number is given."""
+    return {"moments": found.moments, "group": found.group, "expected": found.expected, "prime_count": len(found.traces)}
+
+
 def form_document(form: FormResult) -> Document:
-    """What was not asked for, or cannot be told from the primes, is null."""
+    """The JSON of a form. What was not asked for, or cannot be told from the primes, is null."""
     facts = asdict(form.facts) if form.facts else dict.fromkeys(field.name for field in fields(FormFacts))
     facts["primes_compared"] = facts.pop("primes")
     del facts["invariants"]
-    distribution = form.sato_tate and {key: v for key, v in asdict(form.sato_tate).items() if key != "traces"}
     return {
         "label": form.label,
         **{name: getattr(form.family, name) for name in _NAMING},
@@ -104,14 +112,14 @@ def form_document(form: FormResult) -> Document:
         **facts,
         "eigenvalues": [{"prime": op.prime, "k": op.k, "value": value} for op, value in form.eigenvalues],
         "bad_factors": [{"prime": prime, "polynomial": text} for prime, text in form.bad_factors],
-        "sato_tate": distribution,
+        "sato_tate": form.sato_tate and _sato_tate(form.sato_tate),
         "lfunction": form.lfunction_shape and asdict(form.lfunction_shape),
-        "lfunctions": [asdict(each) for each in form.lfunctions],
+        "lfunctions": [asdict(each) for each in with_embedding_numbers(form.lfunctions)],
     }
 
 
 def forms_document(spaces: Sequence[NewspaceResult], twists: Iterable[tuple[str, str, str]] = ()) -> Document:
-    """`twists` are triples of a form, its twist and the character."""
+    """The JSON of some newspaces and their forms. `twists` are triples of a form, its twist and the character."""
     by_form = defaultdict(list)
     for form, twist, character in twists:
         by_form[form].append({"form": twist, "character": character})

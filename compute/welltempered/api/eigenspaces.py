@@ -45,6 +45,7 @@ class Eigenspace:
 
     @property
     def field_polynomial(self) -> "sympy.Poly":
+        """The minimal polynomial of y over the base field."""
         from welltempered.api import symbolic
 
         return symbolic.polynomial(self.result.field_polynomial, symbolic.y, self._characteristic)
@@ -59,7 +60,7 @@ class Eigenspace:
         return symbolic.expression(values[operator])
 
     def hecke_polynomial(self, prime: object) -> "sympy.Poly":
-        """The sum over k of (-1)^k l^(k(k-1)/2) a(l,k) X^k."""
+        """The Hecke polynomial at a prime l: the sum over k of (-1)^k l^(k(k-1)/2) a(l,k) X^k."""
         from welltempered.api import symbolic
 
         label = self.space.operator(prime).prime
@@ -71,4 +72,5 @@ class Eigenspace:
         )
 
     def as_dict(self) -> Document:
+        """The dictionary that `welltempered hecke --json` prints for this eigenspace."""
         return eigenspace_document(self.result)

@@ -63,7 +63,7 @@ class Form:
             self._results.values(), key=lambda form: (bool(form.lfunctions), len(form.primes)), default=self._bare
         )
         heading, *rest = forms.form_blocks(known, self._field)
-        hint = [Line(["Call frame() to see its eigenvalues."])] * (not known.primes)
+        hint = [] if known.primes else [Line(["Call frame() to see its eigenvalues."])]
         return notebook.html([heading, Line([forms.setting_text(self.family, self._field)]), *rest, *hint])
 
     def _row(self) -> dict[str, Cell]:
@@ -82,11 +82,13 @@ class Form:
 
     @property
     def field_polynomial(self) -> "sympy.Poly":
+        """The minimal polynomial of y over the field of the character."""
         from welltempered.api import symbolic
 
         return symbolic.polynomial(self._bare.field_polynomial, symbolic.y)
 
     def _at(self, prime: object) -> tuple[str, FormResult]:
+        """The label of one typed prime, and a result that has it."""
         primes = self._request.with_primes(prime).primes or ()
         if len(primes) != 1:
             raise RequestError(f"this names {len(primes)} primes: give exactly one")
@@ -97,7 +99,7 @@ class Form:
         return primes[0], result
 
     def eigenvalue(self, prime: object, k: int = 1) -> "sympy.Expr":
-        """a(l,k), at a prime that does not divide the level."""
+        """The eigenvalue a(l,k), at a prime that does not divide the level."""
         from welltempered.api import symbolic
 
         label, result = self._at(prime)
@@ -117,14 +119,15 @@ class Form:
 
     @property
     def facts(self) -> FormFacts | None:
-        """Duality, lifts and Eisenstein primes. None without primes."""
+        """What the eigenvalues say of its duality, lifts and Eisenstein primes. None without primes."""
         return self.result(lfunction=False).facts
 
     def sato_tate(self, primes: object = None) -> SatoTate | None:
+        """The distribution of a(l,1) over some primes, under embedding 1. None without a good prime."""
         return self.result(primes, lfunction=False).sato_tate
 
     def lfunctions(self, primes: object = None) -> tuple[LFunction, ...]:
-        """One for each embedding. Without primes here or in `forms`, it takes as many as 8 digits need."""
+        """The L-function under each embedding. With no primes here or in `forms`, it takes those that 8 digits need."""
         result = self.result(primes, lfunction=True)
         if not result.lfunctions and result.lfunction_shape:
             needed = result.lfunction_shape.terms_needed
@@ -132,13 +135,13 @@ class Form:
         return result.lfunctions
 
     def frame(self, primes: object = None) -> "pandas.DataFrame":
-        """One row for each prime, with its eigenvalues and its Euler factor."""
+        """A frame with a row for each prime, which holds its eigenvalues and its Euler factor."""
         from welltempered.api.frames import form_frame
 
         return form_frame(self.result(primes, lfunction=False))
 
     def as_dict(self) -> Document:
-        """What `welltempered forms --json` prints for this form."""
+        """The dictionary that `welltempered forms --json` prints for this form."""
         return form_document(self.result())
 
 

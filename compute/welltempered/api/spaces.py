@@ -12,6 +12,7 @@ from welltempered.api.stopping import Stoppable, stoppably
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.coefficients.user_modules import own_module
 from welltempered.display.blocks import Cell, Line
+from welltempered.display.words import coefficient_ring, size_text
 from welltempered.engine import compute, compute_matrices, describe, is_prepared
 from welltempered.errors import RequestError
 from welltempered.family import Operator, Task
@@ -21,7 +22,7 @@ from welltempered.linalg.integral.abelian import on_free_part
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
 from welltempered.request.representations import with_representation
-from welltempered.results import OperatorResult, SpaceResult, Split
+from welltempered.results import OperatorResult, ProofStatus, SpaceResult, Split
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import cohomology_of, complexes_needed, estimate
 
@@ -29,10 +30,18 @@ if TYPE_CHECKING:
     import pandas
     import sympy
 
+# Of the eigenspaces and the Galois search, which the limits do not count. For each dimension of the space:
+SEARCH_SECONDS_PER_DIMENSION = 1e-3
+SEARCH_SECONDS_PER_LEVEL = 1e-4
+MOST_SEARCHED_LEVEL = 10**6
+
 
 def _search_seconds(task: Task, dimension: int) -> float:
-    """A guess for the eigenspaces and the Galois search, which the limits do not count."""
-    return task.galois * 1e-3 * dimension * (dimension + min(task.family.level_norm, 10**6) / 10)
+    """A guess at the time that the eigenspaces and their names take."""
+    if not task.galois:
+        return 0
+    level = min(task.family.level_norm, MOST_SEARCHED_LEVEL)
+    return dimension * (SEARCH_SECONDS_PER_DIMENSION * dimension + SEARCH_SECONDS_PER_LEVEL * level)
 
 
 def _without_matrices(space: SpaceResult) -> SpaceResult:
@@ -85,7 +94,7 @@ class Space:
         self._work = work or _work_on(request, task)
 
     def __repr__(self) -> str:
-        return f"<space {self.label} of dimension {self.dimension} over {self.field.name}>"
+        return f"<space {self.label} of dimension {self.dimension} over {coefficient_ring(self._bare)}>"
 
     def _repr_html_(self) -> str:
         """The most that has been computed. The default operators are computed for it only if that is quick."""
@@ -96,14 +105,13 @@ class Space:
             with suppress(RequestError):
                 seconds = self._seconds(self._operators({})) + _search_seconds(self._task, self.dimension)
                 known = self.result() if seconds <= SHOWING_SECONDS else known
-        hint = [Line(["Call eigenspaces() to see more."])] * bool(known.dimension and not known.operators)
+        hint = [Line(["Call eigenspaces() to see more."])] if known.dimension and not known.operators else []
         return notebook.html([*spaces.family_blocks(known), *spaces.space_blocks(known, with_values=False), *hint])
 
     def _row(self) -> dict[str, Cell]:
-        from welltempered.display.words import size_text
-
         size = size_text(self._bare).removeprefix("dimension ")
-        return {"space": self.label, "dimension or group": size, "over": self.field.name, "status": self.status}
+        over = coefficient_ring(self._bare)
+        return {"space": self.label, "dimension or group": size, "over": over, "status": self.status}
 
     @cached_property
     def _bare(self) -> SpaceResult:
@@ -130,21 +138,22 @@ class Space:
 
     @property
     def dimension(self) -> int:
-        """Over Z, the free rank."""
+        """The dimension over the base field. Over Z it is the free rank."""
         return self._bare.dimension
 
     @property
     def torsion(self) -> tuple[int, ...] | None:
-        """Over Z, the orders of the cyclic factors."""
+        """The orders of the finite cyclic factors over Z, and None over a field."""
         return self._bare.torsion
 
     @property
     def field(self) -> BaseField:
+        """The base field, in which the entries of the matrices lie."""
         return self._bare.field
 
     @property
-    def status(self) -> str:
-        """`proved` or `checked`."""
+    def status(self) -> ProofStatus:
+        """Whether the dimension is `proved`, or only `checked` modulo primes."""
         return self._bare.status
 
     @property
@@ -166,6 +175,7 @@ class Space:
         return self._with((self.operator(prime, k, **other),)).operators[0].matrix
 
     def hecke_matrix(self, prime: object = None, k: int | None = None, **other: object) -> "sympy.Matrix":
+        """The matrix of one operator, as sympy's."""
         from welltempered.api import symbolic
 
         return symbolic.matrix(self.exact_matrix(prime, k, **other))
@@ -195,11 +205,11 @@ class Space:
         return Listing(Eigenspace(self, each) for each in self.result(primes, **other).eigenspaces)
 
     def as_dict(self, matrices: bool = False) -> Document:
-        """What `welltempered hecke --json` prints for this space."""
+        """The dictionary that `welltempered hecke --json` prints for this space."""
         return space_document(self.result(), matrices)
 
     def frame(self, primes: object = None, **other: object) -> "pandas.DataFrame":
-        """One row for each eigenspace, with a column of eigenvalues for each operator."""
+        """A frame with a row for each eigenspace, and a column of eigenvalues for each operator."""
         from welltempered.api.frames import frame_of
 
         return frame_of([self.result(primes, **other)])

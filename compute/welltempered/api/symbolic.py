@@ -54,6 +54,7 @@ def polynomial(text: str, variable: sympy.Symbol, characteristic: int = 0) -> sy
 
 
 def matrix(exact: ExactMatrix) -> sympy.Matrix:
+    """An exact matrix as sympy's, with entries that are polynomials in z."""
     total = sympy.zeros(exact.size)
     for power, numerators in enumerate(exact.numerators):
         if numerators.any():

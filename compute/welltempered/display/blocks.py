@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Formula:
+    """A piece of mathematics, which a notebook typesets and a terminal prints as text."""
+
     text: str  # as PARI/GP writes it
     latex: str | None = None  # None where it follows from the text
 
@@ -18,6 +20,8 @@ Cell = str | Formula
 
 @dataclass(frozen=True)
 class Line:
+    """One line of words and formulas, indented by `depth` steps."""
+
     parts: Sequence[Cell]
     depth: int = 0
     is_heading: bool = False
@@ -28,6 +32,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of cells under their heads, indented by `depth` steps."""
+
     heads: Sequence[str]  # may be empty
     rows: Sequence[Sequence[Cell]]
     depth: int = 0
@@ -37,6 +43,6 @@ Block = Line | Table
 
 
 def table_of(heads: Sequence[str], rows: Sequence[Sequence[Cell]], depth: int = 0) -> Table:
-    """Without its empty columns."""
+    """The table of these rows, without the columns that are empty in all of them."""
     kept = [place for place in range(len(heads)) if any(str(row[place]) for row in rows)]
     return Table([heads[place] for place in kept], [[row[place] for place in kept] for row in rows], depth)

@@ -18,8 +18,19 @@ def _modular_factors(f: list[list[int]], field: BaseField) -> list[tuple[list[li
     return [([list(map(int, c.to_list())) for c in g.coeffs()], e) for g, e in found]
 
 
+def _factor_order(factor: list[list[int]]) -> tuple[int, list[int]]:
+    """By degree, and then by rising roots where the factors are linear."""
+    return len(factor), [-a for coefficient in factor for a in reversed(coefficient)]
+
+
+def _power_text(factor: list[list[int]], power: int, field: BaseField) -> str:
+    text = polynomial_text(list(map(field.text, factor)), "x")
+    base = text if text == "x" else f"({text})"
+    return f"{base}^{power}" if power > 1 else base
+
+
 def factored(text: str, field: BaseField, most_degree: int = MOST_DEGREE) -> str:
-    """One that is too large, or is not monic and integral, comes back as it is.
+    """A polynomial in x as a product. One that is too large, or is not monic and integral, comes back as it is.
 
     >>> factored("x^3 - 13*x^2 + 35*x + 49", BaseField()), factored("x^3 + x", BaseField(0, 4))
     ('(x + 1)*(x - 7)^2', '(x + z)*x*(x - z)')
@@ -34,6 +45,5 @@ def factored(text: str, field: BaseField, most_degree: int = MOST_DEGREE) -> str
     found = _modular_factors(f, field) if field.characteristic else factors(f, field)
     if sum(power for _, power in found) < 2:
         return text
-    found.sort(key=lambda pair: (len(pair[0]), [-a for c in pair[0] for a in reversed(c)]))
-    bases = [(polynomial_text(list(map(field.text, g)), "x"), power) for g, power in found]
-    return "*".join((base if base == "x" else f"({base})") + f"^{power}" * (power > 1) for base, power in bases)
+    found.sort(key=lambda pair: _factor_order(pair[0]))
+    return "*".join(_power_text(factor, power, field) for factor, power in found)

@@ -41,5 +41,6 @@ def _line(line: Line) -> Markup:
 
 
 def html(blocks: Iterable[Block]) -> str:
+    """The HTML of these lines and tables. A table is cut at `MOST_ROWS`, and says so."""
     shown = (_line(block) if isinstance(block, Line) else _table(block) for block in blocks)
     return str(Markup("").join(Markup('<div style="margin: 0.4em 0">{}</div>').format(each) for each in shown))

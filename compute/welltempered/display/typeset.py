@@ -10,6 +10,9 @@ from math_core import LatexError, LatexToMathML
 _CONVERTER = LatexToMathML(fancy_error=False)
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _LEAST_PIECE = 12  # characters of LaTeX
+# What a token adds to the depth of nesting.
+_BRACES = {"{": 1, "}": -1}
+_BRACKETS = {"(": 1, ")": -1}
 
 
 @lru_cache(maxsize=8192)
@@ -36,8 +39,8 @@ def factors(latex: str) -> Iterator[str]:
             yield piece
             piece = ""
         piece += token
-        braces += (token == "{") - (token == "}")
-        brackets += (token == "(") - (token == ")")
+        braces += _BRACES.get(token, 0)
+        brackets += _BRACKETS.get(token, 0)
         if token == r"\oplus" and is_outside:
             yield piece + " {}"  # the empty group keeps the sign's spacing
             piece = ""
@@ -45,12 +48,12 @@ def factors(latex: str) -> Iterator[str]:
 
 
 def pieces(latex: str) -> Iterator[str]:
-    """One factor, cut after its signs."""
+    """One factor of a formula, cut after its signs into pieces between which a line may end."""
     piece, depth = "", 0
     for token in _TOKEN.findall(latex):
         may_end = not depth and len(piece) >= _LEAST_PIECE and piece.rstrip()[-1:] not in ("(", "^", "_")
         piece += token
-        depth += (token == "{") - (token == "}")
+        depth += _BRACES.get(token, 0)
         if token in ("+", "-") and may_end:
             yield piece + " {}"
             piece = ""
@@ -82,7 +85,7 @@ def latex_of(text: str) -> str:
 
 
 def field_latex(name: str) -> str:
-    r"""A field by its name, or by a polynomial.
+    r"""A field in LaTeX, from its name or from its polynomial.
 
     >>> print(field_latex("Q(zeta_7)+"), field_latex("Q(sqrt(-11))"))
     \mathbb{Q}(\zeta_{7})^{+} \mathbb{Q}(\sqrt{-11})
@@ -103,7 +106,7 @@ def character_latex(text: str) -> str:
 
 
 def first_terms(latex: str) -> str:
-    """Of a long polynomial."""
+    """The first terms of a long polynomial in LaTeX, followed by dots."""
     ends = [sign.end() for sign in re.finditer(r" [-+] ", latex[:60])]
     return latex[: ends[-1] if ends else 0] + r"\cdots"
 
@@ -128,10 +131,12 @@ def with_characters(text: str) -> Markup:
 
 
 def matrix(rows: list[list[str]]) -> Markup:
+    """A matrix in MathML, from its entries as PARI/GP writes them."""
     body = r" \\ ".join(" & ".join(map(latex_of, row)) for row in rows)
     return math.__wrapped__(rf"\begin{{pmatrix}} {body} \end{{pmatrix}}")
 
 
 def sentence(note: str) -> str:
     """A stored remark, with a capital and a full stop."""
-    return note[:1].upper() + note[1:] + "." * (note[-1:] not in ("", "."))
+    text = note[:1].upper() + note[1:]
+    return text if not text or text.endswith(".") else f"{text}."

@@ -1,8 +1,10 @@
 """Groups, weights, fields, lifts and complex numbers in words."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from welltempered.family import Family
+from welltempered.arithmetic.labels import Character
+from welltempered.family import Family, is_z
 from welltempered.results import FormFacts, Lift, Notation, SpaceResult
 from welltempered.results import embedding_place as embedding_place
 
@@ -10,28 +12,51 @@ _SUBGROUPS = {"gamma0": "Gamma_0", "gamma1": "Gamma_1", "principal": "Gamma", "i
 
 
 def listed(items: Iterable[object]) -> str:
+    """The items, with commas between them."""
     return ", ".join(map(str, items))
 
 
 def group_text(group: str, rank: int, ring: str) -> str:
-    return f"{group}_{rank}(Z)" if ring == "Z" else f"{group}_{rank}(O), O a maximal order of {ring}"
+    """The name of GL_n or SL_n over a ring."""
+    return f"{group}_{rank}(Z)" if is_z(ring) else f"{group}_{rank}(O), O a maximal order of {ring}"
 
 
 def subgroup_text(family: Family) -> str:
+    """The name of the congruence subgroup with its level, such as Gamma_0(11)."""
     return f"{_SUBGROUPS.get(family.subgroup, family.subgroup + ' ')}({family.level})"
 
 
 def notation_text(notation: Notation) -> str:
+    """The line that defines w, and gives the generators of each ideal."""
     ideals = "".join(f"; {label} = ({generators})" for label, generators in notation.generators)
     return f"w is a root of {notation.polynomial}{ideals}"
 
 
+def coefficients_text(family: Family, field: str) -> str:
+    """What follows the word "over": the ring of coefficients, for `field` the name of the base field."""
+    if family.is_fast:
+        return "Z with the primes of the stabilisers inverted"
+    return "Z" if family.is_integral else field
+
+
+def coefficient_ring(space: SpaceResult) -> str:
+    """The short name of the ring of coefficients. S holds the primes of the stabilisers' orders."""
+    return "Z[1/S]" if space.family.is_fast else coefficients_text(space.family, space.field.name)
+
+
+def power_text(base: str, exponent: int) -> str:
+    """A power, with no exponent 1."""
+    return base if exponent == 1 else f"{base}^{exponent}"
+
+
 def size_text(space: SpaceResult) -> str:
+    """The dimension of a space over a field, and otherwise the module as a sum of cyclic ones."""
     if space.torsion is None:
         return f"dimension {space.dimension}"
-    free = ["Z" if space.dimension == 1 else f"Z^{space.dimension}"] if space.dimension else []
-    orders = {order: space.torsion.count(order) for order in space.torsion}
-    return " + ".join(free + [f"Z/{m}" if n == 1 else f"(Z/{m})^{n}" for m, n in orders.items()]) or "0"
+    summands = [power_text(coefficient_ring(space), space.dimension)] if space.dimension else []
+    for order, count in Counter(space.torsion).items():
+        summands.append(f"Z/{order}" if count == 1 else f"(Z/{order})^{count}")
+    return " + ".join(summands) or "0"
 
 
 def classical_weights(family: Family) -> list[int] | None:
@@ -41,6 +66,7 @@ def classical_weights(family: Family) -> list[int] | None:
 
 
 def is_algebra(ring: str) -> bool:
+    """Whether this is the name of a division algebra, and not of Z or a number field."""
     return ring.startswith(("(", "order")) or " disc" in ring
 
 
@@ -52,16 +78,21 @@ def weight_value(family: Family) -> str:
     """
     if (ks := classical_weights(family)) is None:
         return "; ".join(f"({listed(each)})" for each in family.weights)
+    classical = f"({listed(ks)})" if len(ks) > 1 else str(ks[0])
     power = min(family.highest_weight, default=0)
-    return (f"({listed(ks)})" if ks[1:] else str(ks[0])) + (", times det" + f"^{power}" * (power != 1)) * (power != 0)
+    return f"{classical}, times {power_text('det', power)}" if power else classical
 
 
 def weight_text(family: Family) -> str:
-    return f"{'highest ' * (classical_weights(family) is None)}weight {weight_value(family)}"
+    """The weight in words: the classical k where there is one, and otherwise the highest weight."""
+    name = "highest weight" if classical_weights(family) is None else "weight"
+    return f"{name} {weight_value(family)}"
 
 
 def lift_text(lift: Lift) -> str:
-    twist = f", twisted by chi_{lift.character}" if lift.character not in (None, "1.1") else ""
+    """What follows the words "seems to be", for a form with this lift."""
+    is_twisted = lift.character is not None and not Character(lift.character).is_trivial
+    twist = f", twisted by chi_{lift.character}" if is_twisted else ""
     return {
         "sym2": f"the symmetric square of {lift.form}{twist}" if lift.form else "a twist of a symmetric square",
         "sym3": f"the symmetric cube of {lift.form}{twist}",
@@ -72,6 +103,7 @@ def lift_text(lift: Lift) -> str:
 
 
 def duality_text(facts: FormFacts) -> str:
+    """Whether a form is its own dual, in words."""
     if facts.self_dual:
         return "self-dual"
     if facts.dual_twist:
@@ -80,12 +112,14 @@ def duality_text(facts: FormFacts) -> str:
 
 
 def decimal_text(number: float, places: int = 13) -> str:
+    """A number to at most so many places, with no final zeros and no sign before 0."""
     size = f"{abs(number):.{places}f}".rstrip("0").rstrip(".")
-    return "-" * (number < 0 and size != "0") + size
+    return f"-{size}" if number < 0 and size != "0" else size
 
 
 def complex_text(pair: Sequence[float], places: int = 13) -> str:
-    """
+    """A complex number in decimals, from its real and imaginary parts.
+
     >>> complex_text((0.5, -1.25)), complex_text((-1.0, 0.0)), complex_text((1e-9, 2.0), 6)
     ('0.5 - 1.25i', '-1', '2i')
     """
