@@ -95,7 +95,12 @@ _NAMING = ("ring", "rank", "level", "character", "highest_weight")
 
 def _sato_tate(found: SatoTate) -> Document:
     """The traces are for pictures, and follow from the eigenvalues: only their number is given."""
-    return {"moments": found.moments, "group": found.group, "expected": found.expected, "prime_count": len(found.traces)}
+    return {
+        "moments": found.moments,
+        "group": found.group,
+        "expected": found.expected,
+        "prime_count": len(found.traces),
+    }
 
 
 def form_document(form: FormResult) -> Document:

@@ -19,7 +19,6 @@ from welltempered.family import Family, Operator
 from welltempered.results import FormResult, LFunction, NewspaceResult, embedding_place
 from welltempered.systems.names import as_written, field_name, radicals
 
-
 USUAL_DIGITS = 8  # those that `terms_needed` gives
 
 
