@@ -1,6 +1,7 @@
 """Holds the routes' estimates against the limits. The cache is not consulted, so a request fares alike everywhere."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from welltempered.errors import TooLargeError
 from welltempered.family import ComplexKey, Task
@@ -15,8 +16,7 @@ def check_complex(key: ComplexKey, limits: Limits) -> None:
     limits.check(f"the complex of {key.operator.label} in rank {key.rank}", cost.seconds, cost.bytes)
 
 
-def check_task(task: Task, limits: Limits) -> None:
-    """The task's own work, and each piece of one-time work that it needs."""
+def _check_work(task: Task, limits: Limits) -> None:
     cost = estimate(task)
     try:
         limits.check(f"rank {task.family.rank} at level {shown(task.family.level)[1:-1]}", cost.seconds, cost.bytes)
@@ -27,6 +27,26 @@ def check_task(task: Task, limits: Limits) -> None:
         raise TooLargeError(f"{error}, or over Z try {' or '.join(ways)}") from None
     for key in reversed(complexes_needed(task)):
         check_complex(key, limits)
+
+
+def _fits(task: Task, limits: Limits) -> bool:
+    try:
+        _check_work(task, limits)
+    except TooLargeError:
+        return False
+    return True
+
+
+def check_task(task: Task, limits: Limits) -> None:
+    """Refuses a task whose own work, or a piece of its one-time work, is past the limits."""
+    try:
+        _check_work(task, limits)
+    except TooLargeError as error:
+        has_primes = any(operator.kind == "T" for operator in task.operators)
+        others = tuple(operator for operator in task.operators if operator.kind != "T")
+        if has_primes and "--primes" not in str(error) and _fits(replace(task, operators=others), limits):
+            raise TooLargeError(f"{error}; or give fewer primes with --primes, which also takes none") from None
+        raise
 
 
 def seconds_of(sample: Sequence[tuple[Task, float]]) -> float:

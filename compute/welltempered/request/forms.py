@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import groupby, takewhile
 
-from welltempered.errors import RequestError
+from welltempered.arithmetic.labels import Prime
+from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import Family, Operator
 from welltempered.lfunctions.lfunctions import primes_needed, terms_needed
 from welltempered.newforms.costs import newspace_estimate
@@ -59,6 +60,18 @@ class FormRequest:
         bound = CHEAP_NORM if is_cheap else DEAR_NORM
         return tuple(takewhile(lambda prime: Operator(prime, 0).norm <= bound, ground.primes()))
 
+    def _primes_that_fit(self, task: FormTask) -> str:
+        """Says how far the primes of a task that is too large stay within the limits."""
+        seconds, last = newspace_estimate(task.family).seconds, None
+        for norm, primes in groupby(task.primes, lambda prime: Prime(prime).norm):
+            cost = primes_estimate(task.family, primes)
+            seconds += cost.seconds
+            if seconds > self.limits.seconds or cost.bytes > self.limits.bytes:
+                break
+            last = norm
+        advice = "--primes none would do" if last is None else f"those up to {last} would do"
+        return f"{advice}, though not for all the digits of an L-function" if task.lfunction else advice
+
     def task(self, family: Family) -> FormTask:
         """It is refused if it passes the limits. A bad prime that would make it pass them is left out."""
         name, cost = f"rank {family.rank} at level {shown(family.level)[1:-1]}", newspace_estimate(family)
@@ -67,7 +80,10 @@ class FormRequest:
         bad = [prime for prime in ground_of(family).factors(family.level) if prime in primes]
         task = FormTask(family, tuple(prime for prime in primes if prime not in bad), self.lfunction, self.only)
         cost = form_estimate(task)
-        self.limits.check(f"{name} with {len(primes):,} primes", cost.seconds, cost.bytes)
+        try:
+            self.limits.check(f"{name} with {len(primes):,} primes", cost.seconds, cost.bytes)
+        except TooLargeError as error:
+            raise TooLargeError(f"{error}; or give fewer primes: {self._primes_that_fit(task)}") from None
         seconds, dropped = cost.seconds, set()
         for prime in bad:
             more = primes_estimate(family, [prime])

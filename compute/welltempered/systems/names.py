@@ -102,11 +102,13 @@ def canonical_name(f: flint.fmpq_poly) -> str:
 
 
 class Radicals:
-    """Writes the values of a quadratic field by its square root, under the first embedding.
+    """Writes the values of a quadratic field by its square root, under one of its two embeddings.
 
     >>> write = radicals(1, "y^2 - y + 3")
     >>> write("-2*y - 1"), write("y"), write("(1 - 2*X)^2*(1 + (2*y - 1)*X - y*X^2)")
     ('-2 - sqrt(-11)', '(1 + sqrt(-11))/2', '(1 - 2*X)^2*(1 + sqrt(-11)*X - (1 + sqrt(-11))/2*X^2)')
+    >>> radicals(1, "y^2 - y + 3", embedding=2)("y")
+    '(1 - sqrt(-11))/2'
     """
 
     def __init__(self, field: ValueField, scale: flint.fmpq, radicand: int) -> None:
@@ -149,16 +151,18 @@ class Radicals:
 
 
 @lru_cache(maxsize=1 << 12)
-def radicals(order: int, polynomial: str) -> Radicals | None:
-    """None unless the field is quadratic over Q."""
+def radicals(order: int, polynomial: str, embedding: int = 1) -> Radicals | None:
+    """The writer of a field's values under the embedding with this number. None unless it is quadratic over Q."""
     if (totient(order), polynomial.partition(" ")[0]) not in ((1, "y^2"), (2, "y")):
         return None
     field = value_field(order, polynomial)
-    parts = square_parts(field.generator[1] ** 2 - 4 * field.generator[0])
-    return parts and Radicals(field, *parts)
+    if (parts := square_parts(field.generator[1] ** 2 - 4 * field.generator[0])) is None:
+        return None
+    scale, radicand = parts
+    return Radicals(field, scale if embedding == 1 else -scale, radicand)
 
 
-def as_written(text: str, order: int, polynomial: str) -> str:
+def as_written(text: str, order: int, polynomial: str, embedding: int = 1) -> str:
     """A value in characteristic 0 as a paper would give it: in radicals where its field is quadratic."""
-    write = radicals(order, polynomial) if re.search("[yz]", text) else None
+    write = radicals(order, polynomial, embedding) if re.search("[yz]", text) else None
     return write(text) if write else text

@@ -7,6 +7,7 @@ import itertools
 import math
 import re
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -76,6 +77,18 @@ def maximal_order(a: int, b: int, index: int) -> np.ndarray:
     return basis_from_one(np.array(parts, object))
 
 
+def _standard_index(discriminant: int) -> int:
+    """The index in a maximal order of the one that 1, i, j and ij span."""
+    a, b = symbol_of(discriminant)
+    return 4 * abs(a * b) // discriminant
+
+
+def order_basis(discriminant: int) -> list[list[Fraction]]:
+    """The basis over Z of the algebra's maximal order, as rows of coordinates in 1, i, j and ij."""
+    index = _standard_index(discriminant)
+    return [[Fraction(int(c), index) for c in row] for row in maximal_order(*symbol_of(discriminant), index)]
+
+
 @cache
 def quaternion_algebra(discriminant: int) -> Algebra:
     """The involution is conjugation if the algebra is definite, and else x -> m^-1 conj(x) m for an m with m^2 < 0.
@@ -85,7 +98,7 @@ def quaternion_algebra(discriminant: int) -> Algebra:
     ('(-1,-1)', 24, 4)
     """
     a, b = symbol_of(discriminant)
-    index, standard = 4 * abs(a * b) // discriminant, _standard_order(a, b)
+    index, standard = _standard_index(discriminant), _standard_order(a, b)
     basis = maximal_order(a, b, index)
     table = in_basis(np.array([basis @ standard.left(x) for x in basis]), basis * index)
     signs = [1, -1, -1, -1] if max(a, b) < 0 else [1, *(1 if square > 0 else -1 for square in (a, b, -a * b))]
