@@ -3,14 +3,12 @@
 import re
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import replace
 
 from welltempered.errors import RequestError
-from welltempered.family import Task, slug
-from welltempered.request import Request
+from welltempered.family import slug
 from welltempered.rings.table import kind_of, ring_of
-from welltempered_db.coverage import missing_part
-from welltempered_db.keys import series_label
+from welltempered_db.tables.complexes import COMPLEXES
+from welltempered_db.tables.spaces import EIGENSPACES, SPACES
 
 
 def stored_names(connection: sqlite3.Connection, ring: str) -> list[str]:
@@ -21,42 +19,18 @@ def stored_names(connection: sqlite3.Connection, ring: str) -> list[str]:
     return [name for name in stored if kind_of(name).are_same(name, ring)]
 
 
-def _has(connection: sqlite3.Connection, column: str, label: str) -> bool:
-    return bool(connection.execute(f"SELECT 1 FROM spaces WHERE {column} = ? LIMIT 1", [label]).fetchone())
-
-
-def stored_tasks(connection: sqlite3.Connection | None, request: Request) -> Iterator[Task]:
-    """The tasks of a request, each in the name that has its spaces already, or else its series."""
-    own = request.template.ring
-    others = [ring_of(name) for name in stored_names(connection, own) if name != own] if connection else []
-    if not connection or not others:
-        yield from request.tasks()
-        return
-
-    def claim(task: Task) -> tuple[bool, ...]:
-        family = task.family
-        is_whole = missing_part(connection, task) is None
-        return is_whole, _has(connection, "family", family.label), _has(connection, "series", series_label(family))
-
-    for task in request.tasks():
-        families = [task.family]
-        for ring in others:
-            character = ring.same_character(task.family.character, ring_of(own), request.any_conjugate)
-            families.append(replace(task.family, ring=ring.name, character=character))
-        yield max((replace(task, family=family) for family in families), key=claim)
-
-
 def _is_stored(connection: sqlite3.Connection, label: str) -> bool:
-    tables = ("spaces", "eigenspaces", "complexes")
-    if any(connection.execute(f"SELECT 1 FROM {table} WHERE label = ?", [label]).fetchone() for table in tables):
+    if any(table.has(connection, label) for table in (SPACES, EIGENSPACES, COMPLEXES)):
         return True
-    return _has(connection, "family", label) or _has(connection, "series", label)
+    return SPACES.has(connection, label, "family") or SPACES.has(connection, label, "series")
 
 
 def _other_labels(connection: sqlite3.Connection, head: str, ring: str, rest: list[str]) -> Iterator[str]:
+    """The label with these parts, under each name that the catalogue has for its ring."""
     for name in stored_names(connection, ring):
         parts = list(rest)
-        if parts and head[0] != "W" and parts[0].count(".") == 2:
+        has_character = bool(parts) and not head.startswith("W") and parts[0].count(".") == 2
+        if has_character:
             parts[0] = ring_of(name).same_character(parts[0], ring_of(ring))
         # For SL_n the operators depend on generators, and with them the letters of an eigenspace.
         if head[0] == "S" and ring_of(ring).name != name and len(parts) > 2 and re.fullmatch("[a-z]+", parts[-1]):

@@ -17,16 +17,18 @@ Records = Iterator[list[Any]]
 
 BATCH_CHARACTERS = 1 << 25
 
-_INTERNAL = ("packed_matrices", "search_texts", "eigenvectors")
+_INTERNAL = ("packed_matrices", "search_texts", "eigenvectors", "twist_keys")
 _FORMULA = re.compile(r"\s*[-+=@]|[\t\r]")
 _POLYNOMIAL = re.compile(r"-(?:[-+*/^(),. 0-9]|[xXyzw](?![A-Za-z0-9(]))*")
 
 
 def exportable_tables() -> list[str]:
+    """The tables and views that mean something outside a catalogue."""
     return [name for name in schema.tables() if name not in _INTERNAL]
 
 
 def default_tables() -> list[str]:
+    """The tables that an export writes where none is named: all that can be exported, without the views."""
     return [name for name in exportable_tables() if not schema.tables()[name].is_view]
 
 

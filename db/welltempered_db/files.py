@@ -5,15 +5,19 @@ import os
 import pwd
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from typing import Literal
 
 from welltempered.errors import RequestError
-from welltempered_db import older, schema
+from welltempered_db import migrating, older, schema
 from welltempered_db.guests import GuestConnection, is_guest
+from welltempered_db.transactions import transaction as transaction
 
 BUSY_SECONDS = 60
 OLDEST_SQLITE = (3, 25)
+
+Mode = Literal["ro", "rw", "guest"]
 
 
 class CatalogueError(RequestError):
@@ -26,7 +30,7 @@ def _prepare(connection: sqlite3.Connection) -> None:
         connection.create_function("iif", 3, lambda test, yes, no: yes if test else no, deterministic=True)
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
+def _connect(path: Path, mode: Mode) -> sqlite3.Connection:
     if sqlite3.sqlite_version_info < OLDEST_SQLITE:
         raise CatalogueError(
             f"this Python has SQLite {sqlite3.sqlite_version}, and a catalogue needs "
@@ -56,37 +60,44 @@ def _open_existing(path: Path, to_write: bool = False) -> sqlite3.Connection:
     return _open_checked(path, "rw")
 
 
-def _open_checked(path: Path, mode: str) -> sqlite3.Connection:
+def _not_ours(path: Path) -> CatalogueError:
+    return CatalogueError(f"{path} is not a welltempered catalogue: give one made by `welltempered fill`")
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+    found = format_of(connection)
+    if found is None:
+        raise _not_ours(path)
+    if found > schema.FORMAT:
+        raise CatalogueError(
+            f"{path} has format {found}, from a newer welltempered; this one reads up to format {schema.FORMAT}:"
+            " upgrade welltempered"
+        )
+
+
+def _explained(error: sqlite3.DatabaseError, path: Path, mode: Mode) -> CatalogueError:
+    """SQLite's refusal to open a file, with its cause and what to do."""
+    if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+        return _not_ours(path)
+    if not os.access(path, os.R_OK):
+        return CatalogueError(f"{path} cannot be read: ask its owner for the right to read it")
+    message = f"cannot open {path} as a catalogue: {error}"
+    if mode == "guest" and Path(f"{path.resolve()}-wal").exists():
+        message += ". Its owner can mend its log with `welltempered status`, or export a snapshot"
+    return CatalogueError(message)
+
+
+def _open_checked(path: Path, mode: Mode) -> sqlite3.Connection:
     if not path.is_file():
         cause = "is not a file" if path.exists() else "does not exist"
         raise CatalogueError(f"{path} {cause}: give a catalogue made by `welltempered fill`")
-    connection = None
     try:
-        connection = _connect(path, mode)
-        found = format_of(connection)
-        if found is None:
-            raise CatalogueError(f"{path} is not a welltempered catalogue: give one made by `welltempered fill`")
-        if found > schema.FORMAT:
-            raise CatalogueError(
-                f"{path} has format {found}, from a newer welltempered; this one reads up to format {schema.FORMAT}:"
-                " upgrade welltempered"
-            )
-    except (sqlite3.DatabaseError, CatalogueError) as error:
-        if connection is not None:
-            connection.close()
-        if isinstance(error, CatalogueError):
-            raise
-        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
-            raise CatalogueError(
-                f"{path} is not a welltempered catalogue: give one made by `welltempered fill`"
-            ) from None
-        if not os.access(path, os.R_OK):
-            raise CatalogueError(f"{path} cannot be read: ask its owner for the right to read it") from None
-        advice = (
-            "" if mode != "guest" else ". Its owner can mend its log with `welltempered status`, or export a snapshot"
-        )
-        has_log = Path(f"{path.resolve()}-wal").exists()
-        raise CatalogueError(f"cannot open {path} as a catalogue: {error}{advice * has_log}") from None
+        with ExitStack() as on_failure:
+            connection = on_failure.enter_context(closing(_connect(path, mode)))
+            _check_format(connection, path)
+            on_failure.pop_all()
+    except sqlite3.DatabaseError as error:
+        raise _explained(error, path, mode) from None
     return connection
 
 
@@ -96,7 +107,8 @@ def open_for_reading(path: str | Path) -> sqlite3.Connection:
     if format_of(connection) != schema.FORMAT:
         try:
             with closing(connection) as source:
-                _prepare(connection := older.migrated(source, Path(path)))
+                connection = older.migrated(source, Path(path))
+            _prepare(connection)
         except sqlite3.DatabaseError as error:
             raise CatalogueError(f"cannot open {path}, which has an older format: {error}") from None
     connection.execute("PRAGMA query_only = ON")
@@ -144,7 +156,7 @@ def _create(path: Path) -> None:
         stale.unlink(missing_ok=True)
     try:
         with closing(sqlite3.connect(draft)) as connection:
-            schema.migrate(connection)
+            migrating.migrate(connection)
             connection.execute("PRAGMA journal_mode = WAL")
         draft.replace(path)
     finally:
@@ -152,13 +164,13 @@ def _create(path: Path) -> None:
 
 
 def upgrade(path: Path) -> None:
-    """Bring a catalogue of an older format up to date, one format in each transaction."""
+    """Bring a catalogue of an older format up to date, in one transaction."""
     if not is_new(path):
         with closing(_open_existing(path)) as connection:
             is_current = format_of(connection) == schema.FORMAT
         if not is_current:
-            with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as migrating:
-                schema.migrate(migrating)
+            with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as connection:
+                migrating.migrate(connection)
             older.forget_copies(path)
 
 
@@ -174,22 +186,6 @@ def open_for_writing(path: str | Path) -> sqlite3.Connection:
     for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "foreign_keys = ON", "journal_size_limit = 67108864"):
         connection.execute(f"PRAGMA {pragma}")
     return connection
-
-
-@contextmanager
-def transaction(connection: sqlite3.Connection, mode: str = "IMMEDIATE") -> Iterator[None]:
-    """All or nothing. With mode DEFERRED, one consistent view for several reads. An inner use joins the outer one."""
-    if connection.in_transaction:
-        yield
-        return
-    connection.execute(f"BEGIN {mode}")
-    try:
-        yield
-        connection.execute("COMMIT")
-    finally:
-        # On a full disk SQLite has rolled back already.
-        if connection.in_transaction:
-            connection.execute("ROLLBACK")
 
 
 def _lock_path(path: Path) -> Path:

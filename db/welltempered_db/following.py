@@ -9,7 +9,7 @@ from welltempered_db.guests import GuestConnection
 
 
 class Follower:
-    """For one thread. `prepare` is called for each new connection."""
+    """Keeps one thread connected to whatever file is at a path. `prepare` is called for each new connection."""
 
     def __init__(self, path: str | Path, prepare: Callable[[sqlite3.Connection], None]) -> None:
         self._path, self._prepare = Path(path).absolute(), prepare
@@ -24,7 +24,7 @@ class Follower:
         return found.st_dev, found.st_ino
 
     def connection(self) -> sqlite3.Connection:
-        """To the file that is at the path now."""
+        """A connection to the file that is at the path now."""
         held = self._connection
         if held is not None:
             if self.file == self._file_now() and not getattr(held, "is_stale", False):

@@ -85,7 +85,10 @@ class _Cursor(sqlite3.Cursor):
 
 
 class GuestConnection(sqlite3.Connection):
-    """Between transactions it follows the owner's changes: it opens the file again, and calls `prepare`."""
+    """A connection to someone else's catalogue.
+
+    Between transactions it follows the owner's changes: it opens the file again, and calls `prepare`.
+    """
 
     follows = True
 
@@ -116,6 +119,7 @@ class GuestConnection(sqlite3.Connection):
 
     @property
     def is_stale(self) -> bool:
+        """Whether the owner has begun to write since the file was opened at rest."""
         return self._at_rest is not None and (_has_log(self.path) or self._at_rest != _state(self.path))
 
     def cursor(self, factory: Any = _Cursor) -> Any:

@@ -1,54 +1,54 @@
-"""Families and operators as columns, and back."""
+"""Families, operators and exact values as columns, and back."""
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-import welltempered
 from welltempered.family import Family, Operator
+from welltempered.results import Occurrence
+from welltempered_db.tables.table import FamilyColumns, OccurrenceColumns, OperatorColumns, ValueColumns
 
-Row = dict[str, Any]
-Rows = dict[str, list[Row]]  # by table
+LARGEST = 2**53  # a JSON client holds the integers below this exactly
+_SMALL_DIGITS = 20  # a longer text is no small integer, and may be too long for `int`
 
 
 def small(number: int) -> int | None:
-    """The number, where a JSON client can hold it exactly."""
-    return number if abs(number) < 2**53 else None
+    """The number, where a JSON client can hold it exactly, or else None."""
+    return number if abs(number) < LARGEST else None
 
 
 def as_json(value: object) -> str:
+    """The value as JSON without spaces."""
     return json.dumps(value, separators=(",", ":"), default=int)
 
 
 def flag(value: bool | None) -> int | None:
+    """A truth value as SQLite keeps it: 1, 0, or NULL for unknown."""
     return None if value is None else int(value)
 
 
-def numbered(key: Row, rows: Iterable[Row]) -> list[Row]:
-    """The children of one parent."""
-    return [key | {"position": position} | row for position, row in enumerate(rows)]
-
-
-def value_columns(value: str, norm: int, order: int, polynomial: str | None) -> Row:
-    """For an eigenvalue at a prime of this norm, in the field of z and y. In characteristic p, give no polynomial."""
-    is_integer = re.fullmatch(r"-?\d+", value) is not None
-    number, minimal = small(int(value)) if is_integer and len(value) < 20 else None, None
-    if polynomial and not is_integer:
-        from welltempered.systems.written import KEY_NORM, search_key
-
-        minimal = search_key(order, polynomial, value) if norm < KEY_NORM else None
-    return {"is_integer": int(is_integer), "small_value": number, "value": value, "minimal_polynomial": minimal}
-
-
 def now() -> str:
+    """The time in UTC, as the catalogue writes it."""
     return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S")
 
 
-def provenance() -> Row:
-    return {"program_version": welltempered.__version__, "computed_at": now()}
+def value_columns(value: str, norm: int, order: int, polynomial: str | None) -> ValueColumns:
+    """The columns of an eigenvalue at a prime of this norm, in the field of z (of this order) and y (a root of this).
+
+    In characteristic p there is no minimal polynomial over Q, so give no polynomial.
+    """
+    if re.fullmatch(r"-?\d+", value):
+        number = small(int(value)) if len(value) < _SMALL_DIGITS else None
+        return ValueColumns(is_integer=1, small_value=number, value=value, minimal_polynomial=None)
+    minimal = None
+    if polynomial:
+        from welltempered.systems.written import KEY_NORM, search_key
+
+        minimal = search_key(order, polynomial, value) if norm < KEY_NORM else None
+    return ValueColumns(is_integer=0, small_value=None, value=value, minimal_polynomial=minimal)
 
 
 def series_label(family: Family) -> str:
@@ -57,27 +57,29 @@ def series_label(family: Family) -> str:
 
 
 def _last_number(label: str) -> int:
+    """The number after the last dot, which only sorts. It is 1 where there is none."""
     last = label.rpartition(".")[2]
     return int(last) if "." in label and last.isdecimal() else 1
 
 
-def family_columns(family: Family) -> Row:
-    return {
-        "family": family.label,
-        "series": series_label(family),
-        "ring": family.ring,
-        "rank": family.rank,
-        "linear_group": family.group,
-        "subgroup": family.subgroup,
-        "level": family.level_norm,
-        "level_label": family.level,
-        "level_index": _last_number(family.level),
-        "character": family.character,
-        "character_index": _last_number(family.character),
-        "highest_weight": ",".join(map(str, family.highest_weight)),
-        "coefficient_ring": family.over,
-        "characteristic": small(family.characteristic),
-    }
+def family_columns(family: Family) -> FamilyColumns:
+    """The columns that name a family."""
+    return FamilyColumns(
+        family=family.label,
+        series=series_label(family),
+        ring=family.ring,
+        rank=family.rank,
+        linear_group=family.group,
+        subgroup=family.subgroup,
+        level=family.level_norm,
+        level_label=family.level,
+        level_index=_last_number(family.level),
+        character=family.character,
+        character_index=_last_number(family.character),
+        highest_weight=",".join(map(str, family.highest_weight)),
+        coefficient_ring=family.over,
+        characteristic=small(family.characteristic),
+    )
 
 
 def family_of(row: Mapping[str, Any]) -> Family:
@@ -94,16 +96,25 @@ def family_of(row: Mapping[str, Any]) -> Family:
     )
 
 
-def operator_columns(operator: Operator) -> Row:
-    return {
-        "operator": operator.label,
-        "kind": operator.kind,
-        "prime": operator.prime,
-        "prime_norm": small(operator.norm),
-        "k": operator.k,
-    }
+def operator_columns(operator: Operator) -> OperatorColumns:
+    """The columns that name an operator."""
+    return OperatorColumns(
+        operator=operator.label, kind=operator.kind, prime=operator.prime, prime_norm=small(operator.norm), k=operator.k
+    )
 
 
 def operator_of(row: Mapping[str, Any]) -> Operator:
     """The operator of a row of `hecke_matrices`, `eigenvalues` or `complexes`."""
     return Operator(row["prime"], row["k"], row["kind"])
+
+
+def occurrence_columns(forms: Iterable[Occurrence]) -> Iterator[OccurrenceColumns]:
+    """The columns for the forms that occur in a space or a newspace, numbered in order."""
+    for position, each in enumerate(forms):
+        yield OccurrenceColumns(
+            position=position,
+            form=each.form,
+            level_label=each.level,
+            dimension=each.dimension,
+            multiplicity=each.multiplicity,
+        )

@@ -20,10 +20,12 @@ _TERM = re.compile(r"([+-]?)(?:(\d+(?:/\d+)?)(?:\*(?=z))?)?(z(?:\^(\d+))?)?")
 
 
 def is_small(matrix: ExactMatrix) -> bool:
+    """Whether the matrix is stored as text, and not packed."""
     return matrix.size <= TEXT_LIMIT
 
 
 def to_text(matrix: ExactMatrix) -> str:
+    """The rows as JSON, with each entry a polynomial in z."""
     if matrix.denominator == 1 and len(matrix.numerators) == 1:
         rows = [list(map(str, row)) for row in matrix.numerators[0].tolist()]
     else:
@@ -48,6 +50,7 @@ def _array(values: Iterable[int], shape: tuple[int, ...]) -> np.ndarray:
 
 
 def from_text(text: str, field: BaseField, blocks: tuple[int, ...]) -> ExactMatrix:
+    """The matrix that `to_text` wrote."""
     rows = json.loads(text)
     known = {entry: _coordinates(entry, field.degree) for entry in {entry for row in rows for entry in row}}
     denominator = lcm(*(value.denominator for entry in known.values() for value in entry))
@@ -73,15 +76,22 @@ def _canonical_bytes(matrix: ExactMatrix) -> bytes:
 
 
 def digest(matrix: ExactMatrix) -> str:
+    """A checksum of the entries, which does not depend on how they are stored."""
     return hashlib.sha256(_canonical_bytes(matrix)).hexdigest()[:32]
 
 
-def pack(matrix: ExactMatrix) -> list[bytes]:
-    data = zlib.compress(_canonical_bytes(matrix), 1)
+def in_parts(data: bytes) -> list[bytes]:
+    """Bytes cut into pieces that SQLite can hold."""
     return [data[start : start + PART_BYTES] for start in range(0, len(data), PART_BYTES)]
 
 
+def pack(matrix: ExactMatrix) -> list[bytes]:
+    """The matrix compressed, in parts that SQLite can hold."""
+    return in_parts(zlib.compress(_canonical_bytes(matrix), 1))
+
+
 def unpack(parts: Iterable[bytes], field: BaseField, blocks: tuple[int, ...]) -> ExactMatrix:
+    """The matrix that `pack` wrote."""
     line, _, body = zlib.decompress(b"".join(parts)).partition(b"\n")
     header = json.loads(line)
     shape = tuple(header["shape"])

@@ -1,4 +1,4 @@
-"""Stored rows as the results they came from. Every function takes a connection whose rows are `sqlite3.Row`."""
+"""Stored rows as the results they came from. An unknown label is a KeyError."""
 
 import json
 import sqlite3
@@ -23,16 +23,33 @@ from welltempered.results import (
     TemperamentResult,
 )
 from welltempered_db import matrices
-from welltempered_db.files import transaction
 from welltempered_db.keys import family_of, operator_of
+from welltempered_db.tables.complexes import CELLS, COMPLEXES, CRITICAL_TEMPERAMENTS, IDEALS, RINGS
+from welltempered_db.tables.representations import REPRESENTATIONS, SUMMANDS
+from welltempered_db.tables.spaces import (
+    EIGENSPACE_FORMS,
+    EIGENSPACES,
+    EIGENVALUES,
+    HECKE_MATRICES,
+    HECKE_POLYNOMIALS,
+    MATCHES,
+    SPACE_FORMS,
+    SPACES,
+    EigenspaceRow,
+    MatrixRow,
+    SpaceRow,
+)
+from welltempered_db.tables.table import OccurrenceColumns, Table
+from welltempered_db.transactions import transaction
 
 
 def _tuples(value: Any) -> Any:
     return tuple(map(_tuples, value)) if isinstance(value, list) else value
 
 
-def loads(text: str) -> Any:
-    return _tuples(json.loads(text))
+def loads(text: str | None) -> Any:
+    """The value of a column of JSON, with tuples for its lists. An empty column gives None."""
+    return None if text is None else _tuples(json.loads(text))
 
 
 def _flag(value: int | None) -> bool | None:
@@ -40,15 +57,16 @@ def _flag(value: int | None) -> bool | None:
 
 
 def one(connection: sqlite3.Connection, table: str, label: str) -> Any:
+    """The row with this label, in a table that is given by its name."""
     row = connection.execute(f"SELECT * FROM {table} WHERE label = ?", [label]).fetchone()
     if row is None:
         raise KeyError(label)
     return row
 
 
-def _stored(connection: sqlite3.Connection, table: str, label: str) -> str:
-    """A label over a number field may name the field by another polynomial."""
-    if connection.execute(f"SELECT 1 FROM {table} WHERE label = ?", [label]).fetchone():
+def _stored(connection: sqlite3.Connection, table: Table, label: str) -> str:
+    """The label as this catalogue has it. One over a number field may name the field by another polynomial."""
+    if table.has(connection, label):
         return label
     from welltempered_db.aliases import stored_label
 
@@ -56,26 +74,27 @@ def _stored(connection: sqlite3.Connection, table: str, label: str) -> str:
 
 
 def children(connection: sqlite3.Connection, table: str, parent: str, label: str) -> list[Any]:
+    """The rows that have this label in the column `parent`, by position, in a table that is given by its name."""
     return connection.execute(f"SELECT * FROM {table} WHERE {parent} = ? ORDER BY position", [label]).fetchall()
 
 
 def read_notation(connection: sqlite3.Connection, ring: str, ideals: Iterable[str]) -> Notation | None:
     """The polynomial that defines w, and the generators of these ideals; None where the ring has no w."""
-    polynomial = one(connection, "rings", ring)["polynomial"]
+    polynomial = RINGS.one(connection, ring)["polynomial"]
     if polynomial is None:
         return None
-    query = "SELECT label, generator FROM ideals WHERE ring = ? AND label = ?"
-    found = (row for label in dict.fromkeys(ideals) for row in connection.execute(query, [ring, label]))
-    return Notation(polynomial, tuple((row[0], row[1]) for row in found))
+    where = "WHERE ring = ? AND label = ?"
+    found = (row for label in dict.fromkeys(ideals) for row in IDEALS.select(connection, where, ring, label))
+    return Notation(polynomial, tuple((row["label"], row["generator"]) for row in found))
 
 
 def read_complex(connection: sqlite3.Connection, label: str) -> ComplexResult:
-    """A complex with all its cells. An unknown label is a KeyError, here and below."""
-    label = _stored(connection, "complexes", label)
-    row = one(connection, "complexes", label)
+    """A complex with all its cells."""
+    label = _stored(connection, COMPLEXES, label)
+    row = COMPLEXES.one(connection, label)
     temperaments = tuple(
         TemperamentResult(t["u"], t["approximation"], loads(t["fibre"]), loads(t["fibre_above"]))
-        for t in children(connection, "critical_temperaments", "complex", label)
+        for t in CRITICAL_TEMPERAMENTS.children(connection, "complex", label)
     )
     cells = tuple(
         CellResult(
@@ -88,7 +107,7 @@ def read_complex(connection: sqlite3.Connection, label: str) -> ComplexResult:
             u_high=cell["u_high"],
             boundary=loads(cell["boundary"]),
         )
-        for cell in children(connection, "cells", "complex", label)
+        for cell in CELLS.children(connection, "complex", label)
     )
     return ComplexResult(
         label=label,
@@ -104,30 +123,31 @@ def read_complex(connection: sqlite3.Connection, label: str) -> ComplexResult:
 
 
 def read_representation(connection: sqlite3.Connection, label: str) -> Representation:
-    row = one(connection, "galois_representations", label)
+    """A representation by its name and its summands."""
+    row = REPRESENTATIONS.one(connection, label)
     summands = tuple(
         Summand(s["kind"], s["dimension"], s["character"], s["twist"], s["form"])
-        for s in children(connection, "summands", "representation", label)
+        for s in SUMMANDS.children(connection, "representation", label)
     )
     return Representation(label, row["name"], row["latex"], summands)
 
 
-def _match(connection: sqlite3.Connection, row: Any) -> Match | None:
+def _match(connection: sqlite3.Connection, row: EigenspaceRow) -> Match | None:
     if row["match_status"] is None:
         return None
-    fitting = children(connection, "matches", "eigenspace", row["label"])
+    fitting = MATCHES.children(connection, "eigenspace", row["label"])
     return Match(
         status=row["match_status"],
-        primes=tuple(filter(None, row["primes_compared"].split(","))),
+        primes=tuple(filter(None, (row["primes_compared"] or "").split(","))),
         representations=tuple(read_representation(connection, match["representation"]) for match in fitting),
         separating_prime=row["separating_prime"],
         cuspidal_candidate=bool(row["cuspidal_candidate"]),
         torsion=_flag(row["no_lift"]),
-        note=row["match_note"],
+        note=row["match_note"] or "",
     )
 
 
-def _eigenspace(connection: sqlite3.Connection, row: Any, as_stored: bool = False) -> EigenspaceResult:
+def _eigenspace(connection: sqlite3.Connection, row: EigenspaceRow, as_stored: bool = False) -> EigenspaceResult:
     label = row["label"]
     return EigenspaceResult(
         label=label,
@@ -137,61 +157,62 @@ def _eigenspace(connection: sqlite3.Connection, row: Any, as_stored: bool = Fals
         multiplicity=row["multiplicity"],
         semisimple=bool(row["semisimple"]),
         eigenvalues=tuple(
-            (operator_of(value), value["value"]) for value in children(connection, "eigenvalues", "eigenspace", label)
+            (operator_of(value), value["value"]) for value in EIGENVALUES.children(connection, "eigenspace", label)
         ),
         hecke_polynomials=tuple(
             HeckePolynomial(p["prime"], p["polynomial"], p["factored"], p["latex"], loads(p["roots"]))
-            for p in children(connection, "hecke_polynomials", "eigenspace", label)
+            for p in HECKE_POLYNOMIALS.children(connection, "eigenspace", label)
         ),
         dual=row["dual"],
         self_dual=_flag(row["self_dual"]),
         match=_match(connection, row),
-        torsion_prime=row["torsion_prime"] and int(row["torsion_prime"]),
-        forms=tuple(each["form"] for each in children(connection, "eigenspace_forms", "eigenspace", label)),
+        torsion_prime=int(row["torsion_prime"]) if row["torsion_prime"] else None,
+        forms=tuple(each["form"] for each in EIGENSPACE_FORMS.children(connection, "eigenspace", label)),
         status=row["status"] if as_stored else row["status"] or "checked",
     )
 
 
 def read_eigenspace(connection: sqlite3.Connection, label: str) -> EigenspaceResult:
+    """An eigenspace with its eigenvalues, its Hecke polynomials and the representations that fit it."""
     with transaction(connection, "DEFERRED"):
-        return _eigenspace(connection, one(connection, "eigenspaces", _stored(connection, "eigenspaces", label)))
+        return _eigenspace(connection, EIGENSPACES.one(connection, _stored(connection, EIGENSPACES, label)))
 
 
-def _field(space: Any) -> BaseField:
+def _field(space: SpaceRow) -> BaseField:
     return BaseField(family_of(space).characteristic, space["root_order"])
 
 
-def _matrix(connection: sqlite3.Connection, row: Any, field: BaseField) -> ExactMatrix:
+def _matrix(connection: sqlite3.Connection, row: MatrixRow, field: BaseField) -> ExactMatrix:
     blocks = loads(row["blocks"])
     if row["entries"] is not None:
         return matrices.from_text(row["entries"], field, blocks)
     query = "SELECT data FROM packed_matrices WHERE space = ? AND operator = ? ORDER BY part"
     parts = connection.execute(query, [row["space"], row["operator"]])
-    return matrices.unpack((part[0] for part in parts), field, blocks)
+    return matrices.unpack((data for (data,) in parts), field, blocks)
 
 
 def read_matrix(connection: sqlite3.Connection, space: str, operator: str) -> ExactMatrix:
     """The matrix of an operator such as "T(2,1)", whether it is stored as text or packed."""
     with transaction(connection, "DEFERRED"):
-        space = _stored(connection, "spaces", space)
-        query = "SELECT * FROM hecke_matrices WHERE space = ? AND operator = ?"
-        row = connection.execute(query, [space, operator]).fetchone()
-        if row is None:
+        space = _stored(connection, SPACES, space)
+        found = list(HECKE_MATRICES.select(connection, "WHERE space = ? AND operator = ?", space, operator))
+        if not found:
             raise KeyError(f"{operator} on {space}")
-        return _matrix(connection, row, _field(one(connection, "spaces", space)))
+        return _matrix(connection, found[0], _field(SPACES.one(connection, space)))
 
 
-def occurrences(rows: Iterable[Any]) -> tuple[Occurrence, ...]:
+def occurrences(rows: Iterable[OccurrenceColumns]) -> tuple[Occurrence, ...]:
+    """The forms that some rows of `space_forms` or `old_forms` list."""
     return tuple(Occurrence(row["form"], row["level_label"], row["dimension"], row["multiplicity"]) for row in rows)
 
 
-def read_split(connection: sqlite3.Connection, row: Any) -> Split | None:
-    """That of a row of `spaces`."""
+def read_split(connection: sqlite3.Connection, row: SpaceRow) -> Split | None:
+    """The Eisenstein, old and new parts of the space in a row of `spaces`. None where it has no such parts."""
     if row["split_status"] is None:
         return None
-    forms = occurrences(children(connection, "space_forms", "space", row["label"]))
+    forms = occurrences(SPACE_FORMS.children(connection, "space", row["label"]))
     sizes = row["eisenstein_dimension"], row["old_dimension"], row["new_dimension"]
-    return Split(*sizes, forms, row["split_status"], row["split_reason"])
+    return Split(*sizes, forms, row["split_status"], row["split_reason"] or "")
 
 
 def read_space(
@@ -202,11 +223,11 @@ def read_space(
     Format 1 gave an eigenspace no status. It reads `checked`, or with `as_stored` None, which its checksum needs.
     """
     with transaction(connection, "DEFERRED"):
-        label = _stored(connection, "spaces", label)
-        row = one(connection, "spaces", label)
+        label = _stored(connection, SPACES, label)
+        row = SPACES.one(connection, label)
         field = _field(row)
-        stored = children(connection, "hecke_matrices", "space", label) if with_matrices else []
-        eigenspaces = children(connection, "eigenspaces", "space", label)
+        stored = HECKE_MATRICES.children(connection, "space", label) if with_matrices else []
+        eigenspaces = EIGENSPACES.children(connection, "space", label)
         primes = connection.execute("SELECT prime FROM hecke_matrices WHERE space = ? ORDER BY position", [label])
         return SpaceResult(
             family=family_of(row),
@@ -222,7 +243,7 @@ def read_space(
             eigenspaces=tuple(_eigenspace(connection, eigenspace, as_stored) for eigenspace in eigenspaces),
             torsion=None if row["torsion"] is None else tuple(map(int, json.loads(row["torsion"]))),
             note=row["note"],
-            notation=read_notation(connection, row["ring"], [row["level_label"], *(prime[0] for prime in primes)]),
+            notation=read_notation(connection, row["ring"], [row["level_label"], *(prime for (prime,) in primes)]),
             split=read_split(connection, row),
         )
 
@@ -242,4 +263,4 @@ def parts_of(connection: sqlite3.Connection, label: str, operators: str | None =
         "SELECT DISTINCT e.label FROM former_labels f JOIN eigenspaces e ON e.label = f.eigenspace"
         " WHERE f.label = ?1 AND (?2 IS NULL OR f.operators = ?2) ORDER BY e.position"
     )
-    return [row[0] for row in connection.execute(query, [label, operators])]
+    return [part for (part,) in connection.execute(query, [label, operators])]

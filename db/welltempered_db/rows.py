@@ -1,69 +1,89 @@
-"""Results as rows. Workers call this, so that the one writer has only to insert."""
+"""Complexes and spaces as rows. Workers call this, so that the one writer has only to insert."""
 
-import hashlib
-import json
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from welltempered.family import Family, Operator
+from welltempered.arithmetic.labels import Level, Prime
 from welltempered.linalg.integral.abelian import torsion_primes
-from welltempered.results import ComplexResult, EigenspaceResult, Notation, Occurrence, SpaceResult
-from welltempered_db import matrices
+from welltempered.results import ComplexResult, EigenspaceResult, Notation, SpaceResult
+from welltempered_db import matrices, words
+from welltempered_db.checksums import Provenance, seal
 from welltempered_db.keys import (
-    Row,
-    Rows,
     as_json,
     family_columns,
     flag,
-    numbered,
+    occurrence_columns,
     operator_columns,
-    provenance,
     small,
     value_columns,
 )
 from welltempered_db.representations import add_representation
-
-# The checksum of an entry leaves out the tables and columns that other entries share, or that have their own checksum,
-# and the keys for searches, which follow from the values.
-_UNDIGESTED = (
-    *("rings", "ideals", "search_texts", "packed_matrices", "galois_representations", "entries"),
-    *("minimal_polynomial", "twist_key", "hecke_field"),
+from welltempered_db.tables.complexes import CELLS, COMPLEXES, CRITICAL_TEMPERAMENTS, IDEALS, RINGS, ComplexRow
+from welltempered_db.tables.history import SEARCH_TEXTS
+from welltempered_db.tables.spaces import (
+    EIGENSPACE_FORMS,
+    EIGENSPACES,
+    EIGENVALUES,
+    HECKE_MATRICES,
+    HECKE_POLYNOMIALS,
+    MATCHES,
+    PACKED_MATRICES,
+    SPACE_FORMS,
+    SPACES,
+    TORSION_FACTORS,
+    TORSION_PRIMES,
+    EigenspaceRow,
+    SpaceRow,
 )
-_FROM_SPACE = ("ring", "rank", "level", "level_index", "character", "character_index", "degree", "series")
+from welltempered_db.tables.table import Rows
 
-
-def checksum(rows: Rows) -> str:
-    # Empty values are left out, so that a later format can add a column and keep the checksums.
-    content = {
-        table: [
-            {name: row[name] for name in row if name not in _UNDIGESTED and row[name] is not None} for row in listed
-        ]
-        for table, listed in rows.items()
-        if listed and table not in _UNDIGESTED
-    }
-    return hashlib.sha256(json.dumps(content, sort_keys=True, default=int).encode()).hexdigest()[:32]
+ROOT_PLACES = 6  # the roots for pictures are rounded, so that the rows are the same on every machine
 
 
 def ring_rows(ring: str, notation: Notation | None) -> Rows:
-    rows: Rows = defaultdict(list)
-    rows["rings"].append({"label": ring, "polynomial": notation.polynomial if notation else None})
+    """The rows of a ring, and of the ideals that an entry names."""
+    rows: Rows = {}
+    RINGS.of(rows).append({"label": ring, "polynomial": notation.polynomial if notation else None})
     for label, generator in notation.generators if notation else ():
-        norm = small(Operator(label, 0).norm)
-        rows["ideals"].append({"ring": ring, "label": label, "norm": norm, "generator": generator})
+        IDEALS.of(rows).append({"ring": ring, "label": label, "norm": small(Level(label).norm), "generator": generator})
     return rows
 
 
-def occurrence_rows(key: Row, forms: Iterable[Occurrence]) -> list[Row]:
-    rows = (
-        {"form": f.form, "level_label": f.level, "dimension": f.dimension, "multiplicity": f.multiplicity}
-        for f in forms
-    )
-    return numbered(key, rows)
+def _add_cells(rows: Rows, result: ComplexResult) -> None:
+    for position, temperament in enumerate(result.temperaments):
+        CRITICAL_TEMPERAMENTS.of(rows).append(
+            {
+                "complex": result.label,
+                "position": position,
+                "u": temperament.u,
+                "approximation": float(temperament.approximation),
+                "fibre": as_json(temperament.fibre),
+                "fibre_above": as_json(temperament.fibre_above),
+            }
+        )
+    positions = {temperament.u: position for position, temperament in enumerate(result.temperaments)}
+    for position, cell in enumerate(result.cells):
+        CELLS.of(rows).append(
+            {
+                "complex": result.label,
+                "position": position,
+                "dimension": int(cell.dimension),
+                "stabiliser_order": int(cell.stabiliser_order),
+                "u_low": cell.u_low,
+                "u_high": cell.u_high,
+                "low_position": positions[cell.u_low],
+                "high_position": positions[cell.u_high],
+                "minimal_vectors": as_json(cell.minimal_vectors),
+                "in_sublattice": as_json(list(map(bool, cell.in_sublattice))),
+                "sublattice": as_json(cell.sublattice),
+                "boundary": as_json(cell.boundary),
+            }
+        )
 
 
-def complex_rows(result: ComplexResult) -> Rows:
+def complex_rows(result: ComplexResult, provenance: Provenance | None = None) -> Rows:
+    """All rows of a complex."""
     rows = ring_rows(result.ring, result.notation)
-    head = {
+    head: ComplexRow = {
         "label": result.label,
         "ring": result.ring,
         "rank": result.rank,
@@ -73,59 +93,30 @@ def complex_rows(result: ComplexResult) -> Rows:
         "cell_count": len(result.cells),
         "temperament_count": len(result.temperaments),
     }
-    rows["complexes"].append(head)
-    positions = {temperament.u: position for position, temperament in enumerate(result.temperaments)}
-    rows["critical_temperaments"] = [
-        {
-            "complex": result.label,
-            "position": position,
-            "u": temperament.u,
-            "approximation": float(temperament.approximation),
-            "fibre": as_json(temperament.fibre),
-            "fibre_above": as_json(temperament.fibre_above),
-        }
-        for position, temperament in enumerate(result.temperaments)
-    ]
-    rows["cells"] = [
-        {
-            "complex": result.label,
-            "position": position,
-            "dimension": int(cell.dimension),
-            "stabiliser_order": int(cell.stabiliser_order),
-            "u_low": cell.u_low,
-            "u_high": cell.u_high,
-            "low_position": positions[cell.u_low],
-            "high_position": positions[cell.u_high],
-            "minimal_vectors": as_json(cell.minimal_vectors),
-            "in_sublattice": as_json(list(map(bool, cell.in_sublattice))),
-            "sublattice": as_json(cell.sublattice),
-            "boundary": as_json(cell.boundary),
-        }
-        for position, cell in enumerate(result.cells)
-    ]
-    words = f"{result.label} well-tempered complex rank {result.rank} {result.ring} {result.operator.label}"
-    rows["search_texts"].append({"label": result.label, "kind": "complex", "space": None, "text": words})
-    head.update(digest=checksum(rows), **provenance())
-    return dict(rows)
+    COMPLEXES.of(rows).append(head)
+    _add_cells(rows, result)
+    SEARCH_TEXTS.of(rows).append(words.complex_text(result))
+    seal(head, rows, provenance)
+    return rows
 
 
 def _add_torsion(rows: Rows, space: SpaceResult) -> None:
     orders = [int(order) for order in space.torsion or ()]
     for position, order in enumerate(orders):
-        rows["torsion_factors"].append({"space": space.label, "position": position, "factor_order": str(order)})
-    for p, count in torsion_primes(orders).items():
-        rows["torsion_primes"].append({"space": space.label, "prime": str(p), "small_prime": small(p), "p_rank": count})
+        TORSION_FACTORS.of(rows).append({"space": space.label, "position": position, "factor_order": str(order)})
+    for p, rank in torsion_primes(orders).items():
+        TORSION_PRIMES.of(rows).append({"space": space.label, "prime": str(p), "small_prime": small(p), "p_rank": rank})
 
 
 def _add_matrices(rows: Rows, space: SpaceResult, complexes: Mapping[str, str]) -> None:
     for position, result in enumerate(sorted(space.operators, key=lambda result: result.operator.sort_key)):
-        matrix, key = result.matrix, {"space": space.label, "operator": result.operator.label}
-        rows["hecke_matrices"].append(
+        matrix, operator = result.matrix, result.operator.label
+        HECKE_MATRICES.of(rows).append(
             {
-                **key,
+                "space": space.label,
                 **operator_columns(result.operator),
                 "position": position,
-                "complex": complexes.get(result.operator.label),
+                "complex": complexes.get(operator),
                 "size": matrix.size,
                 "blocks": as_json(matrix.blocks),
                 "digest": matrices.digest(matrix),
@@ -134,125 +125,141 @@ def _add_matrices(rows: Rows, space: SpaceResult, complexes: Mapping[str, str]) 
             }
         )
         if not matrices.is_small(matrix):
-            parts = enumerate(matrices.pack(matrix))
-            rows["packed_matrices"] += [{**key, "part": part, "data": data} for part, data in parts]
+            for part, data in enumerate(matrices.pack(matrix)):
+                PACKED_MATRICES.of(rows).append(
+                    {"space": space.label, "operator": operator, "part": part, "data": data}
+                )
 
 
-def _add_eigenspace(rows: Rows, head: Row, position: int, eigenspace: EigenspaceResult) -> None:
-    label, match = eigenspace.label, eigenspace.match
-    characteristic = small(eigenspace.torsion_prime) if eigenspace.torsion_prime else head["characteristic"]
-    rows["eigenspaces"].append(
-        {
-            "label": label,
-            "space": head["label"],
-            "position": position,
-            **{name: head[name] for name in _FROM_SPACE},
-            "dimension": int(eigenspace.dimension),
-            "field_degree": int(eigenspace.field_degree),
-            "multiplicity": int(eigenspace.multiplicity),
-            "characteristic": characteristic,
-            "torsion_prime": str(eigenspace.torsion_prime) if eigenspace.torsion_prime else None,
-            "semisimple": int(eigenspace.semisimple),
-            "self_dual": flag(eigenspace.self_dual),
-            "dual": eigenspace.dual,
-            "cuspidal_candidate": match and int(match.cuspidal_candidate),
-            "no_lift": match and flag(match.torsion),
-            "match_status": match and match.status,
-            "representation": match and match.representations[0].label,
-            "primes_compared": match and ",".join(match.primes),
-            "separating_prime": match and match.separating_prime,
-            "match_note": match and match.note,
-            "field_polynomial": eigenspace.field_polynomial,
-            "status": eigenspace.status,
-        }
-    )
-    rows["eigenspace_forms"] += numbered({"eigenspace": label}, ({"form": form} for form in eigenspace.forms))
-    polynomial = eigenspace.field_polynomial if characteristic == 0 else None
-    for place, (operator, value) in enumerate(eigenspace.eigenvalues):
-        key = {"eigenspace": label, "position": place, "characteristic": characteristic}
-        columns = value_columns(value, operator.norm, head["root_order"], polynomial)
-        rows["eigenvalues"].append({**key, **operator_columns(operator), **columns})
-    rows["hecke_polynomials"] += [
-        {
-            "eigenspace": label,
-            "prime": polynomial.prime,
-            "position": place,
-            "prime_norm": small(Operator(polynomial.prime, 0).norm),
-            "polynomial": polynomial.polynomial,
-            "factored": polynomial.factored,
-            "latex": polynomial.latex,
-            # Rounded, so that the rows are the same on every machine; adding 0.0 turns -0.0 into 0.0.
-            "roots": as_json([[round(float(part), 6) + 0.0 for part in root] for root in polynomial.roots]),
-        }
-        for place, polynomial in enumerate(eigenspace.hecke_polynomials)
-    ]
-    for place, representation in enumerate(match.representations if match else ()):
-        rows["matches"].append({"eigenspace": label, "position": place, "representation": representation.label})
-        add_representation(rows, representation)
+def _eigenspace_row(space: SpaceRow, position: int, eigenspace: EigenspaceResult) -> EigenspaceRow:
+    match, p = eigenspace.match, eigenspace.torsion_prime
+    row: EigenspaceRow = {
+        "label": eigenspace.label,
+        "space": space["label"],
+        "position": position,
+        "ring": space["ring"],
+        "rank": space["rank"],
+        "level": space["level"],
+        "level_index": space["level_index"],
+        "character": space["character"],
+        "character_index": space["character_index"],
+        "degree": space["degree"],
+        "series": space["series"],
+        "dimension": int(eigenspace.dimension),
+        "field_degree": int(eigenspace.field_degree),
+        "multiplicity": int(eigenspace.multiplicity),
+        "characteristic": small(p) if p else space["characteristic"],
+        "torsion_prime": str(p) if p else None,
+        "semisimple": int(eigenspace.semisimple),
+        "self_dual": flag(eigenspace.self_dual),
+        "dual": eigenspace.dual,
+        "field_polynomial": eigenspace.field_polynomial,
+        "status": eigenspace.status,
+        "cuspidal_candidate": None,
+        "no_lift": None,
+        "match_status": None,
+        "representation": None,
+        "primes_compared": None,
+        "separating_prime": None,
+        "match_note": None,
+    }
+    if match:
+        row["cuspidal_candidate"] = int(match.cuspidal_candidate)
+        row["no_lift"] = flag(match.torsion)
+        row["match_status"] = match.status
+        row["representation"] = match.representations[0].label
+        row["primes_compared"] = ",".join(match.primes)
+        row["separating_prime"] = match.separating_prime
+        row["match_note"] = match.note
+    return row
 
 
-def _family_words(family: Family, degree: int) -> list[str]:
-    words = [f"rank {family.rank} level {family.level} degree {degree}", family.subgroup]
-    words += [family.ring] * (family.ring != "Z") + ["integral"] * (family.over == "Z")
-    return words
+def _add_values(rows: Rows, eigenspace: EigenspaceResult, characteristic: int | None, root_order: int) -> None:
+    field_polynomial = eigenspace.field_polynomial if characteristic == 0 else None
+    for position, (operator, value) in enumerate(eigenspace.eigenvalues):
+        EIGENVALUES.of(rows).append(
+            {
+                "eigenspace": eigenspace.label,
+                "position": position,
+                "characteristic": characteristic,
+                **operator_columns(operator),
+                **value_columns(value, operator.norm, root_order, field_polynomial),
+            }
+        )
+    for position, polynomial in enumerate(eigenspace.hecke_polynomials):
+        # Adding 0.0 turns -0.0 into 0.0.
+        roots = [[round(float(part), ROOT_PLACES) + 0.0 for part in root] for root in polynomial.roots]
+        HECKE_POLYNOMIALS.of(rows).append(
+            {
+                "eigenspace": eigenspace.label,
+                "prime": polynomial.prime,
+                "position": position,
+                "prime_norm": small(Prime(polynomial.prime).norm),
+                "polynomial": polynomial.polynomial,
+                "factored": polynomial.factored,
+                "latex": polynomial.latex,
+                "roots": as_json(roots),
+            }
+        )
 
 
-def _eigenspace_words(eigenspace: EigenspaceResult) -> list[str]:
-    words = ["self-dual"] * bool(eigenspace.self_dual) + ["torsion"] * bool(eigenspace.torsion_prime)
-    words += eigenspace.forms
-    if match := eigenspace.match:
-        words += [match.status, match.note]
-        words += ["cuspidal candidate"] * bool(match.cuspidal_candidate) + ["torsion"] * bool(match.torsion)
-        for representation in match.representations:
-            words += [representation.label, representation.name]
-            words += [word for summand in representation.summands for word in (summand.kind, summand.form) if word]
-    return words
-
-
-def _search_row(label: str, kind: str, space: SpaceResult, words: Iterable[str]) -> Row:
-    text = " ".join(dict.fromkeys(filter(None, [label, kind, *_family_words(space.family, space.degree), *words])))
-    return {"label": label, "kind": kind, "space": space.label, "text": text}
+def _add_eigenspace(rows: Rows, space: SpaceRow, position: int, eigenspace: EigenspaceResult) -> None:
+    row = _eigenspace_row(space, position, eigenspace)
+    EIGENSPACES.of(rows).append(row)
+    _add_values(rows, eigenspace, row["characteristic"], space["root_order"])
+    for place, form in enumerate(eigenspace.forms):
+        EIGENSPACE_FORMS.of(rows).append({"eigenspace": eigenspace.label, "position": place, "form": form})
+    for place, rho in enumerate(eigenspace.match.representations if eigenspace.match else ()):
+        MATCHES.of(rows).append({"eigenspace": eigenspace.label, "position": place, "representation": rho.label})
+        add_representation(rows, rho)
 
 
 def is_zero(space: SpaceResult) -> bool:
+    """Whether the group is zero, its torsion included."""
     return not space.dimension and not space.torsion
 
 
-def space_rows(space: SpaceResult, complexes: Mapping[str, str] | None = None) -> Rows:
-    """All rows of a space. `complexes` gives, by an operator's label, that of the stored complex behind it."""
-    rows = ring_rows(space.family.ring, space.notation)
-    zero, split = is_zero(space), space.split
-    operators = sorted((result.operator for result in space.operators if not zero), key=lambda op: op.sort_key)
-    head = {
+def _space_row(space: SpaceResult) -> SpaceRow:
+    split = space.split
+    operators = sorted((result.operator for result in space.operators), key=lambda operator: operator.sort_key)
+    primes = dict.fromkeys(operator.prime for operator in operators if operator.kind == "T")
+    return {
         "label": space.label,
         **family_columns(space.family),
         "degree": int(space.degree),
         "dimension": int(space.dimension),
         "torsion": None if space.torsion is None else as_json(list(map(str, space.torsion))),
-        "is_zero": int(zero),
+        "is_zero": int(is_zero(space)),
         "status": space.status,
         "base_field": space.field.name,
         "root_order": space.field.order,
-        "primes": ",".join(dict.fromkeys(operator.prime for operator in operators if operator.kind == "T")),
-        "eigenspace_count": 0 if zero else len(space.eigenspaces) or None,
+        "primes": "" if is_zero(space) else ",".join(primes),
+        "eigenspace_count": 0 if is_zero(space) else len(space.eigenspaces) or None,
         "note": space.note,
         "basis": space.basis,
         "method": space.method,
-        "eisenstein_dimension": split and split.eisenstein,
-        "old_dimension": split and split.old,
-        "new_dimension": split and split.new,
-        "split_status": split and split.status,
-        "split_reason": split and split.reason,
+        "eisenstein_dimension": split.eisenstein if split else None,
+        "old_dimension": split.old if split else None,
+        "new_dimension": split.new if split else None,
+        "split_status": split.status if split else None,
+        "split_reason": split.reason if split else None,
     }
-    rows["spaces"].append(head)
-    rows["space_forms"] = occurrence_rows({"space": space.label}, split.forms if split else ())
+
+
+def space_rows(
+    space: SpaceResult, complexes: Mapping[str, str] | None = None, provenance: Provenance | None = None
+) -> Rows:
+    """All rows of a space. `complexes` gives, by an operator's label, that of the stored complex behind it."""
+    rows, head = ring_rows(space.family.ring, space.notation), _space_row(space)
+    SPACES.of(rows).append(head)
+    for columns in occurrence_columns(space.split.forms if space.split else ()):
+        SPACE_FORMS.of(rows).append({"space": space.label, **columns})
     _add_torsion(rows, space)
-    if not zero:
+    if not is_zero(space):
         _add_matrices(rows, space, complexes or {})
-    words = [space.status, space.note, "zero" * zero, "torsion" * bool(space.torsion)]
-    rows["search_texts"].append(_search_row(space.label, "space", space, words))
+    SEARCH_TEXTS.of(rows).append(words.space_text(space))
     for position, eigenspace in enumerate(space.eigenspaces):
         _add_eigenspace(rows, head, position, eigenspace)
-        rows["search_texts"].append(_search_row(eigenspace.label, "eigenspace", space, _eigenspace_words(eigenspace)))
-    head.update(digest=checksum(rows), **provenance())
-    return dict(rows)
+        SEARCH_TEXTS.of(rows).append(words.eigenspace_text(space, eigenspace))
+    seal(head, rows, provenance)
+    return rows

@@ -10,17 +10,19 @@ import flint
 
 from welltempered.family import Operator
 from welltempered.systems.written import in_one_variable, key_text, quotient
-
-LARGEST = 2**53
+from welltempered_db.keys import LARGEST as LARGEST
 
 
 @dataclass(frozen=True)
 class Sql:
+    """A piece of a query, with the values for its question marks."""
+
     text: str
     parameters: tuple[object, ...] = ()
 
 
 def joined(parts: Iterable[Sql], word: str) -> Sql:
+    """The pieces joined by a word such as AND or UNION. No pieces give a condition that always holds."""
     listed = list(parts)
     brackets = "{}" if word.startswith("UNION") else "({})"
     text = f" {word} ".join(brackets.format(part.text) for part in listed) or "1"
@@ -28,7 +30,7 @@ def joined(parts: Iterable[Sql], word: str) -> Sql:
 
 
 def any_of(tests: Iterable[Sql]) -> Sql:
-    """1 or 0. Outside a condition, SQLite would work out every operand of AND and OR."""
+    """An expression that is 1 if a test holds, and else 0. Outside a CASE, SQLite would work out every test."""
     either = joined(tests, "OR")
     return Sql(f"CASE WHEN {either.text} THEN 1 ELSE 0 END", either.parameters)
 
@@ -39,7 +41,7 @@ def are_congruent_integers(first: str, second: str, modulus: str | int) -> bool:
 
 
 def is_small_prime(modulus: int | None) -> bool:
-    """Modulo any other number, only integers are compared."""
+    """Whether the modulus is a prime below 2^53. Modulo any other number, only integers are compared."""
     return modulus is not None and modulus < LARGEST and bool(flint.fmpz(modulus).is_prime())
 
 
@@ -57,13 +59,14 @@ class ValueTable:
     has_operators: bool = False  # and a characteristic; else it has only the T(l,k), in characteristic 0
 
     def at(self, operator: Operator, indexed: bool = True) -> Sql:
+        """The condition that a row is of this operator. Without `indexed`, no index is used for it."""
         if self.has_operators:
             return Sql("v.operator = ?", (operator.label,))
         plus = "" if indexed else "+"
         return Sql(f"{plus}v.prime = ? AND {plus}v.k = ?", (operator.prime, operator.k if operator.kind == "T" else -1))
 
     def owners(self, operator: Operator, tests: Iterable[Sql]) -> Sql:
-        """Those whose value passes one of the tests."""
+        """A query for the labels of the owners whose value of the operator passes one of the tests."""
         at = self.at(operator)
         start = f"SELECT v.{self.owner} AS label FROM {self.name} v WHERE {at.text} AND "
         return joined((Sql(start + test.text, at.parameters + test.parameters) for test in tests), "UNION ALL")
@@ -76,9 +79,11 @@ class ValueTable:
 
     @property
     def irrational(self) -> str:
-        return "v.is_integer = 0" + " AND v.small_value IS NULL" * (not self.has_operators)
+        """The condition that a value is no integer, with every column that the table's index needs."""
+        return "v.is_integer = 0" if self.has_operators else "v.is_integer = 0 AND v.small_value IS NULL"
 
     def within(self, *characteristics: int) -> str:
+        """The condition that a value has one of these characteristics."""
         return f"+v.characteristic IN ({', '.join(map(str, characteristics))})" if self.has_operators else "1"
 
     def _integers(self, value: int, modulus: int | None) -> list[Sql]:
@@ -91,7 +96,7 @@ class ValueTable:
                 exact = Sql(f"{large} AND v.value = ?", (str(value),))
                 test = "CASE WHEN v.characteristic > 0 THEN congruent(v.small_value, ?, v.characteristic) ELSE 0 END"
                 reduced = Sql(f"v.characteristic > 0 AND v.small_value NOT NULL AND {test}", (str(value),))
-            return [exact, reduced][: 1 + self.has_operators]
+            return [exact, reduced] if self.has_operators else [exact]
         # A value modulo p says nothing modulo any other number.
         comparable = self.within(0, modulus if modulus < LARGEST else 0)
         slow = "CASE WHEN v.is_integer THEN congruent(v.value, ?, ?) ELSE 0 END"

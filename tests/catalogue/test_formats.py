@@ -3,6 +3,7 @@
 import re
 import shutil
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def layout(bench, path):
     )
 
 
-@pytest.mark.parametrize("number", range(1, schema.FORMAT + 1))
+@pytest.mark.parametrize("number", sorted(int(path.stem[-1]) for path in FORMATS.glob("format_*.sqlite")))
 def test_a_catalogue_of_each_format_is_migrated_verified_and_extended(bench, number):
     shutil.copy(FORMATS / f"format_{number}.sqlite", bench.path)
     assert bench.ask("PRAGMA user_version") == [(number,)]
@@ -71,6 +72,21 @@ def test_format_1_claims_no_proof_and_hides_no_damage(bench):
     with closing(sqlite3.connect(bench.path)) as connection, connection:
         connection.execute("UPDATE spaces SET note = 'changed' WHERE label = 'SL2-13.1-Z-H2'")
     assert "checksum" in bench.run("verify", bench.path, status=1).stdout
+
+
+def test_a_migration_finds_all_traces_in_any_thread(bench):
+    """A server migrates a file that has changed in one of its threads."""
+    shutil.copy(FORMATS / "format_1.sqlite", bench.path)
+
+    def traces():
+        with closing(files.open_for_reading(bench.path)) as connection:
+            return dict(map(tuple, connection.execute("SELECT label, traces FROM galois_representations")))
+
+    first = traces()
+    assert None not in first.values() and first["rho-e0_f37.2.a.a"].startswith('{"2":"-2","3":"-3","5":"-2"')
+    bench.path.touch()
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(traces).result() == first
 
 
 def test_an_older_format_is_read_without_a_cache(bench, monkeypatch):

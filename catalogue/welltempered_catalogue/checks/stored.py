@@ -18,8 +18,8 @@ from welltempered_catalogue.checks.values import HeckeField, over_base, residue_
 from welltempered_db import forms, reading, schema
 from welltempered_db.files import transaction
 from welltempered_db.guests import ChangedError
-from welltempered_db.keys import Rows
 from welltempered_db.rows import complex_rows, space_rows
+from welltempered_db.tables.table import Rows
 
 ENTRY_TABLES = ("complexes", "spaces", "newspaces")
 # Rows that entries share were written by whichever came first, and compressed bytes depend on zlib's version.

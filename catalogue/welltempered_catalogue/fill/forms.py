@@ -24,8 +24,9 @@ from welltempered.results import NewspaceResult, SpaceResult
 from welltempered_db import forms
 from welltempered_db.coverage import lacks_forms, stored_primes
 from welltempered_db.files import transaction
-from welltempered_db.keys import Rows, family_of
+from welltempered_db.keys import family_of
 from welltempered_db.representations import with_frobenius
+from welltempered_db.tables.table import Rows
 
 # A stage may cost half as much as all before it, within these bounds.
 LEAST_SECONDS, MOST_SECONDS = 2, 120

@@ -16,9 +16,8 @@ from welltempered.request.forms import AnyRequest, FormRequest
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import complexes_needed, estimate
 from welltempered_catalogue.fill.forms import expected_cost, missing_forms, unlinked_spaces
-from welltempered_db.aliases import stored_tasks
 from welltempered_db.coverage import missing_part
-from welltempered_db.jobs import Work, job_label
+from welltempered_db.jobs import Work, job_label, stored_tasks
 
 Value = TypeVar("Value")
 

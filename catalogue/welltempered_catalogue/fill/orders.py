@@ -9,7 +9,7 @@ from welltempered.family import ComplexKey
 from welltempered.reading.limits import UNBOUNDED, Bounds
 from welltempered.results import NewspaceResult, SpaceResult
 from welltempered_db.jobs import Work
-from welltempered_db.keys import Rows
+from welltempered_db.tables.table import Rows
 from welltempered_db.writing import Parts
 
 

@@ -25,7 +25,7 @@ from welltempered_catalogue.fill.queue import Queue
 from welltempered_catalogue.fill.worker import WATCH_SECONDS
 from welltempered_db import files, forms, jobs, reading, writing
 from welltempered_db.coverage import missing_part, stored_primes
-from welltempered_db.migrating import describe_pending
+from welltempered_db.describing import describe_pending
 
 MEMORY_SHARE = 0.8  # of the machine, where no budget is given
 TRIES_IN_ONE_FILL = 2

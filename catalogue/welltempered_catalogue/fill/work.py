@@ -14,9 +14,9 @@ from welltempered_catalogue.checks.invariants import complex_faults, space_fault
 from welltempered_catalogue.fill.forms import linked_rows, stage_rows
 from welltempered_catalogue.fill.growing import extend, parts_of
 from welltempered_catalogue.fill.orders import Ending, Order, Outcome
-from welltempered_db.keys import Rows
 from welltempered_db.representations import with_frobenius
 from welltempered_db.rows import complex_rows, space_rows
+from welltempered_db.tables.table import Rows
 from welltempered_db.writing import Parts
 
 

@@ -1,0 +1,15 @@
+-- Format 3 only adds tables, columns and indexes. corrections.py fills them, and corrects the rows of format 2.
+
+CREATE TABLE twist_keys ( -- The forms whose twists have been looked for, under keys that all their twists share.
+    form TEXT NOT NULL REFERENCES forms (label) ON DELETE CASCADE, -- The form.
+    block INTEGER NOT NULL, -- The first primes are taken in blocks of three, counted from 1. Every form has a row for the empty block 0.
+    kind TEXT NOT NULL, -- The ring, rank and weight, which a twist keeps.
+    whole_blocks INTEGER NOT NULL, -- Has a bit for each block at all of whose primes the form has a twist invariant.
+    fingerprint INTEGER NOT NULL, -- A checksum of the block's number and the invariants at its primes.
+    PRIMARY KEY (form, block)
+) WITHOUT ROWID;
+CREATE INDEX twist_keys_by_fingerprint ON twist_keys (kind, whole_blocks, fingerprint);
+CREATE INDEX twists_by_twist ON twists (twist);
+
+CREATE INDEX bad_factors_by_prime ON bad_factors (prime, polynomial);
+CREATE INDEX ramified_factors ON euler_factors (prime, polynomial) WHERE is_ramified;
