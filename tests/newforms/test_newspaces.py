@@ -8,7 +8,8 @@ from welltempered.arithmetic.pari import pari
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.galois.search.newforms import NewformSpace
-from welltempered.newforms import ambient, eigenvalues, solving, spaces
+from welltempered.newforms import ambient, solving, spaces
+from welltempered.newforms.methods.symbols import BySymbols
 from welltempered.newforms.spaces import newspace
 from welltempered.systems.residues import containing
 
@@ -92,7 +93,7 @@ def test_old_forms_have_reeders_multiplicities():
 )
 def test_the_base_change_of_an_elliptic_curve_is_a_form(ring, level):
     space, points = newspace(family(2, f"{level}.1", ring=ring)), pari().ellinit([0, -1, 1, -10, -20])
-    labels = list(islice(space.ground.good_primes(level), 25 if space.ground.has_symbols(2) else 3))
+    labels = list(islice(space.ground.good_primes(level), 25 if BySymbols.applies(space.family) else 3))
     expected = []
     for norm in (Operator(label, 1).norm for label in labels):
         ((p, _),) = prime_powers(norm)
@@ -110,8 +111,8 @@ def test_an_old_form_with_a_character_over_a_number_field():
 
 
 def test_routes_that_disagree_are_an_error(monkeypatch):
-    by_symbols = eigenvalues.Eigenvalues._by_symbols
-    monkeypatch.setattr(eigenvalues.Eigenvalues, "_by_symbols", lambda *given: [row + 1 for row in by_symbols(*given)])
+    by_symbols = BySymbols.images
+    monkeypatch.setattr(BySymbols, "images", lambda *given: [row + 1 for row in by_symbols(*given)])
     (form,) = spaces.newspace.__wrapped__(family(3, "61.1")).forms
     with pytest.raises(ComputationError, match="two routes disagree"):
         form.system([Operator("101", 1)])
@@ -122,6 +123,5 @@ def test_leaving_out_the_boundary_loses_no_form(eta, monkeypatch):
     family = Family(3, eta.split(".")[0], eta, "GL")
     found = [orbit.degree for orbit in newspace.__wrapped__(family).orbits]
     monkeypatch.setattr(ambient, "cuspidal_part", lambda cochains, level: cochains)
-    for remembered in (solving.cochains_of, solving.solved):
-        remembered.cache_clear()
+    solving.cochains_of.cache_clear()
     assert [orbit.degree for orbit in newspace.__wrapped__(family).orbits] == found

@@ -2,7 +2,6 @@ import pytest
 
 from welltempered.cohomology.solutions import ExactSolver
 from welltempered.family import Family, Operator
-from welltempered.newforms import solving
 from welltempered.newforms.saving import restored, saved
 from welltempered.newforms.spaces import newspace
 
@@ -20,7 +19,6 @@ def test_a_saved_newspace_takes_more_primes_without_solving(family, first, later
     space.systems(everything, [Operator(first, 1)])
     data = saved(space)
     expected = [(form.label, form.system([Operator(later, 1)]).numerators) for form in space.forms]
-    solving.solved.cache_clear()
     monkeypatch.setattr(ExactSolver, "solve", None)
     again = restored(family, data)
     assert [(form.label, form.system([Operator(later, 1)]).numerators) for form in again.forms] == expected != []

@@ -41,6 +41,7 @@ NAMING_A_KIND = (
     "cohomology.brandt",
     "zigzag",
     "galois.theories",
+    "newforms.methods",
     "newforms.grounds",
     "rings.algebras",
     "rings.field_quaternions",

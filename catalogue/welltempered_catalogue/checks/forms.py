@@ -55,5 +55,5 @@ def newspace_faults(stored: NewspaceResult, eigenvectors: bytes) -> Iterator[str
         good = [operator for operator, _ in form.eigenvalues if operator.k == 1]
         for first in good if own.degree <= MOST_DEGREE else good[:1]:
             orbit = own.system(operators_at(family, [first.prime]))
-            if not is_cuspidal(orbit, first.norm, motivic_weight(family), orbit.numerators):
+            if not is_cuspidal(orbit, first.prime, motivic_weight(family)):
                 yield f"{form.label} breaks the bound for cusp forms at {first.prime}"

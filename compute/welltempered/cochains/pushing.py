@@ -88,8 +88,11 @@ class _Vectors:
         return [image[:, 0] for image in run.gather([cochains.retract.stabilisers.halved[orbits.first_cell]], 0, sums)]
 
 
-def pusher(cochains: Cochains, frame: np.ndarray, cochain: Mapping[int, int]) -> _Scalars | _Vectors:
-    """For the cochain with these small coordinates. Its `images` are coordinates under each residue, by prime."""
+Pusher = _Scalars | _Vectors
+
+
+def pusher(cochains: Cochains, frame: np.ndarray, cochain: Mapping[int, int]) -> Pusher:
+    """What moves the cochain with these small coordinates. Its `images` are coordinates under each residue."""
     if isinstance(cochains, ScalarCochains):
         return _Scalars(cochains, frame, cochain)
     assert isinstance(cochains, VectorCochains)

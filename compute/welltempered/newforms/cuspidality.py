@@ -6,15 +6,15 @@ Eisenstein series, whose cohomology ends below this degree. So one has a larger 
 q^((w+1)/2). Ball arithmetic tells the two apart in one embedding.
 """
 
-from collections.abc import Sequence
 from math import comb
 
 import flint
 from flint import acb, acb_poly, arb
 
+from welltempered.arithmetic.labels import Prime
 from welltempered.errors import ComputationError
 from welltempered.systems.factoring import Factor, integer_coefficients, one_norm
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
 SQUARINGS = 14
 TRIES = 12
@@ -52,17 +52,17 @@ def _roots_are_inside(coefficients: list[acb]) -> bool | None:
     return None
 
 
-def is_cuspidal(orbit: SystemOrbit, norm: int, weight: int, numerators: Sequence[object]) -> bool:
-    """`numerators` are those of a(l,1), ..., a(l,n), at a prime of this norm."""
-    n = len(numerators)
-    f, *values = (integer_coefficients(g, orbit.field) for g in (orbit.polynomial, *numerators))
+def is_cuspidal(system: HeckeSystem, prime: str, weight: int) -> bool:
+    """Whether a system of this motivic weight is cuspidal, by its Hecke polynomial at one good prime."""
+    n, norm = system.family.rank, Prime(prime).norm
+    f, *coefficients = (integer_coefficients(g, system.field) for g in (system.polynomial, *system.euler_factor(prime)))
     for attempt in range(TRIES):
         with flint.ctx.workprec((128 + 2 * one_norm(f).bit_length()) << attempt // 2):
-            z = acb(flint.fmpq(2, orbit.field.order)).exp_pi_i()
+            z = acb(flint.fmpq(2, system.field.order)).exp_pi_i()
             polynomial = _embedded(f, z)
             y = _some_root(polynomial, attempt)
             radius, scale = arb(norm) ** ((weight + 1 - arb(1) / (n**2 + 1)) / 2), polynomial.derivative()(y)
-            terms = (_embedded(g, z)(y) / scale * norm ** comb(k, 2) / radius**k for k, g in enumerate(values, 1))
+            terms = (_embedded(g, z)(y) / scale / radius**k for k, g in enumerate(coefficients[1:], 1))
             if (inside := _roots_are_inside([acb(1), *terms])) is not None:
                 return inside
     raise ComputationError("the size of the Frobenius roots of a system cannot be decided")

@@ -5,7 +5,7 @@ spare, so a value that breaks the bound is an error.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from itertools import pairwise
 from math import prod
 
 import numpy as np
@@ -14,20 +14,18 @@ from flint import nmod_poly
 from welltempered.arithmetic.arrays import starts_of
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Bases
-from welltempered.cochains.pushing import pusher
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import coordinate_factor
-from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.lifting import coordinates
 from welltempered.linalg.modular.sparse import Block
-from welltempered.newforms.grounds.table import ground_of
-from welltempered.newforms.solving import cochains_of, terms_of, top_degree
+from welltempered.newforms.methods.complexes import ByComplex
+from welltempered.newforms.methods.table import method_of
+from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import eigenvalue_bound, highest_weight
-from welltempered.symbols.reduction import frame
 from welltempered.systems.factoring import Factor, integer_coefficients, one_norm, reduced_factor
 from welltempered.systems.residues import inverse_modulo
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
 SPARE = 2**16
 BOTH_ROUTES = 5  # up to this norm, an operator on scalar cochains is also applied through its complex
@@ -35,17 +33,26 @@ BOTH_ROUTES = 5  # up to this norm, an operator on scalar cochains is also appli
 Images = dict[Residue, nmod_poly]  # a numerator under each embedding modulo each prime
 
 
+def _with_lanes(bases: Bases, lanes: np.ndarray) -> Bases:
+    w = bases.cycles
+    return Bases(bases.residue, bases.cocycles, Block(w.size, w.cells, w.values.take(lanes, axis=1)))
+
+
 class Eigenvalues:
-    """`orbits` hold the forms' values of `operators`. `supply` gives their eigenvectors, as `Solved` does."""
+    """The source of further eigenvalues for the forms of one newspace.
+
+    `orbits` are the forms' systems for the operators that tell them apart. `supply` gives their eigenvectors, as
+    `Solver.eigenvectors` does.
+    """
 
     def __init__(
         self,
         family: Family,
-        operators: Sequence[Operator],
-        orbits: Sequence[SystemOrbit],
+        orbits: Sequence[HeckeSystem],
         supply: Callable[[], Iterator[list[Bases]]],
     ) -> None:
-        self.family, self.ground, self._operators, self._orbits = family, ground_of(family), operators, orbits
+        self.family, self.ground, self._orbits = family, ground_of(family), orbits
+        self._operators, self._method = orbits[0].operators, method_of(family)(family)
         self._supply, self._order = supply, orbits[0].field.order
         self._polynomials = [integer_coefficients(orbit.polynomial, orbit.field) for orbit in orbits]
         self._starts = starts_of([orbit.degree for orbit in orbits])
@@ -53,7 +60,7 @@ class Eigenvalues:
         self.vectors: list[list[Bases]] = []  # by prime, then by embedding
 
     def _limit(self, form: int, operator: Operator) -> int:
-        """Of the coordinates of a numerator."""
+        """A bound on the coordinates of the numerator of this eigenvalue."""
         f = self._polynomials[form]
         return eigenvalue_bound(self.family, operator) * (len(f) - 1) * one_norm(f) * coordinate_factor(self._order)
 
@@ -77,56 +84,34 @@ class Eigenvalues:
         return chosen
 
     def check(self) -> None:
-        """The eigenvectors must give the eigenvalues that the Hecke matrices have."""
+        """Raises ComputationError unless the eigenvectors give the eigenvalues that the Hecke matrices have."""
         everything, bases = range(len(self._orbits)), [self.vectors[0][0]]
-        for i, operator in enumerate(self._operators):
+        for operator in self._operators:
             for orbit, images in zip(self._orbits, self._images(everything, operator, bases), strict=True):
                 ((residue, image),) = images.items()
-                known = integer_coefficients(orbit.numerators[i], orbit.field)
+                known = integer_coefficients(orbit[operator], orbit.field)
                 if image != reduced_factor(known, residue.p, residue.root):
                     raise ComputationError(f"the two routes disagree on {operator.label} at {self.family.label}")
 
-    @cached_property
-    def _pusher(self) -> Callable:
-        cochains, z = cochains_of(self.family), self.vectors[0][0].cocycles
-        change = frame(cochains.retract, self.ground.ring.lattice(self.family.rank).order_basis)
-        return pusher(cochains, change, dict(zip(z.cells.tolist(), z.values[:, 0].tolist(), strict=True))).images
-
-    def _by_symbols(self, operator: Operator, bases: Sequence[Bases]) -> list[np.ndarray]:
-        images = self._pusher(self.ground.symbols(self.family.rank, operator), [each.residue for each in bases])
-        pairs = zip(images, bases, strict=True)
-        return [modular.product(image[b.cycles.cells][None], b.cycles.values, b.residue.p)[0] for image, b in pairs]
-
-    def _by_complex(self, operator: Operator, bases: Sequence[Bases]) -> list[np.ndarray]:
-        cochains, degree = cochains_of(self.family), top_degree(self.family)
-        padding = ((0, 0), (0, 0 if cochains.pairs_any_counts else bases[0].dimension - 1))
-        cocycles = (Block(b.cocycles.size, b.cocycles.cells, np.pad(b.cocycles.values, padding)) for b in bases)
-        padded = [Bases(b.residue, z, b.cycles) for b, z in zip(bases, cocycles, strict=True)]
-        cells = np.concatenate([b.cocycles.cells for b in bases])
-        terms = [cochains.pair(degree, formulas, padded) for formulas in terms_of(self.family, operator, cells)]
-        return [np.sum([term[i][0] for term in terms], axis=0) % b.residue.p for i, b in enumerate(bases)]
+    def _pairings(self, operator: Operator, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """The method's `images`, which at the smallest primes the complex must confirm."""
+        rows = self._method.images(operator, bases)
+        is_cheap = operator.norm <= BOTH_ROUTES and not self.family.highest_weight
+        if is_cheap and self._method.is_checked_by_complex:
+            (confirmed,) = ByComplex(self.family).images(operator, bases[:1])
+            if not np.array_equal(rows[0], confirmed):
+                raise ComputationError(f"the two routes disagree on {operator.label} at {self.family.label}")
+        return rows
 
     def _images(self, forms: Sequence[int], operator: Operator, bases: Sequence[Bases]) -> list[Images]:
+        """For each of these forms, the numerator of its eigenvalue under each residue."""
         lanes = [np.arange(self._starts[form], self._starts[form + 1]) for form in forms]
         if list(forms) != list(range(len(self._orbits))):
-            cycles = (
-                Block(b.cycles.size, b.cycles.cells, b.cycles.values.take(np.hstack(lanes), axis=1)) for b in bases
-            )
-            bases = [Bases(b.residue, b.cocycles, w) for b, w in zip(bases, cycles, strict=True)]
-        if not self.ground.has_symbols(self.family.rank):
-            rows = self._by_complex(operator, bases)
-        else:
-            rows = self._by_symbols(operator, bases)
-            is_cheap = operator.norm <= BOTH_ROUTES and not self.family.highest_weight
-            if is_cheap and not np.array_equal(rows[:1], self._by_complex(operator, bases[:1])):
-                raise ComputationError(f"the two routes disagree on {operator.label} at {self.family.label}")
-        ends = starts_of(list(map(len, lanes)))
+            bases = [_with_lanes(each, np.hstack(lanes)) for each in bases]
+        rows, ends = self._pairings(operator, bases), starts_of(list(map(len, lanes)))
         return [
-            {
-                b.residue: nmod_poly(row[ends[i] : ends[i + 1]].tolist(), b.residue.p)
-                for b, row in zip(bases, rows, strict=True)
-            }
-            for i in range(len(forms))
+            {b.residue: nmod_poly(row[start:end].tolist(), b.residue.p) for b, row in zip(bases, rows, strict=True)}
+            for start, end in pairwise(ends)
         ]
 
     def _dual_factor(self, operator: Operator, residue: Residue) -> int:
@@ -140,10 +125,10 @@ class Eigenvalues:
         if (form, residue) not in self._conjugations:
             orbit, p, rank = self._orbits[form], residue.p, self.family.rank
             f = reduced_factor(self._polynomials[form], p, residue.root)
-            known, total = dict(zip(self._operators, orbit.numerators, strict=True)), 0 * f
+            total = 0 * f
             for operator, weight in zip(self._operators, orbit.weights, strict=True):
                 opposite = integer_coefficients(
-                    known.get(Operator(operator.prime, rank - operator.k), orbit.denominator), orbit.field
+                    orbit.values.get(Operator(operator.prime, rank - operator.k), orbit.hecke_field.one), orbit.field
                 )
                 total += reduced_factor(opposite, p, residue.root) * (weight * self._dual_factor(operator, residue) % p)
             y = total * inverse_modulo(f.derivative(), f) % f
@@ -152,7 +137,7 @@ class Eigenvalues:
         return self._conjugations[form, residue]
 
     def _opposite(self, form: int, operator: Operator, images: Images) -> Images:
-        """From a(l,k) to a(l,n-k)."""
+        """The images of a(l,n-k), from those of a(l,k)."""
         found = {}
         for residue in images:
             (f, y, ratio), p = self._conjugation(form, residue), residue.p
@@ -161,6 +146,7 @@ class Eigenvalues:
         return found
 
     def _lifted(self, form: int, operator: Operator, images: Images) -> Factor:
+        """The exact numerator that has these images."""
         degree, values, modulus = self._orbits[form].degree, np.zeros(1, object), 1
         for p in dict.fromkeys(residue.p for residue in images):
             residues = [residue for residue in images if residue.p == p]
@@ -173,7 +159,7 @@ class Eigenvalues:
         return values.T.tolist()
 
     def numerators(self, forms: Sequence[int], operator: Operator) -> dict[Operator, list[Factor]]:
-        """For each form. At a good prime they come for k and for n - k together."""
+        """The numerators of the eigenvalue on these forms. At a good prime they come for k and n - k together."""
         opposite = Operator(operator.prime, self.family.rank - operator.k) if operator.kind == "T" else operator
         operator, opposite = sorted((operator, opposite), key=lambda each: each.k)
         images = self._images(forms, operator, self.enough(forms, (operator, opposite)))

@@ -11,21 +11,22 @@ from welltempered.arithmetic.character_orbits import root_trace
 from welltempered.arithmetic.numbers import prime_powers
 from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import lift
-from welltempered.newforms.grounds.table import ground_of
+from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.weights import motivic_weight
 from welltempered.systems.residues import reduced_values
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
-Systems = Callable[[Sequence[int], Sequence[Operator]], list[SystemOrbit]]  # of some forms, for some operators
+Systems = Callable[[Sequence[int], Sequence[Operator]], list[HeckeSystem]]  # of some forms, for some operators
 Key = Callable[[Sequence[int]], list[int]]
 
 
-def _absolute(orbit: SystemOrbit, coordinates: Sequence[int]) -> int:
+def _absolute(orbit: HeckeSystem, coordinates: Sequence[int]) -> int:
+    """The trace to Q of the element of the base field that has these coordinates."""
     return int(sum(map(mul, coordinates, (root_trace(orbit.field.order, j) for j in count()))))
 
 
-def _coefficient_trace(family: Family, orbit: SystemOrbit, n: int) -> int:
-    """That of a_n, from the a_l at its prime factors."""
+def _coefficient_trace(family: Family, orbit: HeckeSystem, n: int) -> int:
+    """The trace to Q of a_n, from a system that has the a_l at the prime factors of n."""
     ground, powers = ground_of(family), prime_powers(n)
 
     def image(p: int, z: int) -> list[int]:
@@ -33,7 +34,7 @@ def _coefficient_trace(family: Family, orbit: SystemOrbit, n: int) -> int:
         factors: list[nmod_poly] = []
         for (l, e), a in zip(powers, values, strict=True):
             integer, exponent = ground.central_value(family, str(l))
-            determinant = l * integer * pow(z, exponent, p) % p * bool(family.level_norm % l)
+            determinant = l * integer * pow(z, exponent, p) % p if family.level_norm % l else 0
             previous, current = 0 * f, f**0
             for _ in range(e):
                 previous, current = current, (a * current - previous * determinant) % f
@@ -56,7 +57,7 @@ def _keys(family: Family, systems: Systems) -> Iterator[Key]:
     def of_eigenvalue(operator: Operator) -> Key:
         return lambda forms: [_absolute(o, list(map(int, o.traces[0]))) for o in systems(forms, [operator])]
 
-    if ground.is_classical(family):
+    if is_classical(family):
         return map(of_coefficient, count(2))
     return (of_eigenvalue(Operator(l, k)) for l in ground.good_primes(family.level) for k in range(1, family.rank))
 

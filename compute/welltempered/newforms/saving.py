@@ -17,15 +17,16 @@ from welltempered.complexes import cache
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular.sparse import Block
-from welltempered.newforms.grounds.table import ground_of
-from welltempered.newforms.solving import cochains_of, top_degree
+from welltempered.newforms.ambient import top_degree
+from welltempered.newforms.scope import ground_of
+from welltempered.newforms.solving import cochains_of
 from welltempered.newforms.spaces import Newspace
 from welltempered.newforms.weights import motivic_weight
 from welltempered.results import Occurrence
 from welltempered.systems.elements import from_coordinates
 from welltempered.systems.factoring import Factor, integer_coefficients
-from welltempered.systems.hecke_fields import HeckeField
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.hecke_fields import HeckeField, Number
+from welltempered.systems.systems import HeckeSystem
 
 VERSION = 1
 REACH, LOW_WEIGHT = 10**4, 12  # in a low weight, the moduli that are kept serve the primes up to this
@@ -37,6 +38,7 @@ def _hex(f: Factor) -> list[list[str]]:
 
 
 def saved(space: Newspace) -> bytes:
+    """The newspace with its eigenvalues so far, and with its eigenvectors unless they are huge."""
     vectors = space.eigenvalues.vectors if space.orbits else []
     if vectors and motivic_weight(space.family) <= LOW_WEIGHT:
         space.eigenvalues.enough(
@@ -76,13 +78,13 @@ def _restored(family: Family, arrays: np.lib.npyio.NpzFile, with_vectors: bool) 
     if header["version"] != VERSION:
         return None
 
-    def read(rows: list[list[str]]) -> object:
+    def read(rows: list[list[str]]) -> Number:
         return from_coordinates([int(x, 16) for x in row] for row in rows)
 
     operators = tuple(Operator(*each) for each in header["operators"])
     values = [{Operator(*op): read(g) for op, g in form["values"]} for form in header["forms"]]
     orbits = [
-        SystemOrbit(
+        HeckeSystem(
             family,
             HeckeField(field, read(form["polynomial"])),
             {op: own[op] for op in operators},
@@ -110,7 +112,7 @@ def _restored(family: Family, arrays: np.lib.npyio.NpzFile, with_vectors: bool) 
 
 
 def restored(family: Family, data: bytes, with_vectors: bool = True) -> Newspace | None:
-    """None where the bytes are damaged, or are of another version."""
+    """The newspace that was `saved` as these bytes, or None where they are damaged or are of another version."""
     try:
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             return _restored(family, arrays, with_vectors)

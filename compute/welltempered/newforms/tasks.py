@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 from welltempered.estimates import Estimate
 from welltempered.family import ComplexKey, Family, Operator, Task
-from welltempered.newforms.costs import newspace_estimate, operator_estimate, separating_complexes
-from welltempered.newforms.grounds.table import ground_of
+from welltempered.newforms.ambient import class_operators
+from welltempered.newforms.costs import newspace_estimate, separating_complexes
+from welltempered.newforms.labels import newspace_label
+from welltempered.newforms.methods.table import has_cheap_primes, operator_estimate
+from welltempered.newforms.scope import ground_of, has_cusp_forms
 from welltempered.routes.table import complexes_needed
 
 
 @dataclass(frozen=True)
 class FormTask:
-    """The new forms of a family that `Ground.home` gives. One task is one job of a fill."""
+    """The new forms of a family that `homes.home` gives. One task is one job of a fill."""
 
     family: Family
     primes: tuple[str, ...] = ()  # good and bad, in the order of their labels
@@ -21,27 +24,29 @@ class FormTask:
 
     @property
     def label(self) -> str:
-        return ground_of(self.family).space_label(self.family)
+        """The label of the newspace."""
+        return newspace_label(self.family)
 
 
 def operators_at(family: Family, primes: Iterable[str]) -> list[Operator]:
     """T(l,k) for all k at a good prime, and U(l,k) for k below the rank at a bad one."""
-    bad, n = ground_of(family).factors(family.level), family.rank
-    return [Operator(l, k, "U" if l in bad else "T") for l in primes for k in range(1, n + (l not in bad))]
+    bad, n, operators = ground_of(family).factors(family.level), family.rank, []
+    for l in primes:
+        kind, last = ("U", n - 1) if l in bad else ("T", n)
+        operators += [Operator(l, k, kind) for k in range(1, last + 1)]
+    return operators
 
 
 def primes_estimate(family: Family, primes: Iterable[str]) -> Estimate:
-    """If the level has forms."""
-    costs = (
-        [operator_estimate(family, op) for op in operators_at(family, primes)]
-        if ground_of(family).has_cusp_forms(family)
-        else []
-    )
+    """The cost of the eigenvalues at these primes, should the level have forms."""
+    if not has_cusp_forms(family):
+        return Estimate(0, 0)
+    costs = [operator_estimate(family, operator) for operator in operators_at(family, primes)]
     return Estimate(sum(cost.seconds for cost in costs), max((cost.bytes for cost in costs), default=0))
 
 
 def form_estimate(task: FormTask) -> Estimate:
-    """With the one-time work."""
+    """The cost of a task, with its one-time work."""
     first, more = newspace_estimate(task.family), primes_estimate(task.family, task.primes)
     return Estimate(first.seconds + more.seconds, max(first.bytes, more.bytes))
 
@@ -49,9 +54,8 @@ def form_estimate(task: FormTask) -> Estimate:
 def form_complexes(task: FormTask) -> list[ComplexKey]:
     """The one-time work that a level with forms is sure to need."""
     family = task.family
-    ground = ground_of(family)
     # With several classes, an eigenvector needs only some of an operator's complexes, and builds them itself.
-    if ground.is_cheap(family) or not ground.has_cusp_forms(family) or ground.class_operators(family):
+    if has_cheap_primes(family) or not has_cusp_forms(family) or class_operators(family):
         return separating_complexes(family)
     operators = tuple(op for op in operators_at(family, task.primes) if op.kind == "U" or 2 * op.k <= family.rank)
     return list(dict.fromkeys(separating_complexes(family) + complexes_needed(Task(family, (), operators))))

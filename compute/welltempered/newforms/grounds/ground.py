@@ -2,17 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
-from welltempered.family import Family, Operator
+from welltempered.family import Family
 from welltempered.newforms import ambient, homes, labels, scope
 from welltempered.rings.ground_field import GroundField, Twist
-from welltempered.rings.number_fields.residues import Quotient
-from welltempered.symbols.reduction import Piece, over_euclidean, over_z
 
 __all__ = ["Ground", "Twist"]
-
-EUCLIDEAN = (-3, -4, -7, -8, -11)
 
 
 class Ground:
@@ -41,18 +35,6 @@ class Ground:
         return ambient.cuspidal_degrees(Family(rank, ring=self.ring_name))
 
     def is_cheap(self, family: Family) -> bool:
-        """Whether an operator needs no complex."""
-        return self.has_symbols(family.rank) or ambient.is_definite(family)
+        from welltempered.newforms.methods.table import has_cheap_primes
 
-    def has_symbols(self, rank: int) -> bool:
-        return rank <= 3 if self.is_rational else rank == 2 and self.discriminant in EUCLIDEAN
-
-    def symbols(self, rank: int, operator: Operator) -> list[Piece]:
-        if self.is_rational:
-            return over_z(rank, operator.norm, operator.k)
-        prime = self.ideal(operator.prime)
-        ring = Quotient(prime)
-        numbers = np.arange(ring.size)
-        multiples = (ring.times(numbers, np.array(ring.number(unit))) for unit in self.field.order.torsion_units)
-        firsts = numbers[np.minimum.reduce(list(multiples)) == numbers]
-        return over_euclidean(self.ring.lattice(rank), prime.generator, ring.coordinates(firsts))
+        return has_cheap_primes(family)

@@ -1,0 +1,38 @@
+"""What a way to get eigenvalues must give."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from welltempered.cochains.cochains import Bases
+from welltempered.estimates import Estimate
+from welltempered.family import Family, Operator
+
+
+class EigenvalueMethod(ABC):
+    """A way to apply T(l,k) or U(l,k) to the eigenvectors of one newspace. It may keep what its primes share.
+
+    `applies` and `estimate` answer from the request alone, so that a refusal is quick.
+    """
+
+    needs_complexes: ClassVar[bool] = False  # whether each prime has a well-tempered complex as one-time work
+    is_checked_by_complex: ClassVar[bool] = False  # whether the complex must confirm it at the smallest primes
+
+    def __init__(self, family: Family) -> None:
+        self.family = family
+
+    @staticmethod
+    @abstractmethod
+    def applies(family: Family) -> bool:
+        """Whether it serves the forms of this family."""
+
+    @staticmethod
+    @abstractmethod
+    def estimate(family: Family, operator: Operator) -> Estimate:
+        """The cost of `images` for this operator, with its one-time work."""
+
+    @abstractmethod
+    def images(self, operator: Operator, eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
+        """For each of the eigenvectors' residues, the pairings <T z, w> of its one cocycle z with its cycles w."""
