@@ -1,23 +1,26 @@
 """Time and memory, guessed from a request alone. They order jobs and refuse absurd ones, and may be off by a few times.
 
-The ring says how large a task is, and the route how dear. Every figure is a float, so that no input takes long or
-overflows.
+The ring says how large a task is, and the route how dear, by the constants in `rates`. Every figure is a float, so
+that no input takes long or overflows.
 """
 
 import math
 from dataclasses import dataclass
 
+from welltempered.rates import Walk
+
 HUGE = 1e60
-BASE_BYTES = 1.5e8
 
 
 def power(base: float, exponent: float) -> float:
-    """At most HUGE, for numbers of any size."""
+    """The power of a base of any size, kept between 1 and HUGE."""
     return math.exp(min(min(exponent, 1e9) * math.log(max(base, 1)), math.log(HUGE)))
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """The time and the memory that some work is expected to take."""
+
     seconds: float
     bytes: float
 
@@ -31,10 +34,10 @@ class Shape:
 
     retract_seconds: float
     cells: float  # coordinates of all degrees together, for each point
-    core: float  # the core has about core * coordinates^0.93 columns
+    core: float  # the core has about core * coordinates^Core.GROWTH columns
     orbits: float  # of a well-tempered complex, for each sublattice
     dimension: float | None = None  # of the cohomology, for each coordinate; None over Z
-    orbit_seconds: float = 2.2e-4  # of the walk
+    orbit_seconds: float = Walk.ORBIT_SECONDS  # of the walk
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,16 @@
 
 import signal
 import sqlite3
-import subprocess
-import sys
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
-from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from welltempered.child import ONE_THREAD, Child, ChildDiedError
 from welltempered_db.files import CatalogueError
 from welltempered_db.following import Follower
 from welltempered_db.guests import ChangedError
@@ -42,37 +40,31 @@ def limit_sizes(connection: sqlite3.Connection, row: Callable[[sqlite3.Cursor, A
 
 @dataclass(frozen=True)
 class Answer:
+    """The rows of one query, with the description of its columns."""
+
     rows: list[Any]
     description: Any
     file: tuple[int, int] | None  # that was read
 
 
 class Visitor:
-    """One process. The queries from one `release` to the next are one transaction."""
+    """A process that runs queries. Those from one `release` to the next are one transaction."""
 
     def __init__(self, path: Path) -> None:
-        self._pipe, theirs = Pipe()
-        with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(path)],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                process_group=0,
-            )
+        self._child = Child.spawn(_serve, str(path), environment=ONE_THREAD)
 
     @property
     def is_alive(self) -> bool:
-        return not self._pipe.closed and self._process.poll() is None
+        """Whether it can take another query."""
+        return self._child.is_alive
 
     def ask(self, sql: str, parameters: object, most: int | None, seconds: float) -> Answer:
-        """Up to `most` rows. Past the time it raises SQLite's own error for an interrupted query."""
+        """Up to `most` rows of a query. Past the time it raises SQLite's own error for an interrupted one."""
+        self._child.send((sql, parameters, most, seconds))
         try:
-            self._pipe.send((sql, parameters, most, seconds))
-            reply = self._pipe.recv()
-        except (EOFError, OSError):
-            self.end()
-            is_late = self._process.returncode == -signal.SIGALRM
+            reply = self._child.receive()
+        except ChildDiedError:
+            is_late = self._child.status == -signal.SIGALRM
             raise sqlite3.OperationalError("interrupted" if is_late else "the query's process has died") from None
         if isinstance(reply, Exception):
             raise reply
@@ -84,13 +76,12 @@ class Visitor:
             return Answer([sqlite3.Row(cursor, row) for row in rows], description, file)
 
     def release(self) -> None:
-        with suppress(OSError):
-            self._pipe.send(None)
+        """Ends the transaction, so that the next query sees the file as it is then."""
+        self._child.send(None)
 
     def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._pipe.close()
+        """Kills the process."""
+        self._child.end()
 
 
 def _escape_fts(text: str) -> Any:
@@ -138,8 +129,3 @@ def _serve(pipe: Connection, path: str) -> None:
             pipe.send(error)
         else:
             pipe.send(reply)
-
-
-if __name__ == "__main__":
-    with suppress(EOFError, ConnectionError):
-        _serve(Connection(int(sys.argv[1])), sys.argv[2])

@@ -5,8 +5,9 @@ import sys
 
 import click
 
-from welltempered.estimates import BASE_BYTES, Estimate
+from welltempered.estimates import Estimate
 from welltempered.newforms.tasks import form_estimate
+from welltempered.rates import PROCESS_BYTES
 from welltempered.request.forms import parse_forms
 from welltempered.request.parse import parse_request
 from welltempered.routes.flow import estimate_complex
@@ -25,7 +26,7 @@ def estimate_of(is_cold: bool, name: str, arguments: list[str]) -> Estimate:
     tasks = list(parse_request(**flags).tasks())
     keys = {key for task in tasks for key in complexes_needed(task) if is_cold}
     costs = [*map(estimate, tasks), *map(estimate_complex, keys)]
-    return Estimate(sum(cost.seconds for cost in costs), max(BASE_BYTES, *(cost.bytes for cost in costs)))
+    return Estimate(sum(cost.seconds for cost in costs), max(PROCESS_BYTES, *(cost.bytes for cost in costs)))
 
 
 if __name__ == "__main__":

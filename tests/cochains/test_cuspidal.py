@@ -6,8 +6,10 @@ from welltempered.arithmetic.prime_fields import Residue, embeddings, split_prim
 from welltempered.cochains.cochains import Bases
 from welltempered.cochains.cuspidal import cuspidal_part
 from welltempered.cohomology import solutions
+from welltempered.cohomology.cuspidal import CuspidalReduction
+from welltempered.cohomology.primes import reduction_of
 from welltempered.cohomology.reduction import Reduction
-from welltempered.cohomology.solutions import ExactSolver, reduction_of
+from welltempered.cohomology.solutions import ExactSolver
 from welltempered.complexes.store import formulas_of
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular import lazy, modular
@@ -96,12 +98,12 @@ def test_the_published_forms(level, polynomial):
 def test_a_level_without_forms_needs_only_a_small_prime(monkeypatch):
     used = []
     monkeypatch.setattr(solutions, "QUICK", 0)
-    monkeypatch.setattr(solutions.CuspidalReduction, "dimension", spied(used))
+    monkeypatch.setattr(CuspidalReduction, "dimension", spied(used))
     assert ExactSolver(whole_and_part("101.1")[1]).solve(3, []).dimension == 0
     assert len(used) == 1 and used[0] < 2**15
 
 
-def spied(used, dimension=solutions.CuspidalReduction.dimension):
+def spied(used, dimension=CuspidalReduction.dimension):
     return lambda self, degree: used.append(self.residue.p) or dimension(self, degree)
 
 

@@ -13,7 +13,6 @@ from welltempered.arithmetic.pari import pari
 from welltempered.arithmetic.prime_fields import embeddings, split_primes
 from welltempered.cochains.scalar import backwards, forwards
 from welltempered.cochains.scalar.pairing import Pairing
-from welltempered.cohomology import solutions
 from welltempered.cohomology.reduction import Reduction
 from welltempered.cohomology.spaces import Cohomology
 from welltempered.complexes.store import formulas_of
@@ -132,7 +131,7 @@ def test_a_prime_that_divides_torsion_changes_nothing():
 @pytest.mark.parametrize(("rank", "character", "degree"), [(2, "61.4", 1), (3, "61.1", 2), (3, "19.4", 3)])
 def test_a_space_too_large_to_prove_is_checked_and_agrees(rank, character, degree, monkeypatch):
     (proved,) = spaces(rank, character, [(2, 1), (3, 1)], [degree])
-    monkeypatch.setattr(solutions, "PROOF_ENTRIES", 0)
+    monkeypatch.setattr("welltempered.cohomology.primes.PROOF_ENTRIES", 0)
     (checked,) = spaces(rank, character, [(2, 1), (3, 1)], [degree])
     assert (proved.status, checked.status) == ("proved", "checked")
     assert proved.dimension > 0
@@ -144,8 +143,9 @@ def test_a_space_too_large_to_prove_is_checked_and_agrees(rank, character, degre
 )
 def test_a_proof_in_pieces_gives_the_same(rank, character, degree, l, monkeypatch):
     (whole,) = spaces(rank, character, [(l, 1)], [degree])
-    monkeypatch.setattr(solutions, "HELD_ENTRIES", 0)
-    monkeypatch.setattr(solutions, "FEW", 3)
+    monkeypatch.setattr("welltempered.cohomology.primes.HELD_ENTRIES", 0)
+    for module in ("primes", "proofs"):
+        monkeypatch.setattr(f"welltempered.cohomology.{module}.FEW", 3)
     (pieces,) = spaces(rank, character, [(l, 1)], [degree])
     assert whole.dimension > 3 and pieces.status == "proved"
     assert (whole.basis, whole.operators) == (pieces.basis, pieces.operators)

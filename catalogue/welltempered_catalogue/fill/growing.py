@@ -72,36 +72,51 @@ def _test_values(space: SpaceResult, eigenspace: EigenspaceResult, operators: li
         yield product
 
 
-def parts_of(old: SpaceResult, new: SpaceResult) -> dict[str, list[str]]:
-    """For each eigenspace of `old`, the eigenspaces of `new` that lie in it.
+class _Wholes:
+    """The eigenspaces of a stored space, with what tells them apart."""
 
-    On a part, any polynomial in the old operators takes a conjugate of its old value. That rules out the other wholes.
-    """
-    operators = [operator for operator, _ in old.eigenspaces[0].eigenvalues] if old.eigenspaces else []
-    wholes = {whole.label: _test_values(old, whole, operators) for whole in old.eigenspaces}
-    tests: dict[str, list[Gen]] = {label: [] for label in wholes}
+    def __init__(self, space: SpaceResult) -> None:
+        self._wholes = space.eigenspaces
+        self._operators = [operator for operator, _ in space.eigenspaces[0].eigenvalues]
+        self._values = {whole.label: _test_values(space, whole, self._operators) for whole in space.eigenspaces}
+        self._polynomials: dict[str, list[Gen]] = {label: [] for label in self._values}
 
-    def test(label: str, trial: int) -> Gen:
-        while len(tests[label]) <= trial:
-            tests[label].append(pari().charpoly(next(wholes[label])))
-        return tests[label][trial]
+    def _has_root(self, label: str, trial: int, value: Gen) -> bool:
+        """Whether this is a conjugate of a whole's test value."""
+        known = self._polynomials[label]
+        while len(known) <= trial:
+            known.append(pari().charpoly(next(self._values[label])))
+        return bool(pari().subst(known[trial], known[trial].variable(), value) == 0)
 
-    parts: dict[str, list[EigenspaceResult]] = {label: [] for label in wholes}
-    for part in new.eigenspaces if wholes else ():
+    def holding(self, space: SpaceResult, part: EigenspaceResult) -> str:
+        """The label of the whole in which an eigenspace of the extended space lies.
+
+        On the part, any polynomial in the old operators takes a conjugate of its old value. That rules out the others.
+        """
         candidates = [
             whole.label
-            for whole in old.eigenspaces
+            for whole in self._wholes
             if whole.torsion_prime == part.torsion_prime and part.field_degree % whole.field_degree == 0
         ]
-        values = _test_values(new, part, operators)
+        values = _test_values(space, part, self._operators)
         for trial in range(_TRIALS):
             if len(candidates) <= 1:
                 break
             value = next(values)
-            candidates = [label for label in candidates if pari().subst(test(label, trial), "x", value) == 0]
+            candidates = [label for label in candidates if self._has_root(label, trial, value)]
         if len(candidates) != 1:
             raise ComputationError(f"{part.label} does not lie in one stored eigenspace: run `verify`")
-        parts[candidates[0]].append(part)
+        return candidates[0]
+
+
+def parts_of(old: SpaceResult, new: SpaceResult) -> dict[str, list[str]]:
+    """For each eigenspace of `old`, the labels of the eigenspaces of `new` that lie in it."""
+    if not old.eigenspaces:
+        return {}
+    wholes = _Wholes(old)
+    parts: dict[str, list[EigenspaceResult]] = {whole.label: [] for whole in old.eigenspaces}
+    for part in new.eigenspaces:
+        parts[wholes.holding(new, part)].append(part)
     for whole in old.eigenspaces:
         if sum(part.dimension for part in parts[whole.label]) != whole.dimension:
             raise ComputationError(f"the parts of {whole.label} do not add up to it: run `verify`")

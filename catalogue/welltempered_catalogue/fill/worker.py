@@ -4,15 +4,11 @@ A process of its own can be stopped inside any kernel, gives all its memory back
 """
 
 import os
-import signal
-import subprocess
 import sys
 import time
-from contextlib import suppress
-from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 
-from welltempered.processes import end_with_parent
+from welltempered.child import ONE_THREAD, Child, ChildDiedError
 from welltempered.reading.limits import UNBOUNDED, bytes_text, duration_text
 from welltempered.reading.usage import held_bytes
 from welltempered.runtime import listening
@@ -21,23 +17,15 @@ from welltempered_catalogue.fill.orders import Ending, Order, Outcome
 IDLE_BYTES = 150e6  # about what a worker takes before it computes
 RETIRING_BYTES = 1e9  # a worker that still holds more after a job is replaced
 WATCH_SECONDS = 0.1
-
-_THREAD_SETTINGS = ("WELLTEMPERED_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+REPORT_SECONDS = 0.5  # between two reports of a worker's progress
 
 
 class Worker:
+    """A process that carries out one order after another. It says when it is ready, and then how far it is."""
+
     def __init__(self) -> None:
-        self.connection, theirs = Pipe()
-        with theirs:
-            # In a process group of its own, a worker hears of Ctrl-C from the fill alone.
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(theirs.fileno()), str(os.getpid())],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=os.environ | dict.fromkeys(_THREAD_SETTINGS, "1"),
-                process_group=0,
-            )
+        self._child = Child.spawn(_serve, environment=ONE_THREAD)
+        self.connection = self._child.connection
         self._unsent: tuple[Order, int] | None = None
         self._is_ready = False
         self._started: float | None = None
@@ -47,7 +35,8 @@ class Worker:
 
     @property
     def is_alive(self) -> bool:
-        return self._process.poll() is None
+        """Whether the process still runs."""
+        return self._child.is_alive
 
     @property
     def seconds(self) -> float:
@@ -55,41 +44,37 @@ class Worker:
         return 0.0 if self._started is None else time.monotonic() - self._started
 
     def memory(self) -> int:
-        size = held_bytes(self._process.pid)
+        """The bytes that it holds now, with its own children."""
+        size = held_bytes(self._child.pid) if self._child.status is None else 0
         self._peak = max(self._peak, size)
         return size
 
     def begin(self, order: Order, threads: int) -> None:
+        """Hands it an order, to be carried out on so many cores."""
         self._unsent, self._started, self._peak, self.stage = (order, threads), None, 0, ""
         self._bounds = order.bounds
         self._send()
 
     def _send(self) -> None:
         if self._is_ready and self._unsent:
-            # If it has died, `outcome` finds that out.
-            with suppress(OSError):
-                self.connection.send(self._unsent)
+            self._child.send(self._unsent)
             self._unsent, self._started = None, time.monotonic()
 
     def outcome(self, time_limit: float) -> Outcome | None:
         """How its job ended, or None while it is running. This does not wait."""
         try:
             while self.connection.poll():
-                message = self.connection.recv()
+                message = self._child.receive()
                 if isinstance(message, Outcome):
                     self.memory()
                     message.peak_bytes = self._peak
                     return message
                 self._is_ready, self.stage = True, message
                 self._send()
-        except (EOFError, OSError):
-            with suppress(subprocess.TimeoutExpired):
-                self._process.wait(1)
-            code = self._process.returncode or 0
-            if code > 0 and not self._is_ready:
-                raise OSError(f"a worker exited with {code} as it started: check the installation") from None
-            cause = f"was ended by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with {code}"
-            return self.abort(Ending.FAILED, f"its worker {cause}")
+        except ChildDiedError:
+            if (self._child.status or 0) > 0 and not self._is_ready:
+                raise OSError(f"a worker {self._child.fate} as it started: check the installation") from None
+            return self.abort(Ending.FAILED, f"its worker {self._child.fate}")
         if self.seconds > time_limit:
             return self.abort(Ending.REFUSED, f"ran out of time after {duration_text(time_limit)}: raise --job-time")
         if reason := self._bounds.why_stopped(self.seconds, self.memory):
@@ -97,23 +82,23 @@ class Worker:
         return None
 
     def abort(self, ending: Ending, error: str) -> Outcome:
+        """Ends the worker, and returns the outcome of its job."""
         self.end()
         return Outcome(ending, error, seconds=self.seconds, peak_bytes=self._peak)
 
     def abort_for_memory(self, budget: float) -> Outcome:
+        """The same for a job that has passed this many bytes."""
         return self.abort(Ending.REFUSED, f"ran out of memory, needing over {bytes_text(budget)}: raise --memory")
 
     def end(self) -> None:
-        if self._process.returncode is None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
-        self.connection.close()
+        """Kills the process, with any that it has started."""
+        self._child.end()
 
 
 def _serve(connection: Connection) -> None:
     from welltempered.arithmetic.pari import pari
 
+    sys.set_int_max_str_digits(0)
     pari()  # before numpy starts threads, which could be handed a signal while PARI has the handlers
     from threadpoolctl import ThreadpoolController
 
@@ -123,7 +108,7 @@ def _serve(connection: Connection) -> None:
 
     def report(stage: str, done: int, total: int | None) -> None:
         nonlocal last_report
-        if time.monotonic() - last_report > 0.5:
+        if time.monotonic() - last_report > REPORT_SECONDS:
             last_report = time.monotonic()
             connection.send(f"{stage} {done}" + ("" if total is None else f"/{total}"))
 
@@ -134,16 +119,3 @@ def _serve(connection: Connection) -> None:
         os.environ["WELLTEMPERED_THREADS"] = str(threads)
         with libraries.limit(limits=threads), listening(report):
             connection.send(carry_out(order))
-
-
-def _main(descriptor: int, parent: int) -> None:
-    # Elsewhere, a worker whose fill was killed ends at its next report.
-    end_with_parent()
-    sys.set_int_max_str_digits(0)
-    if os.getppid() == parent:
-        with suppress(EOFError, ConnectionError):
-            _serve(Connection(descriptor))
-
-
-if __name__ == "__main__":
-    _main(int(sys.argv[1]), int(sys.argv[2]))

@@ -1,29 +1,26 @@
 """Long calls of the library run in a forked process, since Python sees no Ctrl-C while FLINT, cddlib or PARI works."""
 
 import io
-import os
 import pickle
-import signal
 import sys
 import threading
 import time
 import traceback
 import weakref
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
-from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import Any, Generic, NamedTuple, NoReturn, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from welltempered.arithmetic.pari import pari
+from welltempered.child import Child
 from welltempered.errors import ComputationError, TooLargeError, reporting_memory
-from welltempered.processes import end_with_parent
 from welltempered.reading.limits import UNBOUNDED, Bounds
 from welltempered.runtime import listening, report
 
 State = TypeVar("State")
 Result = TypeVar("Result")
+_Kind = Literal["progress", "result", "error"]  # of a child's message
 
 LONG_SECONDS = 0.5  # work estimated to take less is done in this process, where it shares what is remembered
 WATCH_SECONDS = 0.05
@@ -32,31 +29,25 @@ KEPT = 2  # processes that wait for their next call
 _waiting: list[weakref.finalize] = []
 
 
-class _Channel:
+def _packed(message: object, shared: Sequence[object]) -> bytes:
     """The `shared` objects were there at the fork, and travel by number: a user's function cannot be pickled."""
+    numbers = {id(each): number for number, each in enumerate(shared)}
 
-    def __init__(self, connection: Connection, shared: Sequence[object]) -> None:
-        self.connection, self._shared = connection, shared
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, value: object) -> int | None:
+            return numbers.get(id(value))
 
-    def send(self, *message: object) -> None:
-        numbers = {id(each): number for number, each in enumerate(self._shared)}
+    data = io.BytesIO()
+    Pickler(data, pickle.HIGHEST_PROTOCOL).dump(message)
+    return data.getvalue()
 
-        class Pickler(pickle.Pickler):
-            def persistent_id(self, value: object) -> int | None:
-                return numbers.get(id(value))
 
-        data = io.BytesIO()
-        Pickler(data, pickle.HIGHEST_PROTOCOL).dump(message)
-        self.connection.send_bytes(data.getbuffer())
+def _unpacked(data: bytes, shared: Sequence[object]) -> Any:
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, number: int) -> object:
+            return shared[number]
 
-    def loaded(self, data: bytes) -> Any:
-        shared = self._shared
-
-        class Unpickler(pickle.Unpickler):
-            def persistent_load(self, number: int) -> object:
-                return shared[number]
-
-        return Unpickler(io.BytesIO(data)).load()
+    return Unpickler(io.BytesIO(data)).load()
 
 
 def _portable(error: Exception) -> Exception:
@@ -67,37 +58,23 @@ def _portable(error: Exception) -> Exception:
     return copy
 
 
-def _serve(channel: _Channel, state: object) -> NoReturn:
-    try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.set_wakeup_fd(-1)
-        end_with_parent()
-        while True:
-            work, arguments = channel.loaded(channel.connection.recv_bytes())
-            try:
-                with listening(lambda *progress: channel.send("progress", progress)), reporting_memory():
-                    channel.send("result", work(state, *arguments))
-            except Exception as error:
-                channel.send("error", (_portable(error), traceback.format_exc()))
-            sys.stdout.flush()
-    finally:
-        os._exit(1)
+def _serve(state: object, shared: Sequence[object], pipe: Connection) -> None:
+    def send(kind: _Kind, value: object) -> None:
+        pipe.send(_packed((kind, value), shared))
+
+    while True:
+        work, arguments = _unpacked(pipe.recv(), shared)
+        try:
+            with listening(lambda *progress: send("progress", progress)), reporting_memory():
+                send("result", work(state, *arguments))
+        except Exception as error:
+            send("error", (_portable(error), traceback.format_exc()))
+        sys.stdout.flush()
 
 
-def _end(child: int, parent: int, connection: Connection) -> None:
-    if os.getpid() == parent:
-        connection.close()
-        with suppress(ChildProcessError, ProcessLookupError):
-            if not os.waitpid(child, os.WNOHANG)[0]:
-                os.kill(child, signal.SIGKILL)
-                os.waitpid(child, 0)
-
-
-class _Process(NamedTuple):
-    parent: int
-    child: int
-    channel: _Channel
-    end: weakref.finalize
+class _Kept(NamedTuple):
+    child: Child
+    end: weakref.finalize  # it also runs when the `Stoppable` is dropped
 
 
 class Stoppable(Generic[State]):
@@ -110,70 +87,64 @@ class Stoppable(Generic[State]):
     def __init__(self, state: State, *shared: object, bounds: Bounds = UNBOUNDED, in_all: bool = False) -> None:
         self._state, self._shared, self._bounds = state, shared, bounds
         self._since = time.monotonic() if in_all else None
-        self._process: _Process | None = None
+        self._kept: _Kept | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_process": None}
+        return vars(self) | {"_kept": None}
 
     def call(self, seconds: float, work: Callable[..., Result], *arguments: object) -> Result:
-        """`work(state, *arguments)`, estimated to take this long. Its name and arguments are pickled."""
-        if self._process and not (self._process.parent == os.getpid() and self._process.end.alive):
-            self._process = None
-        is_short = seconds < LONG_SECONDS and not self._process and not self._bounds
+        """Returns `work(state, *arguments)`, estimated to take this long. Its name and arguments are pickled."""
+        if self._kept and not self._kept.child.is_alive:
+            self._kept = None
+        is_short = seconds < LONG_SECONDS and not self._kept and not self._bounds
         # Signals reach only the main thread.
         if is_short or threading.current_thread() is not threading.main_thread():
             with reporting_memory():
                 return work(self._state, *arguments)
-        process = self._process = self._process or self._start()
-        end = process.end
+        child, end = self._kept = self._kept or self._start()
         try:
-            kind, value = self._exchange(process, work, arguments)
+            kind, value = self._exchange(child, work, arguments)
         except BaseException:
             end()
             raise
-        _waiting[:] = [*(each for each in _waiting if each.alive and each is not end), end]
-        while len(_waiting) > KEPT:
-            _waiting.pop(0)()
+        _keep_waiting(end)
         if kind == "error":
-            raise value[0] from ChildProcessError(f"in the process that computed it:\n{value[1]}")
+            error, trace = value
+            raise error from ChildProcessError(f"in the process that computed it:\n{trace}")
         result: Result = value
         return result
 
-    def _start(self) -> _Process:
+    def _start(self) -> _Kept:
         pari()
-        ours, theirs = Pipe()
-        sys.stdout.flush()
-        with theirs:
-            if not (child := os.fork()):
-                ours.close()
-                _serve(_Channel(theirs, self._shared), self._state)
-        end = weakref.finalize(self, _end, child, os.getpid(), ours)
-        return _Process(os.getpid(), child, _Channel(ours, self._shared), end)
+        child = Child.fork(partial(_serve, self._state, self._shared))
+        return _Kept(child, weakref.finalize(self, child.end))
 
-    def _watch(self, process: _Process, since: float) -> None:
-        """Returns when the process has something to say."""
+    def _watch(self, child: Child, since: float) -> None:
+        """Returns when the child has something to say."""
         from welltempered.reading.usage import held_bytes
 
-        while not (reason := self._bounds.why_stopped(time.monotonic() - since, lambda: held_bytes(process.child))):
-            if process.channel.connection.poll(WATCH_SECONDS):
+        while not (reason := self._bounds.why_stopped(time.monotonic() - since, lambda: held_bytes(child.pid))):
+            if child.connection.poll(WATCH_SECONDS):
                 return
         raise TooLargeError(f"the work was {reason}")
 
-    def _exchange(self, process: _Process, work: object, arguments: object) -> tuple[str, Any]:
-        channel, since = process.channel, self._since or time.monotonic()
-        with suppress(ConnectionError):
-            channel.send(work, arguments)
+    def _exchange(self, child: Child, work: object, arguments: object) -> tuple[_Kind, Any]:
+        since = self._since or time.monotonic()
+        child.send(_packed((work, arguments), self._shared))
         while True:
             if self._bounds:
-                self._watch(process, since)
-            try:
-                data = channel.connection.recv_bytes()
-            except (EOFError, ConnectionError):
-                raise ComputationError("the process of the computation has died, perhaps for lack of memory") from None
-            kind, value = channel.loaded(data)
+                self._watch(child, since)
+            kind, value = _unpacked(child.receive(), self._shared)
             if kind != "progress":
                 return kind, value
             report(*value)
+
+
+def _keep_waiting(end: weakref.finalize) -> None:
+    """Notes the process that has answered last, and ends those that have waited longest."""
+    _waiting[:] = [*(each for each in _waiting if each.alive and each is not end), end]
+    while len(_waiting) > KEPT:
+        _waiting.pop(0)()
 
 
 def _run(work: Callable[..., Result], *arguments: object) -> Result:
@@ -181,10 +152,10 @@ def _run(work: Callable[..., Result], *arguments: object) -> Result:
 
 
 def stoppably(seconds: float, work: Callable[[], Result], *shared: object, bounds: Bounds = UNBOUNDED) -> Result:
-    """One call. The `shared` objects may occur in its result without being pickled."""
+    """Returns `work()`, which Ctrl-C can stop. The `shared` objects may occur in its result without being pickled."""
     return Stoppable(work, *shared, bounds=bounds).call(seconds, _run)
 
 
 def bounded(work: Callable[..., Result], bounds: Bounds) -> Callable[..., Result]:
-    """For a command: the calls together keep to the bounds. Without any, they are made in this process."""
+    """The same function, whose calls together keep to the bounds. Without any, they are made in this process."""
     return partial(Stoppable(work, bounds=bounds, in_all=True).call, 0, _run)

@@ -31,7 +31,8 @@ def _arrays(value: Any, name: str) -> Iterator[tuple[str, np.ndarray]]:
         yield name + ":long", np.array([hex(x).encode() for x in value.ravel()], "S").reshape(value.shape)
     else:
         # An earlier release would let narrow matrices wrap, so it must not find them.
-        yield name + ":narrow" * (value.ndim > 1 and value.dtype.kind == "i" and value.itemsize < 8), value
+        is_narrow = value.ndim > 1 and value.dtype.kind == "i" and value.itemsize < 8
+        yield f"{name}:narrow" if is_narrow else name, value
 
 
 def _rebuilt(kind: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
@@ -62,7 +63,10 @@ def _locked(key: str) -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError):
             folder().mkdir(parents=True, exist_ok=True)
-            fcntl.flock(stack.enter_context(path_of(key).with_suffix(".lock").open("a")), fcntl.LOCK_EX)
+            lock = stack.enter_context(path_of(key).with_suffix(".lock").open("a"))
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            # Closing alone would leave it held by any process that the user's program has forked meanwhile.
+            stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)
         yield
 
 

@@ -107,62 +107,85 @@ def central_formula(retract: Complex, a: np.ndarray, degree: int) -> Formula:
     return Formula(retract.stabilisers.take(cells), Chains.of([], len(a)), outputs)
 
 
-def build_formula(retract: Complex, contraction: Contraction, degree: int, source: Complex | None = None) -> Formula:
-    """Follows the steps from the first temperament to the last, through the cells that they reach.
+class _Images:
+    """The images of a complex's cells of one degree at its last temperament, as chains on the nodes of a formula.
 
-    Where the last is another retract, the `source`, its cells follow the retract's as nodes, with empty outputs.
+    Until the nodes are numbered, a cell of the retract keeps its number, and one of the complex follows those `known`.
+    The cells of the last retract are numbered from `offset`.
     """
-    cells, inputs, known = contraction.complex, list(retract.cells(degree)), retract.stabilisers
-    if source is not None:
-        inputs, known = inputs + [len(retract) + cell for cell in source.cells(degree)], known + source.stabilisers
-    own = cells.cells(degree)
-    size = cells.vectors.shape[1]
-    identity = np.eye(size, dtype=np.int64)
-    # Until the nodes are numbered, a cell of the retract keeps its number and one of the complex follows those.
-    stabilisers, shift = known + cells.stabilisers.take(own), len(known) - own.start
-    images: dict[int, Chain] = {}
-    steps: dict[int, Chain] = {}
-    raw: dict[int, Chain] = {}
 
-    def follow(start: int) -> None:
-        stack = [start]
+    def __init__(self, contraction: Contraction, degree: int, known: Stabilisers, offset: int) -> None:
+        self._contraction, self._degree, self._offset = contraction, degree, offset
+        cells, own = contraction.complex, contraction.complex.cells(degree)
+        self.stabilisers, self._shift = known + cells.stabilisers.take(own), len(known) - own.start
+        self.identity = np.eye(cells.vectors.shape[1], dtype=np.int64)
+        self.steps: dict[int, Chain] = {}  # by node, each after those that it refers to
+        self._images: dict[int, Chain] = {}
+
+    def of(self, start: int) -> Chain:
+        """The image of a cell, after those of all the cells that its step reaches."""
+        cells, stack, waiting = self._contraction.complex, [start], dict[int, Chain]()
         while stack:
             cell = stack[-1]
-            if cell in images:
+            if cell in self._images:
                 stack.pop()
             elif cells.highest[cell] == 0:
                 end = cells.in_retract[cell]
-                images[cell] = end if source is None else replace(end, cells=end.cells + len(retract))
-            elif cell not in raw:
-                raw[cell] = contraction.step(cell)
-                stack += [child for child, _ in raw[cell].by_cell]
-                report(f"steps in degree {degree}", len(images))
+                self._images[cell] = replace(end, cells=end.cells + self._offset) if self._offset else end
+            elif cell not in waiting:
+                waiting[cell] = self._contraction.step(cell)
+                stack += [child for child, _ in waiting[cell].by_cell]
+                report(f"steps in degree {self._degree}", len(self._images))
             else:
-                images[cell] = raw.pop(cell).substituted(images).collected(stabilisers)
-                if len(images[cell]) > 1:
-                    steps[shift + cell] = images[cell]
-                    images[cell] = Chain.of(shift + cell, identity)
+                self._record(cell, waiting.pop(cell).substituted(self._images).collected(self.stabilisers))
+        return self._images[start]
 
-    # The transfer: a cell of the retract, taken with each sublattice.
+    def _record(self, cell: int, image: Chain) -> None:
+        """An image of several terms becomes a node, so that later ones refer to it by one term."""
+        if len(image) > 1:
+            self.steps[self._shift + cell] = image
+            image = Chain.of(self._shift + cell, self.identity)
+        self._images[cell] = image
+
+
+def _transfers(retract: Complex, cells: Complex, degree: int, images: _Images) -> dict[int, list[Chain]]:
+    """For each cell of the retract, its image with each sublattice: those are the cells of the first temperament."""
     transfers: dict[int, list[Chain]] = defaultdict(list)
-    for cell in own:
+    for cell in cells.cells(degree):
         if cells.lowest[cell] == len(cells.temperament_texts) - 1:
-            follow(cell)
             below = cells.in_retract[cell]
             count = retract.stabilisers.orders[below.cells] // cells.stabilisers.orders[cell]
-            transfers[int(below.cells[0])].append(
-                images[cell].times(inverses(below.matrices), below.numerators * count)
-            )
-    nothing = Chain.of(0, identity)[:0]
-    outputs = [Chain.sum(transfers[cell] or [nothing]).collected(stabilisers) for cell in inputs]
+            moved = images.of(cell).times(inverses(below.matrices), below.numerators * count)
+            transfers[int(below.cells[0])].append(moved)
+    return transfers
 
-    # Terms may cancel, and leave a step unused.
+
+def _used_steps(steps: dict[int, Chain], outputs: list[Chain]) -> list[int]:
+    """The steps that the outputs depend on, in order. Terms may cancel, and leave one unused."""
     used = {int(node) for output in outputs for node in output.cells}
     for node in reversed(steps):
         if node in used:
             used.update(steps[node].cells.tolist())
-    nodes = [*inputs, *(node for node in steps if node in used)]
-    numbers = np.full(len(stabilisers), -1, np.int32)
+    return [node for node in steps if node in used]
+
+
+def build_formula(retract: Complex, contraction: Contraction, degree: int, source: Complex | None = None) -> Formula:
+    """The formula that follows the steps from the first temperament to the last, through the cells that they reach.
+
+    Where the last is another retract, the `source`, its cells follow the retract's as nodes, with empty outputs.
+    """
+    inputs, known, offset = list(retract.cells(degree)), retract.stabilisers, 0
+    if source is not None:
+        offset = len(retract)
+        inputs, known = inputs + [offset + cell for cell in source.cells(degree)], known + source.stabilisers
+    images = _Images(contraction, degree, known, offset)
+    transfers = _transfers(retract, contraction.complex, degree, images)
+    nothing, size = Chain.of(0, images.identity)[:0], len(images.identity)
+    outputs = [Chain.sum(transfers[cell] or [nothing]).collected(images.stabilisers) for cell in inputs]
+
+    steps = _used_steps(images.steps, outputs)
+    nodes = [*inputs, *steps]
+    numbers = np.full(len(images.stabilisers), -1, np.int32)
     numbers[nodes] = np.arange(len(nodes))
-    parts = Chains.of([steps[node] for node in nodes[len(inputs) :]], size), Chains.of(outputs, size)
-    return Formula(stabilisers.take(nodes), *(replace(part, cells=numbers[part.cells]) for part in parts))
+    parts = Chains.of([images.steps[node] for node in steps], size), Chains.of(outputs, size)
+    return Formula(images.stabilisers.take(nodes), *(replace(part, cells=numbers[part.cells]) for part in parts))

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from welltempered.estimates import Estimate, power
 from welltempered.family import Family, Operator, Task
+from welltempered.rates import Derived
 from welltempered.rings.table import ring_of
 from welltempered.runtime import report
 
@@ -98,11 +99,14 @@ def estimate(task: Task, direct: Callable[[Task], Estimate]) -> Estimate:
     for operator in task.operators:
         if parts := _factors(family, operator).parts:
             bits = 0 if family.characteristic else (family.rank - 1) * math.log2(operator.norm)
-            count = 1 + bits / 60 + sum(map(_terms, parts)) / 100
-            scalars += [Operator(operator.unsigned.prime.split(",")[-1], 0, "diamond")] * int(min(count, 1000))
-            seconds += sum(1e-4 * _terms(part) + 4e-6 * _terms(part) ** 2 * (not part.is_whole) for part in parts)
+            terms = sum(map(_terms, parts))
+            count = min(1 + bits / Derived.BITS_PER_SCALAR + terms / Derived.TERMS_PER_SCALAR, Derived.MOST_SCALARS)
+            scalars += [Operator(operator.unsigned.prime.split(",")[-1], 0, "diamond")] * int(count)
+            pairs = sum(_terms(part) ** 2 for part in parts if not part.is_whole)
+            seconds += Derived.TERM_SECONDS * terms + Derived.TERM_PAIR_SECONDS * pairs
     plain = direct_part(task)
-    return direct(replace(plain, operators=(*plain.operators, *scalars))) + Estimate(seconds, 3e7 * seconds**0.7)
+    own = Estimate(seconds, Derived.SECOND_BYTES * seconds**Derived.MEMORY_GROWTH)
+    return direct(replace(plain, operators=(*plain.operators, *scalars))) + own
 
 
 def _binomial(top: int, bottom: int, q: int) -> int:

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from welltempered import rates
 from welltempered.errors import RequestError
 from welltempered.estimates import Estimate
 from welltempered.family import ComplexKey, Family, Task
@@ -101,7 +102,8 @@ class Brandt(Route):
 
     def estimate(self, task: Task) -> Estimate:
         sizes = ring_of(task.family.ring).sizes(task)
-        return flow.estimate(task) + Estimate(1e-3 * sizes.shape.cells * (4 + sum(sizes.sublattices)), 0)
+        neighbours = sizes.shape.cells * (rates.Brandt.START_NEIGHBOURS + sum(sizes.sublattices))
+        return flow.estimate(task) + Estimate(rates.Brandt.NEIGHBOUR_SECONDS * neighbours, 0)
 
     def open(self, family: Family) -> HeckeModule:
         from welltempered.cohomology.brandt import BrandtCohomology
@@ -159,9 +161,9 @@ class Integral(Route):
         if family.is_fast and not family.highest_weight:
             return []
         lattice, top = ring.lattice(family.rank), max(task.degrees, default=0)
-        group = Resolved(lattice, ring.name == "Z" and family.group == "SL")
-        above = bool(family.characteristic or (task.operators and top <= lattice.vcd))
-        entries = [Entry(group, degree) for degree in range(top + above + 1)]
+        group = Resolved(lattice, family.is_over_z and family.group == "SL")
+        needs_next = bool(family.characteristic or (task.operators and top <= lattice.vcd))
+        entries = [Entry(group, degree) for degree in range(top + 2 if needs_next else top + 1)]
         for operator in task.operators:
             for a in double_cosets(lattice, operator.unsigned):
                 signed = a if operator == operator.unsigned else a * ([-1] + [1] * (len(a) - 1))

@@ -10,6 +10,7 @@ from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.prime_fields import LARGE_PRIMES, conjugates, split_places
 from welltempered.errors import ComputationError
 from welltempered.linalg.matrices import to_flint
+from welltempered.linalg.remainders import Remainders
 from welltempered.runtime import report
 
 # A result is impossible at a prime only where the prime divides one fixed integer, so a run of them is a fault.
@@ -62,7 +63,7 @@ def lift(
     `margin`: then the result is None unless they are integral.
     """
     limit = bound * coordinate_factor(field.order)
-    wanted, modulus, values, failures = 2 * limit * margin, 1, np.zeros(1, object), 0
+    wanted, known, failures = 2 * limit * margin, Remainders(), 0
     for p, root in split_places(field.order, below):
         roots = conjugates(root, field.order, p)
         try:
@@ -74,12 +75,11 @@ def lift(
             continue
         vandermonde = flint.nmod_mat([[pow(r, j, p) for j in range(field.degree)] for r in roots], p)
         solved = vandermonde.solve(flint.nmod_mat(images, p)).transpose()
-        residues = np.array(list(map(int, solved.entries())), object)
-        values = values + (residues - values) * pow(modulus, -1, p) % p * modulus
-        modulus, failures = modulus * p, 0
+        known.add(list(map(int, solved.entries())), p)
+        failures = 0
         if wanted.bit_length() > 500:
-            report(stage, min(modulus, wanted).bit_length(), wanted.bit_length())
-        if modulus > wanted:
+            report(stage, min(known.modulus, wanted).bit_length(), wanted.bit_length())
+        if known.modulus > wanted:
             break
-    values = (values + modulus // 2) % modulus - modulus // 2
+    values = known.centred()
     return values.reshape(-1, field.degree).tolist() if abs(values).max() <= limit else None

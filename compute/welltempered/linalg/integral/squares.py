@@ -9,6 +9,7 @@ import numpy as np
 from welltempered.arithmetic.arrays import height, widened
 from welltempered.arithmetic.prime_fields import split_primes
 from welltempered.linalg.matrices import from_flint, to_flint
+from welltempered.linalg.remainders import Remainders
 from welltempered.runtime import report
 
 SMALL = 40  # rows, up to which FLINT's own bound costs little
@@ -54,12 +55,11 @@ def determinant(rows: "np.ndarray | Sequence[Sequence[int]]") -> int:
     if not flint.nmod_mat(exact, next(split_primes(1))).det():
         return int(exact.det())
     _, divisor = solve(square, np.random.default_rng(0).integers(-99, 99, (len(square), 1)))
-    bound, value, modulus = _determinant_bound(square) // divisor, 0, 1
+    bound, known = _determinant_bound(square) // divisor, Remainders()
     for p in split_primes(1):
-        if modulus > 2 * bound:
+        if known.modulus > 2 * bound:
             break
-        report("determinant", modulus.bit_length(), bound.bit_length() + 1)
+        report("determinant", known.modulus.bit_length(), bound.bit_length() + 1)
         if divisor % p:
-            residue = int(flint.nmod_mat(exact, p).det()) * pow(divisor, -1, p)
-            value, modulus = value + (residue - value) * pow(modulus, -1, p) % p * modulus, modulus * p
-    return divisor * (value - modulus if 2 * value > modulus else value)
+            known.add([int(flint.nmod_mat(exact, p).det()) * pow(divisor, -1, p)], p)
+    return divisor * int(known.centred()[0])

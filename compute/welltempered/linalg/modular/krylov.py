@@ -8,17 +8,28 @@ import numpy as np
 from welltempered.linalg.modular import modular
 
 SMALL = 150  # rows, up to which FLINT's elimination is quicker
+LONGEST_STRIDE = 16  # powers that come from one product
 
 
 def multiples(matrix: np.ndarray, start: np.ndarray, p: int, length: int) -> np.ndarray:
-    """So many of the rows v, v A, v A^2, ... A few squarings let the later ones come in blocks."""
-    rows, known, power = np.zeros((length, len(matrix)), np.uint32), 1, matrix
-    rows[0], stride = start, 1
-    while known < len(rows):
-        count = min(stride, len(rows) - known)
-        modular.add_product(rows[known : known + count], rows[known - stride : known - stride + count], power, p)
+    """So many of v, v A, v A^2, ..., as rows. Where `start` has several rows v, each power has theirs end to end.
+
+    A few squarings let the later powers come in blocks.
+
+    >>> multiples(np.array([[0, 1], [2, 3]], np.uint32), np.eye(2, dtype=np.uint32), 7, 3).tolist()
+    [[1, 0, 0, 1], [0, 1, 2, 3], [2, 3, 6, 4]]
+    """
+    rows, known, power, stride = np.zeros((length, start.size), np.uint32), 1, matrix, 1
+    rows[0] = start.ravel()
+
+    def vectors(first: int, count: int) -> np.ndarray:
+        return rows[first : first + count].reshape(-1, len(matrix))
+
+    while known < length:
+        count = min(stride, length - known)
+        modular.add_product(vectors(known, count), vectors(known - stride, count), power, p)
         known += count
-        if stride < min(isqrt(length - 1), 16):
+        if stride < min(isqrt(length - 1), LONGEST_STRIDE):
             power, stride = modular.product(power, power, p), 2 * stride
     return rows
 

@@ -1,0 +1,193 @@
+"""Every fitted constant of the estimates, by stage. `scripts/benchmark estimate` holds the estimates against runs.
+
+A name ends in its unit, and its comment says what it is paid for. The rates were fitted on two cores, and those of
+the zig-zag on one. They order jobs and refuse absurd ones: no result depends on them.
+"""
+
+PROCESS_BYTES = 1.5e8  # of an interpreter with the mathematics loaded
+
+
+class Walk:
+    """The one-time work: a retract, and the well-tempered complex of an operator."""
+
+    ORBIT_SECONDS = 2.2e-4  # for each orbit of cells, where the ring has no rate of its own
+    ORBIT_BYTES = 6e3
+    FLATTENING_BYTES = 2e4  # for each orbit
+    MOST_FLATTENING_BYTES = 2e8
+    RETRACT_BYTES = 3e7  # for each second that the retract takes
+    MOST_RETRACT_BYTES = 6e8
+
+
+class Core:
+    """What is left of a sparse system after peeling."""
+
+    GROWTH = 0.93  # its columns grow like this power of the coordinates
+    PASS_SECONDS = 1e-10  # for each entry of the system and column of the core
+    SMALL_PRIME_PASS_SECONDS = 4e-11  # the same below 2^15, where there are twice as many lanes
+    ELIMINATION_SECONDS = 2e-11  # for the cube of its dense columns
+    DENSE_BYTES = 10  # for their square
+    MOST_DENSE = 2000  # columns, past which it is not written out
+
+
+class Dimension:
+    """The dimension of the cohomology over Z, as a share or power of what is known beforehand."""
+
+    PER_COORDINATE = 1 / 10  # in rank 2
+    PER_LEVEL = 1 / 6  # from rank 3 on, for a block triangular subgroup
+    INDEX_GROWTH = 0.7  # for any other, the power of its index
+    PER_INDEX = 1 / 10  # and the share of that power
+    DIVISOR_GROWTH = 0.7  # the power of half the number of the level's divisors
+    PER_DEGREE = 1 / 4  # the share that each degree of a module adds, from rank 3 on
+    PER_ROOT = 1 / 10  # over other rings: what the square root of the coordinates adds
+
+
+class Flow:
+    """Cohomology with a nebentype, for each prime that it is computed modulo."""
+
+    COORDINATES_PER_RESIDUE = 1 / 10  # what the tables of residues count as
+    PRIMES = 3  # over Q, for each embedding
+    START_SECONDS = 5e-3
+    COORDINATE_SECONDS = 3e-7
+    BASIS_SECONDS = 1e-10  # for each entry of a basis
+    OPERATOR_SECONDS = 1e-3
+    TERMS_PER_ORBIT = 3  # of an operator's formula
+    POINTS_PER_CLASS = 30  # that a flat formula moves
+    MOVE_SECONDS = 4e-9  # for each term and point
+    PAIRING_SECONDS = 2e-11  # for each term, point and class
+    CHARPOLY_SECONDS = 1e-9  # for the cube of the dimension
+    CHARPOLY_CLASSES_PER_PRIME = 100  # over Q, so many classes take one more prime
+    COORDINATE_BYTES = 60
+    MATRIX_BYTES = 60  # for each entry of a Hecke matrix
+    BASIS_BYTES = 2  # for each coordinate and class
+    TOP_BASIS_BYTES = 0.6  # the same over Z, where the classes lie in the top degrees, which have fewer cells
+    PIECEWISE_BYTES = 1e8  # of a basis over a finite field that is made a few vectors at a time
+    PIECEWISE_COORDINATE_BYTES = 20
+    MOST_HELD_BYTES = 3e9  # of the bases modulo further primes
+
+
+class Steps:
+    """A formula that is too long to flatten, and runs step by step at every point."""
+
+    MOST_FLAT = 600  # sublattices, past which a formula below the top degree is not flat in rank 4
+    CLASSES_PER_MOVE = 8  # so many classes cost as much as moving the points
+    MOVE_SECONDS = 7e-9  # for each point and sublattice
+    ORBIT_BYTES = 0.07  # for each point and orbit
+    TERM_BYTES = 0.01  # for each point, term and class
+    MOST_TERM_BYTES = 5e8
+
+
+class Module:
+    """What a module of rank above 1 adds to the flow."""
+
+    BITS_PER_PRIME = 25  # of the heights
+    HEIGHT_BITS = 4  # for each degree of the module, beyond the logarithm of the index
+    FILL_GROWTH = 1.5  # the entries of a row grow like this power of the rank less one
+    BUILDING_SECONDS = 3e-6  # for the square of its rank
+    START_SECONDS = 3e-3
+    ENTRY_SECONDS = 1.5e-8
+    BASIS_SECONDS = 5e-11  # for each entry of the system and class
+    OPERATOR_SECONDS = 1e-2
+    MOVE_SECONDS = 3e-9  # for each term, point and product of values
+    LIFT_SECONDS = 1e-7  # for each entry of a Hecke matrix and prime
+    LONG_LIFT_SECONDS = 2e-9  # the same for each pair of primes
+    CHARPOLY_SECONDS = 7e-12  # for the fourth power of the dimension, and each prime
+    ENTRY_BYTES = 20
+    SOLVED_ENTRY_BYTES = 16
+    BASIS_BYTES = 4 / 3  # for each coordinate and class
+    HELD_SHARE = 1 / 3  # of the primes, whose bases are held at once
+    RESIDUE_BYTES = 10  # for each entry of a Hecke matrix and prime
+    TWIST_SECONDS = 1e-3  # for each bit that a power of the determinant adds
+    LONG_TWIST_SECONDS = 1e-8  # for each entry of a Hecke matrix and pair of such bits
+
+
+class Brandt:
+    """Brandt matrices."""
+
+    NEIGHBOUR_SECONDS = 1e-3  # for each ideal class and sublattice
+    START_NEIGHBOURS = 4  # what finding the classes counts as
+
+
+class Derived:
+    """An operator that follows from others by the relations of the Hecke algebra."""
+
+    BITS_PER_SCALAR = 60  # entries of this length cost as much as one more scalar operator
+    TERMS_PER_SCALAR = 100  # and so do so many terms
+    MOST_SCALARS = 1000
+    TERM_SECONDS = 1e-4
+    TERM_PAIR_SECONDS = 4e-6  # where only a part of T_m is wanted
+    SECOND_BYTES = 3e7  # for each second, to the power MEMORY_GROWTH
+    MEMORY_GROWTH = 0.7
+
+
+class Resolution:
+    """Work over Z, or at a prime that divides a stabiliser. A boundary is a word in letters of the group."""
+
+    LEAST_LETTERS = 10
+    LETTERS = 10  # in degree 3, times the retract's dimension to the power DIMENSION_GROWTH
+    DIMENSION_GROWTH = 3.8
+    DEGREE_GROWTH = 1.45  # the letters grow like a power of the degree: so much for each dimension of the retract
+    SPECIAL_GROWTH = -0.3  # added to that power for SL_n(Z)
+    GENERAL_GROWTH = 0.7  # and for any other group
+    FEW_LETTERS = 100  # up to which a letter costs the same in every degree
+    NORM_GROWTH = 0.2  # a coset's word grows like this power of the operator's norm
+    INTEGER_NORM_GROWTH = 0.6  # the same over Z, from rank 3 on
+    WORD_LETTERS = 1.5  # for each letter and coset, times WORD_BASE to the retract's dimension
+    WORD_BASE = 2.4
+    DEGREE_SECONDS = 5e-3
+    LETTER_SECONDS = 2e-6
+    LARGE_STABILISER_SECONDS = 100  # in degree 4, for one of order above 1000, whose cells match badly
+    LARGE_STABILISER_BASE = 2000  # the factor for each further degree
+    ENTRY_SECONDS = 3e-7
+    SPARSE_ENTRIES = 2e6  # past which an entry gets dearer, by the power FILL_GROWTH
+    FILL_GROWTH = 0.3
+    MOVE_SECONDS = 1e-8  # for each letter of a word, point and product of values
+    DOUBLING_BITS = 30  # entries of this length cost twice as much
+    CORE_SHARE = 4  # columns of the core, for each point and value of a weight
+    INTEGER_CORE_SHARE = 0.15  # the same for a group over Z, where more entries are units
+    CORE_SECONDS = 2e-7  # for the cube of its columns
+    LETTER_BYTES = 250
+    WORD_BYTES = 100  # for each letter of a word
+    ENTRY_BYTES = 30
+    BIT_BYTES = 1 / 4  # for each bit of an entry
+    CORE_BYTES = 200  # for the square of its columns
+
+
+class Invariant:
+    """Invariant cochains over Z, with the stabilisers' primes inverted. The width is a third of the vcd."""
+
+    SPARSE_SECONDS = 3e-8  # for the coordinates to the power SIZE_GROWTH, and the width to WIDTH_GROWTH
+    SIZE_GROWTH = 1.5
+    WIDTH_GROWTH = 5
+    CORE_SECONDS = 1.5e-8  # for the cube of the core's columns; twice that with operators
+    COORDINATE_BYTES = 500  # times the cube of the width
+    CORE_BYTES = 400  # for the square of the core's columns
+
+
+class ZigZag:
+    """The paper's own method."""
+
+    START_SECONDS = 0.5
+    # By rank: a refined complex with s sublattices takes a s + b s^c seconds.
+    COMPLEX_SECONDS = ((0, 0, 1), (1e-2, 3e-4, 2), (2e-2, 4e-5, 3), (0.3, 3e-5, 4))
+    CELLS = (1, 1, 1, 4)  # by rank: of a slab, for each point
+    PRIME_SURPLUS = 1.7  # an operator at l has 1 + this / l times the leading term's sublattices
+    COORDINATES_PER_RESIDUE = 1 / 100
+    COORDINATE_SECONDS = 8e-5  # for one elimination
+    MODULE_GROWTH = 0.8  # the power of the module's rank
+    FIELD_GROWTH = 0.7  # the power of the nebentype's degree
+    SPARSE_COORDINATES = 8000  # past which fill-in and long fractions make each dearer, by the power FILL_GROWTH
+    RANK_2_SPARSE_COORDINATES = 800
+    FILL_GROWTH = 1.5
+    ELIMINATIONS_PER_DEGREE = 3
+    DOUBLING_SUBLATTICES = 3  # with so many, each takes twice as many crossings
+    SUBLATTICE_BYTES = 2e5
+    COORDINATE_BYTES = 3e3  # for each sublattice and value of the module
+    DOUBLING_POINTS = 3000  # with so many, each coordinate takes twice the memory
+
+
+class Search:
+    """Eigenspaces, and the search for their Galois representations."""
+
+    CLASS_PAIR_SECONDS = 1e-3
+    CLASSES_PER_LEVEL = 1 / 10  # what the candidates of a level count as
+    MOST_LEVEL = 10**6
