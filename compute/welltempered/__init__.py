@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from welltempered.rings.algebras.order_tables import division_order
     from welltempered.runtime import listening
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "ComputationError",
     "Eigenspace",

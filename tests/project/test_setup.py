@@ -1,5 +1,6 @@
 import importlib.metadata
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,17 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import welltempered
+
 ROOT = Path(__file__).parents[2]
+
+
+def test_each_release_has_its_number_and_its_heading():
+    """The program knows its version from its source, as an editable install keeps the metadata of its first day."""
+    headings = re.findall(r"^## (.+)", (ROOT / "CHANGELOG.md").read_text(), re.M)
+    packaged = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert welltempered.__version__ == packaged == headings[0]
+    assert headings[-3:] == ["0.3.0", "0.2.0", "0.1.0"]
 
 
 def test_every_dependency_is_pinned_within_its_bounds():
