@@ -10,13 +10,16 @@ import flint
 
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.systems.hecke_fields import HeckeField
-from welltempered.systems.written import ONE, Element, ValueField, X, quotient, radical, value_field
+from welltempered.systems.written import ONE, Element, WrittenField, X, quotient, radical, written_field
 
 _MOST_RESIDUE_DEGREE = 120
 
 
 class System(NamedTuple):
-    """Values as they are stored. Typed ones lie in Q(y), so their order is 1."""
+    """The texts of some eigenvalues with those of their field, as a key for what is remembered of a comparison.
+
+    The second side of a comparison, called typed, lies in Q(y), so its order is 1.
+    """
 
     order: int
     polynomial: str
@@ -24,8 +27,8 @@ class System(NamedTuple):
     characteristic: int = 0
 
     @property
-    def field(self) -> ValueField:
-        return value_field(self.order, self.polynomial, self.characteristic)
+    def field(self) -> WrittenField:
+        return written_field(self.order, self.polynomial, self.characteristic)
 
 
 class _Generated(NamedTuple):
@@ -128,7 +131,7 @@ def _meeting(typed: System, modulus: tuple[int, ...], p: int) -> tuple[Any, list
 
 
 def _in_own_order(stored: System, typed: System, p: int) -> bool | None:
-    """Every prime of the field lies over one of Z[y, z]. That decides unless a denominator vanishes there."""
+    """Whether both are congruent at a prime of Z[y, z] above p, or None where a denominator vanishes at it."""
     if (meeting := _meeting(typed, stored.field.base.modulus, p)) is None:
         return None
     (ring, zs, images), is_open = meeting, False
@@ -171,12 +174,13 @@ def _in_pari(a: Element) -> Gen:
 
 @lru_cache(maxsize=256)
 def _primes_above(stored: System, typed: System, p: int) -> list[tuple[Gen, ...]]:
-    """For systems without values."""
+    """For each field that holds both sides: that field, its primes above p, and the generators of both in it."""
     fields = ((pari().nfinit([polynomial, [p]]), *roots) for polynomial, *roots in _composita(stored, typed))
     return [(nf, pari().idealprimedec(nf, p), *roots) for nf, *roots in fields]
 
 
 def _in_maximal_order(stored: System, typed: System, p: int) -> bool:
+    """Whether both are congruent at a prime above p, in an order that is maximal there."""
     gp = pari()
 
     def values(texts: Sequence[str], z: Gen, y: Gen) -> Iterator[Gen]:

@@ -8,10 +8,12 @@ from flint import nmod_mat, nmod_poly
 
 
 def random_rows(count: int, size: int, p: int, source: random.Random) -> nmod_mat:
+    """A matrix over F_p of `count` rows with entries from this source."""
     return nmod_mat(count, size, [source.randrange(p) for _ in range(count * size)], p)
 
 
 def radical(f: nmod_poly) -> nmod_poly:
+    """The monic polynomial with the same roots, each once."""
     return prod((factor for factor, _ in f.factor_squarefree()[1]), start=f**0)
 
 

@@ -9,7 +9,7 @@ import flint
 
 from welltempered.arithmetic.numbers import totient
 from welltempered.arithmetic.pari import pari
-from welltempered.systems.written import Element, ValueField, X, by_power, quotient, value_field
+from welltempered.systems.written import Element, WrittenField, X, by_power, quotient, written_field
 
 NAMED_DEGREE = 12
 _MOST_BITS = 130  # of a discriminant that is factored
@@ -68,7 +68,7 @@ def _cyclotomic(f: flint.fmpz_poly) -> Iterator[str]:
 
 @lru_cache(maxsize=1 << 14)
 def field_name(order: int, polynomial: str) -> str | None:
-    """That of the whole field over Q, as `--ring` reads it. None where it has no short one.
+    """The name of a stored field over Q, as `--ring` reads it, or None where it has no short one.
 
     >>> [field_name(*each) for each in [(1, "y^2 - y + 3"), (10, "y"), (1, "y^3 - y^2 - 2*y + 1"), (4, "y^2 - 5")]]
     ['Q(sqrt(-11))', 'Q(zeta_5)', 'Q(zeta_7)+', 'Q(sqrt(-1), sqrt(-5))']
@@ -78,7 +78,7 @@ def field_name(order: int, polynomial: str) -> str | None:
     top = re.match(r"y(?:\^([0-9]+))?", polynomial)
     if top is None or int(top[1] or 1) * totient(order) > NAMED_DEGREE:
         return None
-    f = value_field(order, polynomial).generator
+    f = written_field(order, polynomial).generator
     if f.degree() == 1:
         return "Q"
     if f.degree() > 2 and (name := next(_cyclotomic(f.numer()), None)):
@@ -111,39 +111,49 @@ class Radicals:
     '(1 - sqrt(-11))/2'
     """
 
-    def __init__(self, field: ValueField, scale: flint.fmpq, radicand: int) -> None:
+    def __init__(self, field: WrittenField, scale: flint.fmpq, radicand: int) -> None:
         self._field, self._root = field, "i" if radicand == -1 else f"sqrt({radicand})"
         self.variable = "y" if field.relative_degree == 2 else "z"
         self._parts = -field.generator[1] / 2, scale / 2
 
-    def _number(self, value: Element) -> tuple[bool, str, bool]:
-        """Whether it starts with a minus sign, the text of it without that sign, and whether that is a sum."""
+    def _coordinates(self, value: Element) -> tuple[flint.fmpq, flint.fmpq]:
+        """The a and b for which the value is a + b times the square root."""
         terms = {sum(powers): c for powers, c in value.terms()}
         low, high = terms.get(0, flint.fmpq(0)), terms.get(1, flint.fmpq(0))
-        a, b = low + high * self._parts[0], high * self._parts[1]
-        is_negative, below = (a or b) < 0, lcm(int(a.q), int(b.q))
-        a, b = (each * below * (-1 if is_negative else 1) for each in (a, b))
+        return low + high * self._parts[0], high * self._parts[1]
+
+    def _number(self, a: flint.fmpq, b: flint.fmpq) -> str:
+        """The text of a + b times the square root. A leading minus sign stands before the bracket of a fraction."""
+        below = lcm(int(a.q), int(b.q))
+        if below > 1 and (a or b) < 0:
+            return "-" + self._number(-a, -b)
+        if not b:
+            return str(a)
+        a, b = a * below, b * below
         root = self._root if abs(b) == 1 else f"{abs(b)}*{self._root}"
-        text = f"{a} {'-' if b < 0 else '+'} {root}" if a and b else root if b else str(a)
-        if below > 1:
-            return is_negative, f"({text})/{below}" if b else f"{text}/{below}", False
-        return is_negative, text, bool(a and b)
+        sign = "-" if b < 0 else "+"
+        text = f"{a} {sign} {root}" if a else sign.strip("+") + root
+        return f"({text})/{below}" if below > 1 else text
+
+    def _term(self, a: flint.fmpq, b: flint.fmpq, power: int) -> str:
+        """The text of a number times a power of X from 1 on, with its sign between spaces in front."""
+        sign, a, b = (" - ", -a, -b) if (a or b) < 0 else (" + ", a, b)
+        size, monomial = self._number(a, b), "X" if power == 1 else f"X^{power}"
+        if size == "1":
+            return sign + monomial
+        is_sum = a and b and not size.startswith("(")
+        return f"{sign}({size})*{monomial}" if is_sum else f"{sign}{size}*{monomial}"
 
     def _sum(self, text: str) -> str:
-        terms: list[str] = []
-        for power, c in enumerate(by_power(self._field.reduced(quotient(text)[0]), X)):
-            is_negative, size, is_sum = self._number(c)
-            if power and size != "0":
-                monomial = "X" + f"^{power}" * (power > 1)
-                size = monomial if size == "1" else f"({size})*{monomial}" if is_sum else f"{size}*{monomial}"
-            elif is_sum and is_negative:
-                size = size.replace(" + ", " ± ").replace(" - ", " + ").replace(" ± ", " - ")
-            if size != "0":
-                terms.append((" - " if is_negative else " + ") + size if terms else "-" * is_negative + size)
-        return "".join(terms) or "0"
+        """The text of a polynomial in X, constant first."""
+        constant, *others = map(self._coordinates, by_power(self._field.reduced(quotient(text)[0]), X))
+        terms = "".join(self._term(a, b, power) for power, (a, b) in enumerate(others, 1) if a or b)
+        if any(constant) or not terms:
+            return self._number(*constant) + terms
+        return terms.removeprefix(" + ") if terms.startswith(" + ") else "-" + terms.removeprefix(" - ")
 
     def __call__(self, text: str) -> str:
-        """A value, an Euler factor, or a product of those."""
+        """The text in radicals of a value, an Euler factor, or a product of those."""
         factors = _FACTOR.findall(text)
         if "X" in text and "*".join(base + power for base, power in factors) == text:
             return "*".join(f"({self._sum(base)}){power}" for base, power in factors)
@@ -152,10 +162,10 @@ class Radicals:
 
 @lru_cache(maxsize=1 << 12)
 def radicals(order: int, polynomial: str, embedding: int = 1) -> Radicals | None:
-    """The writer of a field's values under the embedding with this number. None unless it is quadratic over Q."""
+    """What writes the values of a stored field in radicals, or None unless the field is quadratic over Q."""
     if (totient(order), polynomial.partition(" ")[0]) not in ((1, "y^2"), (2, "y")):
         return None
-    field = value_field(order, polynomial)
+    field = written_field(order, polynomial)
     if (parts := square_parts(field.generator[1] ** 2 - 4 * field.generator[0])) is None:
         return None
     scale, radicand = parts

@@ -38,13 +38,16 @@ class Place:
 
     @property
     def one(self) -> Gen:
+        """The 1 of its ring."""
         return self.zeta**0
 
     @property
     def is_finite_field(self) -> bool:
+        """Whether it has the characteristic of the systems, and is not a large prime."""
         return bool(self.zeta.type() == "t_FFELT")
 
     def root_of_unity(self, order: int, exponent: int = 1) -> Gen:
+        """The image of exp(2 pi i exponent / order), for an order that divides its own."""
         return self.zeta ** (self.order // order * exponent)
 
     def refined(self, order: int, bits: int) -> "Place":
@@ -54,6 +57,7 @@ class Place:
         return Place(self.prime, zeta, order, precision)
 
     def at(self, expression: Gen, z: Gen, y: Gen) -> Gen:
+        """The value here of a polynomial in y and z."""
         return pari().subst(pari().subst(expression, "z", z), "y", y) * self.one
 
     def roots(self, orbit: HeckeSystem) -> list[Gen]:
@@ -65,7 +69,7 @@ class Place:
         return [pari().Mod(r, self.prime) for r in sorted(int(r) for r, _ in found) if all(e == 1 for _, e in found)]
 
     def system(self, orbit: HeckeSystem, root: Gen, numerators: Sequence[Gen]) -> list[Gen]:
-        """Some eigenvalues of the system that belongs to one of the `roots`."""
+        """The images of some numbers of the Hecke field, with its y at one of the `roots`."""
         gp, z = pari(), self.root_of_unity(orbit.field.order)
         if self.precision > 1:
             root = _newton(gp.subst(orbit.polynomial, "z", z).lift(), root.lift(), self.prime, self.precision)

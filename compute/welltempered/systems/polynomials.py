@@ -50,7 +50,8 @@ def rising_text(coefficients: Sequence[object]) -> str:
 
 
 def latex(text: str) -> str:
-    r"""
+    r"""A polynomial or a product of some, from its plain text to LaTeX.
+
     >>> latex("(1 - 1/2*y*X^10)^2*(1 + X)")
     '(1 - \\frac{1}{2} y X^{10})^{2} (1 + X)'
     """
@@ -97,8 +98,12 @@ def scaled_text(value: str, scale: int) -> str:
     def term(found: re.Match[str]) -> str:
         sign, number, monomial = found.groups()
         c = fmpq(number or 1) * scale * (-1 if "-" in sign else 1)
-        size = monomial if monomial and abs(c) == 1 else f"{abs(c)}*{monomial}" if monomial else str(abs(c))
-        return (" - " if c < 0 else " + ") + size if " " in sign else "-" * (c < 0) + size
+        size = str(abs(c))
+        if monomial:
+            size = monomial if abs(c) == 1 else f"{size}*{monomial}"
+        if " " in sign:
+            return f" - {size}" if c < 0 else f" + {size}"
+        return f"-{size}" if c < 0 else size
 
     # A term starts the text or a bracket, or follows a sign.
     return re.sub(r"((?:^|(?<=\())-?| [-+] )(?=[\dyz])([\d/]*)\*?([yz^*\d]*)", term, top) + bar + bottom

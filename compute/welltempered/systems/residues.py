@@ -14,7 +14,7 @@ TRIES = 20  # a prime fails only by dividing a discriminant
 
 
 def inverse_modulo(a: nmod_poly, f: nmod_poly) -> nmod_poly:
-    """Raises ZeroDivisionError where there is none."""
+    """The inverse of a modulo f. Raises ZeroDivisionError where there is none."""
     common, inverse, _ = a.xgcd(f)
     if common != 1:
         raise ZeroDivisionError
@@ -22,7 +22,7 @@ def inverse_modulo(a: nmod_poly, f: nmod_poly) -> nmod_poly:
 
 
 def reduced_values(orbit: HeckeSystem, p: int, z: int) -> tuple[nmod_poly, list[nmod_poly]]:
-    """f, and the eigenvalues, which must be integral. Raises ZeroDivisionError where p divides the discriminant."""
+    """The field's polynomial f and the integral eigenvalues, modulo p. Raises ZeroDivisionError if f is inseparable."""
     texts = (integer_coefficients(g, orbit.field) for g in (orbit.polynomial, *orbit.numerators))
     f, *numerators = (reduced_factor(g, p, z) for g in texts)
     inverse = inverse_modulo(f.derivative(), f)
@@ -30,7 +30,7 @@ def reduced_values(orbit: HeckeSystem, p: int, z: int) -> tuple[nmod_poly, list[
 
 
 def multiplication(a: nmod_poly, f: nmod_poly) -> list[list[int]]:
-    """The rows y^i a."""
+    """The matrix of multiplication by a modulo f, whose rows are the y^i a."""
     rows, size = [], f.degree()
     for _ in range(size):
         rows.append([*map(int, a.coeffs()), *[0] * (size - 1 - a.degree())])

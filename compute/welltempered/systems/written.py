@@ -26,7 +26,7 @@ def quotient(text: str) -> tuple[Element, Element]:
 
 
 def by_power(a: Element, variable: Element) -> list[Element]:
-    """The coefficients in one of X, Y and Z, constant first."""
+    """The coefficients of an element in one of X, Y and Z, constant first."""
     place = RING.gens().index(variable)
     terms: list[dict[tuple[int, ...], flint.fmpq]] = [{} for _ in range(max(a.degrees()[place], 0) + 1)]
     for powers, c in a.terms():
@@ -35,6 +35,7 @@ def by_power(a: Element, variable: Element) -> list[Element]:
 
 
 def in_one_variable(a: Element) -> flint.fmpq_poly:
+    """An element that has only one of X, y and z, as a polynomial over Q."""
     coefficients = [flint.fmpq(0)] * (max(a.total_degree(), 0) + 1)
     for powers, c in a.terms():
         coefficients[sum(powers)] = c
@@ -42,6 +43,7 @@ def in_one_variable(a: Element) -> flint.fmpq_poly:
 
 
 def key_text(polynomial: flint.fmpq_poly) -> str:
+    """A polynomial over Q as text in x, which is how a minimal polynomial is stored."""
     return polynomial_text(polynomial.coeffs(), "x")
 
 
@@ -67,18 +69,20 @@ class WrittenField:
         self.degree = self.relative_degree * self.base.degree
 
     def reduced(self, a: Element) -> Element:
+        """The element modulo the polynomials of y and of z."""
         return a % self.polynomial % self.base_polynomial
 
     def norm(self, a: Element) -> flint.fmpq_poly:
-        """Of a polynomial in X over the field, down to Q."""
+        """The norm down to Q of a polynomial in X over the field."""
         return in_one_variable(self.base_polynomial.resultant(self.polynomial.resultant(a, "y"), "z"))
 
     def minimal_polynomial(self, text: str) -> flint.fmpq_poly:
+        """The minimal polynomial over Q of the value with this text."""
         top, bottom = quotient(text)
         return radical(self.norm(X * bottom - top))
 
     def mean(self, text: str) -> flint.fmpq:
-        """Of the conjugates of a value. It costs far less than the minimal polynomial."""
+        """The mean of the conjugates of a value. It costs far less than the minimal polynomial."""
         top, bottom = quotient(text)
         if bottom != (derivative := self._derivative):
             if bottom != ONE:
@@ -117,6 +121,7 @@ def root_place(y: flint.acb) -> tuple[flint.arb, flint.arb]:
 
 
 def embedded(a: Element, z: flint.acb, y: flint.acb) -> flint.acb:
+    """The complex value of a polynomial in y and z."""
     return sum((c * y ** int(powers[1]) * z ** int(powers[2]) for powers, c in a.terms()), flint.acb(0))
 
 
