@@ -1,19 +1,17 @@
-from itertools import takewhile
-
 import pytest
 
 from welltempered.family import Family
+from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import newspace
 from welltempered.newforms.tasks import FormTask
 from welltempered.properties.describe import describe_forms
-from welltempered.properties.samples import norm_of
 
 
 @pytest.fixture(scope="session")
 def task_of():
     def task(rank, character, *weight, ring="Z", bound=7, lfunction=False, only=None):
         family = Family(rank, character.rpartition(".")[0], character, "GL", ring=ring, highest_weight=weight)
-        primes = takewhile(lambda prime: norm_of(prime) <= bound, newspace(family).ground.primes())
+        primes = ground_of(family).primes_up_to(bound)
         return FormTask(family, tuple(primes), lfunction, only)
 
     return task

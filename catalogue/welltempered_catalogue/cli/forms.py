@@ -1,13 +1,13 @@
 """`welltempered forms`: find the new cusp forms of some levels, and print them."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import click
 
 from welltempered.api.documents import forms_document
-from welltempered.display.blocks import Line
+from welltempered.display.blocks import Block, Line
 from welltempered.display.forms import newspace_blocks, twist_blocks
 from welltempered.results import NewspaceResult
 from welltempered_catalogue.cli.fitting import PRETTY, fitted, width_for
@@ -16,34 +16,41 @@ from welltempered_catalogue.cli.terminal import showing_progress, showing_remark
 
 if TYPE_CHECKING:
     from welltempered.newforms.tasks import FormTask
-    from welltempered.properties.samples import Sample
+    from welltempered.systems.systems import HeckeSystem
 
 
 class _Search:
-    """Keeps a sample of each form's eigenvalues, to find the twists among them at the end."""
+    """Keeps each form's system at the primes of its facts, to find the twists among them at the end."""
 
     def __init__(self, compares: bool) -> None:
         self._compares = compares
-        self._samples: dict[str, Sample] = {}
+        self._systems: dict[str, HeckeSystem] = {}
         self._invariants: dict[str, dict[str, str]] = {}
 
     def described(self, task: "FormTask") -> NewspaceResult:
         from welltempered.engine import compute_forms
         from welltempered.newforms.spaces import newspace
-        from welltempered.properties.describe import sample_of
+        from welltempered.newforms.tasks import operators_at
 
         result = compute_forms(task, space := newspace(task.family))
         for form, own in zip(result.forms, space.forms, strict=True) if self._compares else ():
             if form.facts:
-                self._samples[form.label] = sample_of(own, form.facts.primes)
+                self._systems[form.label] = own.system(operators_at(task.family, form.facts.primes))
                 self._invariants[form.label] = dict(form.facts.invariants)
         return result
 
     def twists(self) -> list[tuple[str, str, str]]:
-        from welltempered.properties.twists import twists_among
+        from welltempered.properties.twist_pairs import twists_among
 
-        listed = [(self._samples[name].family, name, own) for name, own in self._invariants.items()]
-        return twists_among(listed, self._samples.get)
+        listed = [(self._systems[label].family, label, own) for label, own in self._invariants.items()]
+        return twists_among(listed, self._systems.get)
+
+
+def _print(blocks: Iterable[Block], width: int, is_first: bool) -> None:
+    """Prints a paragraph, after an empty line unless it is the first."""
+    if not is_first:
+        click.echo()
+    click.echo("\n".join(fitted(blocks, width)))
 
 
 @click.command("forms")
@@ -79,8 +86,7 @@ def command(label: str | None, pretty: bool | None, as_json: bool, **flags: obje
         for result in results():
             found.append(result)
             if not as_json and (result.cuspidal or is_one):
-                blocks = newspace_blocks(result, in_radicals=bool(width))
-                click.echo("\n" * bool(shown) + "\n".join(fitted(blocks, width)))
+                _print(newspace_blocks(result, in_radicals=bool(width)), width, is_first=not shown)
                 shown += 1
         twists = search.call(0, _Search.twists)
         if as_json:
@@ -91,4 +97,4 @@ def command(label: str | None, pretty: bool | None, as_json: bool, **flags: obje
             none = "No other" if shown else "No"
             lines.append(Line([f"{none} level, character or weight of the {len(found):,} has a cusp form."]))
         if lines:
-            click.echo("\n" * bool(shown) + "\n".join(fitted(lines, width)))
+            _print(lines, width, is_first=not shown)

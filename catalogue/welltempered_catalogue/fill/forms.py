@@ -16,11 +16,10 @@ from welltempered.newforms.grounds.table import ground_of
 from welltempered.newforms.occurrences import has_split, occurring
 from welltempered.newforms.saving import restored, saved
 from welltempered.newforms.spaces import Newspace, newspace
-from welltempered.newforms.tasks import FormTask, primes_estimate
-from welltempered.properties.describe import sample_of
-from welltempered.properties.samples import Sample
-from welltempered.properties.twists import twists_among
+from welltempered.newforms.tasks import FormTask, operators_at, primes_estimate
+from welltempered.properties.twist_pairs import twists_among
 from welltempered.results import NewspaceResult, SpaceResult
+from welltempered.systems.systems import HeckeSystem
 from welltempered_db import forms
 from welltempered_db.coverage import lacks_forms, stored_primes
 from welltempered_db.files import transaction
@@ -113,10 +112,12 @@ def record_twists(connection: sqlite3.Connection) -> None:
     def space_of(label: str, form: str) -> Newspace | None:
         return restored(forms.newspace_family(rows[form]), forms.read_eigenvectors(connection, label), False)
 
-    def sample(form: str) -> Sample | None:
+    def sample(form: str) -> HeckeSystem | None:
         row = rows[form]
         space = space_of(row["label"], form)
-        return sample_of(space.forms[row["position"]], row["primes_compared"].split(",")) if space else None
+        return space and space.forms[row["position"]].system(
+            operators_at(space.family, row["primes_compared"].split(","))
+        )
 
     listed = [(forms.newspace_family(row), form, json.loads(row["twist_invariants"])) for form, row in rows.items()]
     known = {(form, twist) for form, twist in connection.execute("SELECT form, twist FROM twists")}

@@ -1,47 +1,54 @@
 """Where the forms occur: the Eisenstein, old and new parts of a space, and the forms in each of its eigenspaces."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from welltempered.coefficients.user_modules import own_module
 from welltempered.errors import ComputationError
-from welltempered.family import Family, Operator, Task
-from welltempered.newforms.costs import newspace_estimate, with_complexes
-from welltempered.newforms.grounds.table import ground_of, why_no_forms
+from welltempered.family import Family, Operator
+from welltempered.newforms.ambient import ambient, copies, cuspidal_degrees, top_degree
+from welltempered.newforms.homes import divisors, homes
+from welltempered.newforms.scope import ground_of, has_cusp_forms, why_no_forms
 from welltempered.newforms.spaces import Newform, Newspace, newspace
-from welltempered.results import Occurrence, SpaceResult, Split
+from welltempered.newforms.work import newspace_work, prime_work
+from welltempered.results import CuspidalStatus, Occurrence, SpaceResult, Split
 from welltempered.rings.table import ring_of
 from welltempered.systems.residues import containing
 from welltempered.systems.spectrum import Spectrum
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
-# The forms are looked for where that costs at most this much, or else so many times as much as the space did.
-SECONDS, BYTES, RATIO = 30, 2e9, 3
+# The forms of a space are looked for within these bounds on `newspace_work` and `prime_work`, and past them where the
+# space has done as much itself. They are no times, and a change to them changes stored splits.
+MOST_SOLVING, MOST_FIRST_PRIME = 25_000_000, 15_000_000
+SMALL_DEGREE = 4  # of a base field over which factoring adds little to a characteristic polynomial
+
+TOO_DEAR = Split(None, None, None, (), "unknown", "the forms cost much more than the space: `forms` finds them")
 
 
-def certainty(space: Newspace) -> tuple[str, str]:
-    """Whether "cuspidal" is `proved` or `likely`, and why."""
+def certainty(space: Newspace) -> tuple[CuspidalStatus, str]:
+    """Whether "cuspidal" is `proved` or `likely` for the forms of a newspace, and why."""
     if not space.operators:
         return "proved", "the weight or the character allows no cusp form"
     reason = (
-        f"in degree {space.ground.top_degree(space.family)} a system is cuspidal just when its Frobenius roots "
+        f"in degree {top_degree(space.family)} a system is cuspidal just when its Frobenius roots "
         f"at {space.operators[0].prime} keep the bound of Jacquet and Shalika"
     )
     return ("proved", reason) if space.proved else ("likely", reason + ", but the Hecke matrices are only checked")
 
 
 def _plain(family: Family) -> Family:
-    """Over quaternions, the family that has their forms."""
+    """The family itself, or over quaternions the family of GL_2 that has their forms."""
     return ring_of(family.ring).transfer(family) or family
 
 
 def _copies(family: Family, degree: int) -> int | None:
-    """How often a new form occurs."""
+    """How often a new form occurs in one space, or None where the family has no split."""
     plain, ring = _plain(family), ring_of(family.ring)
     if family.subgroup != "gamma0" or family.characteristic or own_module(family) or why_no_forms(plain):
         return None
-    return ground_of(family).copies(family, degree) if plain is family else ring.transferred_copies(family, degree)
+    return copies(family, degree) if plain is family else ring.transferred_copies(family, degree)
 
 
 def has_split(family: Family) -> bool:
@@ -50,92 +57,126 @@ def has_split(family: Family) -> bool:
 
 
 def homes_of(family: Family) -> list[Family]:
-    """Those of the newspaces at the level of a family that has a split."""
-    return [home for home, _ in ground_of(_plain(family)).homes(_plain(family))]
+    """The families of the newspaces at the level of a family that has a split."""
+    return [home for home, _ in homes(_plain(family))]
+
+
+def _is_in_reach(space: SpaceResult, home: Family) -> bool:
+    """Whether finding the forms of one home is little work, or not much more than the space took."""
+    if not has_cusp_forms(home):
+        return True
+    first = next(ground_of(home).good_primes(home.level))
+    # The dearest operator that the forms need is the middle one at their first good prime.
+    middle = [each.operator for each in space.operators if each.operator.k == home.rank // 2]
+    has_as_dear = space.family.rank == home.rank and any(operator.norm >= first.norm for operator in middle)
+    if prime_work(home, first) > MOST_FIRST_PRIME and not has_as_dear:
+        return False
+    # From rank 4 on, the work is in a kernel that the space has needed too. Below, it is in the Hecke matrices.
+    has_matrices = bool(space.operators) and ground_of(home).base_field(home).degree <= SMALL_DEGREE
+    return newspace_work(home) <= MOST_SOLVING or home.rank >= 4 or has_matrices
+
+
+def _dimension(occurrences: Iterable[Occurrence]) -> int:
+    return sum(each.dimension * each.multiplicity for each in occurrences)
+
+
+def _old_forms(family: Family, home: Newspace) -> list[Occurrence]:
+    """Those of a home's old forms that the family holds. Over quaternions, their discriminant divides the level."""
+    factors = ground_of(home.family).factors
+    ramified = factors(home.family.level).keys() - factors(family.level).keys()
+    return [each for each in home.old if ramified <= factors(each.level).keys()]
 
 
 def split_of(space: SpaceResult) -> Split | None:
-    """None where the parts are not defined."""
-    family = space.family
-    if not has_split(family):
+    """The Eisenstein, old and new parts of a space, with its forms. None where those parts are not defined."""
+    family, plain = space.family, _plain(space.family)
+    if (each_form := _copies(family, space.degree)) is None:
         return None
-    ground = ground_of(plain := _plain(family))
     # Over Z the ring of the character counts as an abelian group.
-    copies = (_copies(family, space.degree) or 0) * ground.ring.base_field(plain).degree // space.field.degree
-    if not copies:
+    each_form = each_form * ground_of(plain).ring.base_field(plain).degree // space.field.degree
+    if not each_form:
         return Split(space.dimension, 0, 0, (), "proved", "cusp forms do not occur in this degree")
-    homes = Counter(homes_of(family))
-    costs = list(map(newspace_estimate, homes))
-    own = with_complexes(Task(family, (space.degree,), tuple(each.operator for each in space.operators)))
-    if any(c.seconds > max(SECONDS, RATIO * own.seconds) or c.bytes > max(BYTES, RATIO * own.bytes) for c in costs):
-        return Split(None, None, None, (), "unknown", "the forms cost much more than the space: `forms` finds them")
-    found = {newspace(home): copies * count for home, count in homes.items()}
-    new = [Occurrence(f.label, each.family.level, f.degree, times) for each, times in found.items() for f in each.forms]
-    old = [replace(f, multiplicity=f.multiplicity * times) for each, times in found.items() for f in each.old]
-    ramified = ground.factors(plain.level).keys() - ground.factors(family.level).keys()
-    old = [each for each in old if ramified <= ground.factors(each.level).keys()]
-    sizes = [sum(each.dimension * each.multiplicity for each in part) for part in (old, new)]
-    if sum(sizes) > space.dimension:
+    counts = Counter(homes_of(family))
+    if not all(_is_in_reach(space, home) for home in counts):
+        return TOO_DEAR
+    old, new, certainties = list[Occurrence](), list[Occurrence](), []
+    for home, count in counts.items():
+        found, times = newspace(home), each_form * count
+        new += [Occurrence(form.label, home.level, form.degree, times) for form in found.forms]
+        old += [replace(each, multiplicity=each.multiplicity * times) for each in _old_forms(family, found)]
+        certainties.append(certainty(found))
+    eisenstein = space.dimension - _dimension(old) - _dimension(new)
+    if eisenstein < 0:
         raise ComputationError(f"{space.label} is smaller than its cusp forms")
-    return Split(space.dimension - sum(sizes), sizes[0], sizes[1], (*old, *new), *min(map(certainty, found)))
-
-
-def _twisted(family: Family, orbit: SystemOrbit, operators: Sequence[Operator], sign: int) -> SystemOrbit:
-    """By the power of the determinant that is in the family's weight, if it has this sign."""
-    twist = max(sign * min(family.highest_weight, default=0), 0)
-    return orbit.tate_twist(twist)
+    status, reason = min(certainties)  # "likely" comes before "proved"
+    return Split(eisenstein, _dimension(old), _dimension(new), (*old, *new), status, reason)
 
 
 def occurring(family: Family, split: Split) -> list[tuple[Newform, int]]:
     """The forms of the split in its order, each with a power of its character that has the family's nebentype."""
-    ground, levels, forms = (
-        ground_of(_plain(family)),
-        {each.level for each in split.forms},
-        dict[str, tuple[Newform, int]](),
-    )
-    for own, first in ground.homes(_plain(family)):
-        for home, power in [(own, 1), *((home, power) for home, power, _ in ground.divisors(own))]:
-            forms |= {
-                form.label: (form, first * power) for form in (newspace(home).forms if home.level in levels else ())
-            }
+    levels, forms = {each.level for each in split.forms}, dict[str, tuple[Newform, int]]()
+    for own, own_power in homes(_plain(family)):
+        for home, power in [(own, 1), *((home, power) for home, power, _ in divisors(own))]:
+            if home.level in levels:
+                forms |= {form.label: (form, own_power * power) for form in newspace(home).forms}
     return [forms[each.form] for each in split.forms]
 
 
-def forms_in(space: SpaceResult, spectrum: Spectrum) -> list[tuple[tuple[str, ...], bool]]:
-    """For each orbit, the forms that have its values of the T(l,k), and whether nothing else has those."""
-    family, labels = _plain(space.family), [list[str]() for _ in spectrum.orbits]
-    if not space.split or not space.split.forms or space.field != ground_of(family).ring.base_field(family):
-        return [((), False)] * len(labels)
-    # Over a number field T may be that of an ideal that is not prime.
-    factors, bad = ground_of(family).factors, ground_of(family).factors(family.level)
-    primes = {
-        op.prime for op in spectrum.operators if op.kind == "T" and factors(op.prime) == {op.prime: 1}
-    } - bad.keys()
-    columns = [i for i, op in enumerate(spectrum.operators) if op.kind == "T" and op.prime in primes]
-    if not (operators := [spectrum.operators[i] for i in columns]):
-        return [((), False)] * len(labels)
-    parts = (orbit.only(spectrum.operators[i] for i in columns) for orbit in spectrum.orbits)
-    orbits, forms = [_twisted(family, part, operators, -1) for part in parts], occurring(family, space.split)
-    left: dict[tuple[int, ...], int] = {}
-    for each in {form.space for form, _ in forms}:
-        each.systems(range(len(each.orbits)), operators)
-    for (form, power), occurrence in zip(forms, space.split.forms, strict=True):
-        places = tuple(containing(_twisted(family, form.system(operators), operators, 1), power, orbits))
-        whole = sum(orbits[i].degree * orbits[i].multiplicity for i in places)
-        left[places] = left.get(places, whole) - occurrence.dimension * occurrence.multiplicity
-        if left[places] < 0:
-            raise ComputationError(f"{space.label} does not hold the form {form.label}")
-        for i in places:
-            labels[i].append(form.label)
-    filled = {i for places, rest in left.items() if not rest for i in places}
-    return [(tuple(own), i in filled) for i, own in enumerate(labels)]
+class FormsIn(NamedTuple):
+    """The cusp forms that have one eigenspace's values of the T(l,k)."""
+
+    labels: tuple[str, ...] = ()
+    fill_it: bool = False  # whether nothing else in the space has those values
 
 
-def as_space(family: Family, primes: Sequence[str], orbit: SystemOrbit) -> tuple[SpaceResult, Spectrum]:
+def _good_operators(family: Family, operators: Iterable[Operator]) -> list[Operator]:
+    """The T(l,k) at the good primes. Over a number field, a T may also be that of an ideal that is not prime."""
+    factors = ground_of(family).factors
+    bad = factors(family.level)
+    return [op for op in operators if op.kind == "T" and factors(op.prime) == {op.prime: 1} and op.prime not in bad]
+
+
+def _places(
+    family: Family, split: Split, systems: Sequence[HeckeSystem], operators: Sequence[Operator]
+) -> Iterator[tuple[int, ...]]:
+    """For each form of the split, the places of the systems that have its values of these operators."""
+    # The family's power of the determinant twists the forms. It goes to the side where it keeps the values integral.
+    twist = min(_plain(family).highest_weight, default=0)
+    compared = [system.only(operators).tate_twist(max(-twist, 0)) for system in systems]
+    forms = occurring(family, split)
+    for home in {form.space for form, _ in forms}:
+        home.systems([form.index for form in home.forms], operators)  # the forms share this work
+    for form, power in forms:
+        yield tuple(containing(form.system(operators).tate_twist(max(twist, 0)), power, compared))
+
+
+def forms_in(space: SpaceResult, spectrum: Spectrum) -> list[FormsIn]:
+    """The cusp forms in each of the space's systems."""
+    family, split, systems = _plain(space.family), space.split, spectrum.orbits
+    has_forms = split is not None and split.forms and space.field == ground_of(family).ring.base_field(family)
+    operators = _good_operators(family, spectrum.operators) if has_forms else []
+    if split is None or not operators:
+        return [FormsIn()] * len(systems)
+    held: dict[tuple[int, ...], list[Occurrence]] = {}
+    labels = [list[str]() for _ in systems]
+    for occurrence, places in zip(split.forms, _places(space.family, split, systems, operators), strict=True):
+        held.setdefault(places, []).append(occurrence)
+        for place in places:
+            labels[place].append(occurrence.form)
+    filled: set[int] = set()
+    for places, occurrences in held.items():
+        room = sum(systems[place].degree * systems[place].multiplicity for place in places)
+        if room < _dimension(occurrences):
+            raise ComputationError(f"{space.label} does not hold the form {occurrences[-1].form}")
+        if room == _dimension(occurrences):
+            filled.update(places)
+    return [FormsIn(tuple(own), place in filled) for place, own in enumerate(labels)]
+
+
+def as_space(family: Family, primes: Sequence[str], orbit: HeckeSystem) -> tuple[SpaceResult, Spectrum]:
     """A form alone, with every T(l,k) at some primes, as a Galois theory takes it."""
     operators = tuple(Operator(prime, k) for prime in primes for k in range(1, family.rank + 1))
-    ground = ground_of(family)
-    degree = ground.degrees(family.rank)[-1]
-    return SpaceResult(_plain(ground.ambient(family)), degree, orbit.degree, "proved", orbit.field, ""), Spectrum(
+    degree = cuspidal_degrees(family)[-1]
+    return SpaceResult(_plain(ambient(family)), degree, orbit.degree, "proved", orbit.field, ""), Spectrum(
         operators, (orbit,)
     )

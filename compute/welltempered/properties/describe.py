@@ -1,140 +1,145 @@
-"""From a newspace to its plain results."""
+"""From a newspace to its plain results.
+
+A form's exact values are written first. All the rest is read from those texts, so that it can be made again from them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
-from math import comb
 
-from welltempered.arithmetic.pari import Gen, pari
+from welltempered.arithmetic.labels import in_order
 from welltempered.errors import RequestError
 from welltempered.family import Operator
-from welltempered.lfunctions import lfunctions
+from welltempered.lfunctions.equations import FunctionalEquation, is_worth_trying, shape
+from welltempered.lfunctions.values import lfunctions_of
+from welltempered.newforms.labels import form_label
 from welltempered.newforms.occurrences import certainty
+from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform, Newspace
-from welltempered.newforms.tasks import FormTask, operators_at, primes_estimate
-from welltempered.newforms.weights import motivic_weight
+from welltempered.newforms.tasks import FormTask, operators_at
 from welltempered.properties import twists
+from welltempered.properties.compared import compared_primes
 from welltempered.properties.congruences import eisenstein_primes
 from welltempered.properties.lifts import lifts
-from welltempered.properties.samples import Sample, norm_of
-from welltempered.properties.sato_tate import sato_tate
-from welltempered.results import FormFacts, FormResult, LFunction, LFunctionShape, NewspaceResult
-from welltempered.runtime import report
-from welltempered.systems.hecke_fields import PICTURE_DEGREE, HeckeField
+from welltempered.properties.sato_tate import sato_tate_at
+from welltempered.properties.stored import hecke_field_of, system_of, system_with_bad_primes, written_system
+from welltempered.results import FormFacts, FormResult, NewspaceResult, with_embedding_numbers
 from welltempered.systems.polynomials import rising_text
-
-SAMPLE_PRIMES = 20
-SAMPLE_SECONDS = 1  # what primes that were not asked for may cost
+from welltempered.systems.systems import HeckeSystem
 
 
-def sample_primes(space: Newspace, asked: Sequence[str]) -> tuple[str, ...]:
-    """Those that tell the forms apart, and of the first good primes those that are asked for or cheap."""
-    family, chosen, seconds = space.family, dict.fromkeys(operator.prime for operator in space.operators), 0.0
-    for prime in islice(space.ground.good_primes(family.level), SAMPLE_PRIMES):
-        is_cheap = space.ground.is_cheap(family)
-        if prime in asked or (
-            is_cheap and (seconds := seconds + primes_estimate(family, [prime]).seconds) < SAMPLE_SECONDS
-        ):
-            chosen[prime] = None
-    return tuple(chosen)
-
-
-def sample_of(form: Newform, primes: Sequence[str]) -> Sample:
-    return Sample(form.space.family, tuple(primes), form.system(operators_at(form.space.family, primes)))
-
-
-def facts_of(sample: Sample) -> FormFacts:
-    duality = twists.dual_twist(sample)
+def facts_of(system: HeckeSystem) -> FormFacts:
+    """What a cusp form's system says of it. The system has all the T(l,k) at its primes."""
+    duality = twists.dual_twist(system)
     return FormFacts(
-        sample.primes,
-        twists.is_self_dual(sample),
-        duality.label if duality else None,
-        lifts(sample, duality),
-        eisenstein_primes(sample),
-        tuple(twists.invariants(sample).items()),
+        primes=tuple(prime.label for prime in system.primes),
+        self_dual=twists.is_self_dual(system),
+        dual_twist=duality.label if duality else None,
+        lifts=lifts(system, duality),
+        eisenstein_primes=eisenstein_primes(system),
+        invariants=tuple(twists.invariants(system).items()),
     )
 
 
-def euler_factors(form: Newform, primes: Sequence[str]) -> dict[str, list[Gen]]:
-    """The numerators of the coefficients. At a bad prime U takes the place of T (Kondo and Yasuda)."""
-    operators = operators_at(form.space.family, primes)
-    orbit = form.system(operators)
-    factors = {prime: [orbit.denominator] for prime in primes}
-    for operator, numerator in zip(operators, orbit.numerators, strict=True):
-        factors[operator.prime].append((-1) ** operator.k * operator.norm ** comb(operator.k, 2) * numerator)
-    return factors
+def _with_facts(form: FormResult, facts: FormFacts | None) -> FormResult:
+    form = replace(form, facts=facts)
+    return replace(form, sato_tate=sato_tate_at(form))
 
 
-def _lfunctions(
-    form: Newform, field: HeckeField, primes: Sequence[str]
-) -> tuple[LFunctionShape, tuple[LFunction, ...]]:
-    """Under every embedding, or under none."""
-    family, found = form.space.family, []
-    shape = lfunctions.shape(family, set(primes))
-    if not lfunctions.is_worth_trying(shape):
-        return shape, ()
-    factors = euler_factors(form, [prime for prime in primes if norm_of(prime) <= shape.terms])
-    for done, embedding in enumerate(field.as_listed()):
-        report("L-functions", done, field.absolute_degree)
-        embedded = {prime: field.embedded(numerators, embedding) for prime, numerators in factors.items()}
-        z, shown = (pari()(complex(each)) for each in (embedding.z, embedding.y))
-        if (result := lfunctions.lfunction(family, shape.terms, z, shown, embedded)) is None:
-            return shape, ()
-        found.append(result)
-    digits = min(digits for _, digits in found)
-    return replace(shape, digits=digits), tuple(lfunctions.rounded(each, digits) for each, _ in found)
+def _with_lfunctions(form: FormResult) -> FormResult:
+    """The form with its L-functions under every embedding in the order of their numbers, or under none."""
+    known = shape(form.family, set(form.primes))
+    if not is_worth_trying(known):
+        return replace(form, lfunction_shape=known, lfunctions=())
+    system = system_with_bad_primes(form, known.terms)
+    found, digits = lfunctions_of(system, FunctionalEquation.of(form.family), known.terms)
+    return replace(form, lfunction_shape=replace(known, digits=digits), lfunctions=found)
 
 
-def _form(form: Newform, task: FormTask, sampled: Sequence[str]) -> FormResult:
-    family, operators = task.family, operators_at(task.family, task.primes)
-    field, values = form.space.orbits[form.index].hecke_field, form.system(operators).numerators
-    good = {operator: value for operator, value in zip(operators, values, strict=True) if operator.kind == "T"}
-    bad = euler_factors(form, [prime for prime in task.primes if Operator(prime, 1) not in good])
-    facts, distribution = facts_of(sample_of(form, sampled)) if sampled else None, None
-    if facts and good and form.degree <= PICTURE_DEGREE:
-        firsts, (embedding,) = [operator for operator in good if operator.k == 1], field.as_listed(1)
-        embedded = zip(firsts, field.embedded([good[operator] for operator in firsts], embedding), strict=True)
-        traces = [complex(a / pari().sqrt(op.norm ** motivic_weight(family))) for op, a in embedded]
-        distribution = sato_tate(family.rank, facts, traces)
+def _listed_in(form: FormResult, order: Sequence[int]) -> FormResult:
+    """The form with its L-functions moved from the order of their numbers into this one, if it is given."""
+    if not order or not form.lfunctions:
+        return form
+    return replace(form, lfunctions=tuple(form.lfunctions[number - 1] for number in order))
+
+
+def redescribed(form: FormResult, lfunction: bool = False, order: Sequence[int] = ()) -> FormResult:
+    """The form with its facts, Sato-Tate data and, if asked, L-functions made again from its exact values alone.
+
+    Nothing is solved. A form that lists too few primes keeps the facts that it has, which came from primes that its
+    family fixes; if it has none, they are read from what it lists. Without `lfunction`, its L-functions are kept.
+
+    The order in which a computation lists the embeddings is the one thing that the values do not tell. `order` gives it
+    by their numbers. By default it is that of the form's own L-functions, or else that of the numbers.
+    """
+    listed = {operator.prime for operator, _ in form.eigenvalues}
+    compared = compared_primes(form.family, listed)
+    if listed.issuperset(compared):
+        form = _with_facts(form, facts_of(system_of(form, compared)))
+    elif form.facts is None and listed:
+        form = _with_facts(form, facts_of(system_of(form)))
+    else:
+        form = _with_facts(form, form.facts)
+    if not lfunction:
+        return form
+    own = [each.embedding for each in with_embedding_numbers(form.lfunctions) if each.embedding]
+    return _listed_in(_with_lfunctions(form), order or own)
+
+
+def _written(form: Newform, primes: Sequence[str]) -> FormResult:
+    """The form's exact values at these primes, as texts."""
+    family = form.space.family
+    system = form.system(operators_at(family, primes))
+    field, bad = system.hecke_field, ground_of(family).factors(family.level)
+    factors = {
+        prime: rising_text(list(map(field.text, system.euler_factor(prime)))) for prime in primes if prime in bad
+    }
+    good = system.only(operator for operator in system.operators if operator.kind == "T")
     return FormResult(
-        form.label,
-        family,
-        form.degree,
-        field.polynomial_text,
-        tuple((operator, field.text(value)) for operator, value in good.items()),
-        tuple((prime, rising_text(list(map(field.text, numerators)))) for prime, numerators in bad.items()),
-        facts,
-        distribution,
-        *(_lfunctions(form, field, task.primes) if task.lfunction else (None, ())),
+        form.label, family, form.degree, field.polynomial_text, tuple(good.texts.items()), tuple(factors.items())
     )
+
+
+def _described(form: Newform, task: FormTask, compared: Sequence[str]) -> FormResult:
+    result = _written(form, task.primes)
+    if compared:
+        texts = dict(result.eigenvalues)
+        operators = operators_at(task.family, compared)
+        texts |= form.system([operator for operator in operators if operator not in texts]).texts
+        system = written_system(task.family, hecke_field_of(result), {each: texts[each] for each in operators})
+        result = _with_facts(result, facts_of(system))
+    if task.lfunction and (result := _with_lfunctions(result)).lfunctions:
+        result = _listed_in(result, [embedding.number for embedding in form.system([]).hecke_field.as_listed()])
+    return result
 
 
 def chosen_forms(space: Newspace, task: FormTask) -> Sequence[Newform]:
+    """All the new forms, or the one that the task names. A label past the last form is refused."""
     if task.only is None:
         return space.forms
     if task.only >= len(space.forms):
         known = (
             f"its forms run from {space.forms[0].label} to {space.forms[-1].label}" if space.forms else "it has none"
         )
-        raise RequestError(
-            f"there is no form {space.ground.form_label(task.family, task.only)} in {space.label}: {known}"
-        )
+        raise RequestError(f"there is no form {form_label(task.family, task.only)} in {space.label}: {known}")
     return space.forms[task.only : task.only + 1]
 
 
 def describe_forms(space: Newspace, task: FormTask) -> NewspaceResult:
-    forms = chosen_forms(space, task)
-    sampled = sample_primes(space, task.primes) if forms and task.primes else ()
-    if sampled:
-        primes = sorted({*task.primes, *sampled}, key=lambda prime: Operator(prime, 0).sort_key)
-        space.systems([form.index for form in forms], operators_at(task.family, primes))
+    """The newspace with all that the task asks of its forms."""
+    family, ground, forms = task.family, ground_of(task.family), chosen_forms(space, task)
+    compared = compared_primes(family, task.primes) if forms and task.primes else ()
+    if compared:
+        # The forms share the work of each operator, so it is done for all of them first.
+        space.systems([form.index for form in forms], operators_at(family, in_order({*task.primes, *compared})))
+    status, reason = certainty(space)
     return NewspaceResult(
-        space.label,
-        task.family,
-        space.ground.base_field(task.family),
-        sum(orbit.degree for orbit in space.orbits),
-        space.old,
-        *certainty(space),
-        tuple(_form(form, task, sampled) for form in forms),
-        space.ground.ring.notation([Operator(prime, 1) for prime in task.primes] if forms else [], task.family),
+        label=space.label,
+        family=family,
+        field=ground.base_field(family),
+        new=sum(form.degree for form in space.forms),
+        old=space.old,
+        status=status,
+        reason=reason,
+        forms=tuple(_described(form, task, compared) for form in forms),
+        notation=ground.ring.notation([Operator(prime, 1) for prime in task.primes] if forms else [], family),
     )

@@ -1,76 +1,111 @@
 """Whether a form seems to come from another group or another field."""
 
 from collections.abc import Iterator
+from itertools import product
 from math import gcd
 
-import flint
-
 from welltempered.arithmetic.character_orbits import character_orbits, power
-from welltempered.arithmetic.pari import pari
+from welltempered.arithmetic.labels import Prime
+from welltempered.arithmetic.numbers import totient
+from welltempered.arithmetic.pari import Gen, pari
+from welltempered.family import Operator
 from welltempered.galois.decompose import theory_of
 from welltempered.galois.search.newforms import newform_space
 from welltempered.galois.search.parts import character_value
-from welltempered.newforms.grounds.ground import Twist
 from welltempered.newforms.occurrences import as_space
+from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import highest_weight, motivic_weight
-from welltempered.properties.samples import Sample, Table, is_twist
-from welltempered.properties.twists import self_twists
+from welltempered.properties.residues import Residues, at_a_place, is_twist
+from welltempered.properties.twists import self_twists, twist_order
 from welltempered.results import Lift
+from welltempered.rings.ground_field import Twist
+from welltempered.systems.places import Place
+from welltempered.systems.systems import HeckeSystem, hecke_scale
 
 SEARCHED_PRIMES = 8
 
 
-def _by_the_search(sample: Sample) -> Iterator[Lift]:
-    """Symmetric squares and base changes are among the summands that the Galois search knows."""
-    primes = sample.primes[:SEARCHED_PRIMES]
-    orbit = sample.orbit.at_primes(primes)
-    space, systems = as_space(sample.family, primes, orbit)
-    match = theory_of(space, systems, [""], None).match(orbit)
-    for first, *others in (rho.summands for rho in match.representations) if match else ():
-        if not others and first.form:
-            yield Lift("sym2" if first.kind == "sym2" else "base change", first.form, first.character)
+def _by_the_search(system: HeckeSystem) -> Lift | None:
+    """A symmetric square or a base change, which are among the summands that the Galois search knows."""
+    first = system.at_primes(system.primes[:SEARCHED_PRIMES])
+    space, systems = as_space(first.family, first.primes, first)
+    match = theory_of(space, systems, [""], None).match(first)
+    for summand, *others in (rho.summands for rho in match.representations) if match else ():
+        if not others and summand.form:
+            return Lift("sym2" if summand.kind == "sym2" else "base change", summand.form, summand.character)
+    return None
 
 
-def _may_be_a_cube(table: Table) -> bool:
-    """With u = trace^2 / determinant below, e_1^3 / e_3 = u (u - 2)^2 and e_1 e_2 / e_3 = (u - 1)(u - 2)."""
-    u = pari()("x")
-    rows = ((a1, int(l) * a2, int(l) ** 3 * a3) for l, (_, a1, a2, a3, _) in table.items() if a3 != 0)
-    return all(
-        (e3 * u * (u - 2) ** 2 - e1**3).polresultant(e3 * (u - 1) * (u - 2) - e1 * e2) == 0 for e1, e2, e3 in rows
-    )
+def _may_be_a_cube(residues: Residues, prime: Prime) -> bool:
+    """Whether the Frobenius roots at one prime, with symmetric functions e_k, are a multiple of a symmetric cube's.
+
+    With u = trace^2 / determinant below, e_1^3 / e_3 = u (u - 2)^2 and e_1 e_2 / e_3 = (u - 1)(u - 2).
+    """
+    e1, e2, e3 = (residues[Operator(prime, k)] * abs(hecke_scale(prime.norm, k)) for k in (1, 2, 3))
+    u = pari().Pol([1, 0])
+    return bool(e3 == 0 or (e3 * u * (u - 2) ** 2 - e1**3).polresultant(e3 * (u - 1) * (u - 2) - e1 * e2) == 0)
 
 
-def _cubes(sample: Sample) -> Iterator[Lift]:
-    level, weight, ls = sample.family.level_norm, highest_weight(sample.family), tuple(map(int, sample.primes))
-    order = sample.twist_order * int(flint.fmpz(level).euler_phi())
-    place, table = sample.at_a_place(order)
-    if weight != tuple(weight[2] * i for i in (3, 2, 1, 0)) or not _may_be_a_cube(table):
-        return
-    k, twists = weight[2] + 2, list(sample.ground.twists(sample.family.level, order))
+def _cube_at(prime: Prime, t: Gen, d: Gen) -> Residues:
+    """The a(l,k) of the symmetric cube of a Frobenius with the trace t and the determinant d."""
+    e1 = t**3 - 2 * d * t
+    symmetric = (e1, d * (t**2 - d) * (t**2 - 2 * d), d**3 * e1, d**6)
+    return {Operator(prime, k): e / abs(hecke_scale(prime.norm, k)) for k, e in enumerate(symmetric, 1)}
+
+
+def _classical_cubes(
+    level: int, weight: int, primes: tuple[Prime, ...], place: Place
+) -> Iterator[tuple[str, Residues]]:
+    """The label and symmetric cube of each conjugate of each classical form of this weight, at divisors of a level."""
+    norms = tuple(prime.norm for prime in primes)
     orbits = (orbit for m in range(1, level + 1) if level % m == 0 for orbit in character_orbits(m))
-    for orbit in (orbit for orbit in orbits if orbit.representative.is_odd == k % 2):
+    for orbit in orbits:
+        if orbit.representative.is_odd != (weight % 2 == 1):
+            continue
         conjugates = [j for j in range(1, orbit.order + 1) if gcd(j, orbit.order) == 1]
-        for form, j in ((form, j) for form in newform_space(orbit, k).newforms for j in conjugates):
-            for traces in place.systems(form.coefficients(ls), j):
-                cube = {}
-                for l, t in zip(ls, traces, strict=True):
-                    d = character_value(power(orbit.representative, j), l, place) * l ** (k - 1)
-                    e1, e2 = t**3 - 2 * d * t, d * (t**2 - d) * (t**2 - 2 * d)
-                    cube[str(l)] = [place.one, e1, e2 / l, d**3 * e1 / l**3, d**6 / l**6]
-                if chi := next((chi for chi in twists if is_twist(table, cube, chi, place)), None):
-                    yield Lift("sym3", form.label, chi.label)
-                    return
+        for form, j in product(newform_space(orbit, weight).newforms, conjugates):
+            eta = power(orbit.representative, j)
+            for traces in place.systems(form.coefficients(norms), j):
+                cube: dict[Operator, Gen] = {}
+                for l, trace in zip(primes, traces, strict=True):
+                    cube |= _cube_at(l, trace, character_value(eta, l.norm, place) * l.norm ** (weight - 1))
+                yield form.label, cube
 
 
-def lifts(sample: Sample, duality: Twist | None) -> tuple[Lift, ...]:
-    """`duality` twists the form into its dual."""
-    n, is_rational = sample.family.rank, sample.family.ring == "Z"
-    found = [Lift("induced", None, chi.label) for chi in self_twists(sample)]
-    if duality and (n, is_rational) in ((3, True), (2, False)):
-        # In rank 3 the duality is enough (Ramakrishnan), but the form below may have a larger level than any tried.
-        found += list(_by_the_search(sample))[:1] or [Lift("sym2", None, None)] * is_rational
-    if duality and is_rational and n == 4:
-        found += _cubes(sample)
+def _symmetric_cube(system: HeckeSystem) -> Lift | None:
+    """The first classical form whose symmetric cube has a twist that fits a system of rank 4 over Z."""
+    family, weight = system.family, highest_weight(system.family)
+    step, order = weight[2], twist_order(system) * totient(family.level_norm)
+    if weight != (3 * step, 2 * step, step, 0):
+        return None
+    place, residues = at_a_place(system, order)
+    if not all(_may_be_a_cube(residues, prime) for prime in system.primes):
+        return None
+    twists = list(ground_of(family).twists(family.level, order))
+    for label, cube in _classical_cubes(family.level_norm, step + 2, system.primes, place):
+        for chi in twists:
+            if is_twist(residues, cube, chi, place):
+                return Lift("sym3", label, chi.label)
+    return None
+
+
+def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | None]:
+    """The lifts to look for where the form is a twist of its dual. None stands for one that does not fit."""
+    family = system.family
+    if not family.is_over_z:
+        if family.rank == 2:
+            yield _by_the_search(system)
+    elif family.rank == 3:
+        # The duality is enough (Ramakrishnan), but the form below may have a larger level than any that is tried.
+        yield _by_the_search(system) or Lift("sym2", None, None)
+    elif family.rank == 4:
+        yield _symmetric_cube(system)
         # The pairing is alternating just when its multiplier is odd (Bellaiche and Chenevier).
-        found += [Lift("symplectic", None, duality.label)] * ((duality.is_odd + motivic_weight(sample.family)) % 2)
-    return tuple(found)
+        if duality.is_odd != (motivic_weight(family) % 2 == 1):
+            yield Lift("symplectic", None, duality.label)
+
+
+def lifts(system: HeckeSystem, duality: Twist | None) -> tuple[Lift, ...]:
+    """Every kind of lift that fits a cusp form. `duality` is the character that twists it into its dual, if any."""
+    induced = [Lift("induced", None, chi.label) for chi in self_twists(system)]
+    return (*induced, *filter(None, _self_dual_lifts(system, duality) if duality else ()))

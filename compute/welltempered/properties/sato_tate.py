@@ -1,10 +1,17 @@
-"""The distribution of a(l,1) / q^(w/2) under one embedding, beside the one that is expected."""
+"""The distribution of t = a(l,1) / q^(w/2) under one embedding, beside the one that is expected. It needs no PARI."""
 
-from collections.abc import Sequence
+import flint
 
-from welltempered.results import FormFacts, SatoTate
+from welltempered.arithmetic.labels import Prime
+from welltempered.errors import RequestError
+from welltempered.newforms.weights import motivic_weight
+from welltempered.properties.stored import hecke_field_of
+from welltempered.results import FormFacts, FormResult, SatoTate
+from welltempered.systems.hecke_fields import PICTURE_DEGREE
 
-# The means of |t|^2, |t|^4 and |t|^6, for t the trace on each group. A twist does not change them.
+POWERS = (2, 4, 6)
+MOMENT_DIGITS, TRACE_DIGITS = 4, 6
+# The means of those powers of |t|, for t the trace on each group. A twist does not change them.
 MOMENTS = {
     "SU(2)": (1, 2, 5),
     "N(U(1))": (1, 3, 10),
@@ -17,20 +24,37 @@ MOMENTS = {
 
 
 def expected_group(rank: int, facts: FormFacts) -> str | None:
-    """Up to scalars of finite order. None where the facts do not decide it."""
+    """The Sato-Tate group that a form's facts suggest, up to scalars. None where they do not decide it."""
     kinds = {lift.kind for lift in facts.lifts}
     if "induced" in kinds:
         return "N(U(1))" if rank == 2 else None
     if rank == 2 or facts.dual_twist is None:
         return f"SU({rank})" if rank <= 4 else None
-    return "SO(3)" if rank == 3 else "Sym^3 SU(2)" if "sym3" in kinds else "USp(4)" if "symplectic" in kinds else None
+    if rank == 3:
+        return "SO(3)"
+    if "sym3" in kinds:
+        return "Sym^3 SU(2)"
+    return "USp(4)" if "symplectic" in kinds else None
 
 
-def sato_tate(rank: int, facts: FormFacts, traces: Sequence[complex]) -> SatoTate:
-    group = expected_group(rank, facts)
+def sato_tate_at(form: FormResult, embedding: int = 1) -> SatoTate | None:
+    """The distribution over all the form's good primes, under the embedding with this number.
+
+    It is None for a form without facts or good primes, and in a Hecke field that is too large for pictures.
+    """
+    if form.facts is None or not form.eigenvalues or form.dimension > PICTURE_DEGREE:
+        return None
+    field, weight = hecke_field_of(form), motivic_weight(form.family)
+    if not 1 <= embedding <= field.absolute_degree:
+        raise RequestError(f"{form.label} has no embedding {embedding}: give one from 1 to {field.absolute_degree}")
+    point = field.embeddings(embedding)[-1]
+    values = {Prime(operator.prime): point.of_text(text) for operator, text in form.eigenvalues if operator.k == 1}
+    with flint.ctx.workprec(point.bits):
+        traces = [complex(value / flint.arb(prime.norm**weight).sqrt()) for prime, value in values.items()]
+    group = expected_group(form.family.rank, form.facts)
     return SatoTate(
-        tuple(round(sum(abs(t) ** m for t in traces) / len(traces), 4) for m in (2, 4, 6)),
-        group,
-        MOMENTS[group] if group else None,
-        tuple((round(t.real, 6) + 0.0, round(t.imag, 6) + 0.0) for t in traces),
+        moments=tuple(round(sum(abs(t) ** m for t in traces) / len(traces), MOMENT_DIGITS) for m in POWERS),
+        group=group,
+        expected=MOMENTS[group] if group else None,
+        traces=tuple((round(t.real, TRACE_DIGITS) + 0.0, round(t.imag, TRACE_DIGITS) + 0.0) for t in traces),
     )

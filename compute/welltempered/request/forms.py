@@ -8,7 +8,7 @@ from itertools import groupby, takewhile
 from welltempered.arithmetic.labels import Prime
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import Family, Operator
-from welltempered.lfunctions.lfunctions import primes_needed, terms_needed
+from welltempered.lfunctions.equations import primes_needed, terms_needed
 from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.grounds.ground import Ground
 from welltempered.newforms.grounds.table import ground_of

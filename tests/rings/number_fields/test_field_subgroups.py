@@ -9,8 +9,9 @@ import welltempered as wt
 from welltempered.arithmetic.pari import pari
 from welltempered.family import Family
 from welltempered.newforms.spaces import newspace
-from welltempered.properties.describe import sample_of
-from welltempered.properties.twists import invariants, twists_among
+from welltempered.newforms.tasks import operators_at
+from welltempered.properties.twist_pairs import twists_among
+from welltempered.properties.twists import invariants
 from welltempered.rings.number_fields.ideals import ideal_labelled
 from welltempered.rings.number_fields.residues import orbit_representatives
 from welltempered.rings.table import ring_of
@@ -102,7 +103,7 @@ def test_forms_that_the_field_exchanges_are_not_called_twists():
     samples = {}
     for level in ("11.1", "11.2"):
         (form,) = newspace(Family(2, level, f"{level}.1", "GL", ring="Q(sqrt(5))", highest_weight=(1, 1, 2, 0))).forms
-        samples[form.label] = sample_of(form, ["4.1", "5.1", "9.1"])
+        samples[form.label] = form.system(operators_at(form.space.family, ["4.1", "5.1", "9.1"]))
     assert twists_among([(each.family, label, invariants(each)) for label, each in samples.items()], samples.get) == []
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from welltempered.arithmetic.base_fields import BaseField
-from welltempered.lfunctions.lfunctions import shape
+from welltempered.lfunctions.equations import shape
 from welltempered.results import FormResult, LFunctionShape, Notation
 from welltempered.systems.polynomials import euler_factors
 from welltempered.systems.typed.evidence import norm_of

@@ -1,0 +1,190 @@
+"""The L-function of a system of eigenvalues, by PARI. It is the product of 1 / P_l(q^-s) over the Hecke polynomials.
+
+These are floating-point values. Each is computed twice: with 1 as the Euler factor at the primes that are not known,
+and then more precisely with eigenvalues there as large as they can be. Only the digits that agree are given.
+PARI gets the analytic normalisation, as it loses digits unnoticed in a high weight.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from math import copysign, floor, log10
+from typing import NamedTuple
+
+from welltempered.arithmetic.labels import Prime, in_order
+from welltempered.arithmetic.pari import Gen, pari
+from welltempered.errors import ComputationError
+from welltempered.lfunctions.equations import HEIGHT, ORDERS, FunctionalEquation, closure
+from welltempered.results import ComplexNumber, LFunction
+from welltempered.runtime import report
+from welltempered.systems.embeddings import Embedding
+from welltempered.systems.systems import HeckeSystem
+
+SAMPLES = 200  # intervals in the plot of Z(t)
+COMPARED_STEP = 10  # one in so many of those values is computed twice
+LEAST_DIGITS, MOST_DIGITS, PLOT_DIGITS, FLOAT_DIGITS = 2, 13, 4, 17
+BITS, SECOND_BITS, CHECK_BITS = 64, 80, 128  # for the values, for their second computation, and for the equation
+LEAST_ERROR = 1e-38  # the least that `CHECK_BITS` can show
+ROUNDING = 1e-20  # an error that needs no explanation
+SLOPE_STEP = 1e-6  # over which the slope at a zero is taken
+
+_SERIES = """(F, G, w, B) -> localbitprec(192);
+    my(a = direuler(p = 2, B, 1 / subst(if(primepi(p) > #F, subst(G, 'x, 'x * p^(w/2)), F[primepi(p)]), 'x, 'X), B));
+    vector(B, n, a[n] / n^(w/2))"""
+_ROOT_NUMBER = "(a, V, N, b) -> localbitprec(b); lfunrootres(lfuncreate([a, 1, V, 1, N, 0]))[3]"
+_ERROR = "(a, V, N, e, b) -> localbitprec(b); lfuncheckfeq(lfuncreate([a, 1, V, 1, N, e / abs(e)]))"
+# At the point where lfuncheckfeq compares the theta function, and at its inverse.
+_DOUBT = """(a, c, V, N, b) -> localbitprec(b);
+    my(theta = (s, t) -> lfuntheta(lfuncreate([s, 1, V, 1, N, 1]), t), t = 355/339 + I/7);
+    vecmax([abs(theta(c, u) / theta(a, u) - 1) | u <- [t, 1 / t]])"""
+_INIT = "(a, V, N, e, h, r, b) -> localbitprec(b); lfuninit(lfuncreate([a, 1, V, 1, N, e / abs(e)]), [1/2, 0, h], r)"
+_VALUES = "(L, T, b) -> localbitprec(b); [lfun(L, 1/2 + I * t) | t <- T]"
+_SIGNS = "(L, T, b) -> localbitprec(b); [sign(lfunhardy(L, t)) | t <- T]"
+_TAYLOR = "(L, r, b) -> localbitprec(b); [abs(lfun(L, 1/2, j)) / j! | j <- [0..r]]"
+_ZEROS = "(L, h, b) -> localbitprec(b); lfunzeros(L, [-h, h], 32)"
+
+EulerFactors = Mapping[Prime, Sequence[Gen]]  # by their complex coefficients, constant first
+
+
+class _Guess(NamedTuple):
+    """The Dirichlet coefficients under one guess at the unknown primes, with the root number that they give."""
+
+    coefficients: Gen
+    root_number: Gen
+
+
+def _guesses(equation: FunctionalEquation, terms: int, factors: EulerFactors) -> tuple[_Guess, _Guess]:
+    """The series with the Euler factor 1 at the unknown primes, and with the largest eigenvalues there."""
+    gp, x, local = pari(), pari().Pol([1, 0]), dict[int, Gen]()
+    # Past its own estimate PARI would warn, so it gets more than that.
+    length = 2 * equation.terms_needed(CHECK_BITS) + 50
+    for prime, coefficients in factors.items():
+        p = prime.characteristic
+        local[p] = local.get(p, 1) * gp.Polrev(list(coefficients)).subst(x, x**prime.residue_degree)
+    primes = list(map(int, gp.primes([2, min(length, terms)])))
+    known = rough = [local.get(p, x**0) for p in primes]
+    worst = (1 - gp("(3 + 4*I) / 5") * x) ** equation.degree
+
+    def of_higher_degree(p: int) -> Gen:
+        """Over a number field, a prime ideal of higher degree may be unknown above a prime that is known."""
+        f = next(f for f in count(1) if p**f > terms)
+        return worst.subst(x, x**f * gp.sqrt(p ** (f * equation.weight)))
+
+    def guess(own: list[Gen], elsewhere: Gen) -> _Guess:
+        series = closure(_SERIES)(own, elsewhere, equation.weight, length)
+        return _Guess(series, closure(_ROOT_NUMBER)(series, equation.analytic_shifts, equation.conductor, CHECK_BITS))
+
+    if any(prime.is_ideal for prime in factors):
+        rough = [factor * of_higher_degree(p) for p, factor in zip(primes, known, strict=True)]
+    return guess(known, x**0), guess(rough, worst)
+
+
+def _error(equation: FunctionalEquation, plain: _Guess) -> float:
+    """How far the series is from satisfying the equation, with a root number of size 1."""
+    data = equation.analytic_shifts, equation.conductor
+    bits = int(closure(_ERROR)(plain.coefficients, *data, plain.root_number, CHECK_BITS))
+    return max(2.0**bits, abs(float(abs(plain.root_number) - 1)), LEAST_ERROR)
+
+
+def _is_explained(error: float, equation: FunctionalEquation, plain: _Guess, rough: _Guess) -> bool:
+    """Whether the unknown primes can account for this error in the equation."""
+    # PARI checks at another point than it solves at, where the unknown primes weigh more.
+    if error <= max(float(abs(plain.root_number - rough.root_number)) ** 0.75, ROUNDING):
+        return True
+    if plain.root_number != rough.root_number:
+        return False
+    # It also rounds a root number near 1 or -1, which then hides what the unknown primes change.
+    data = equation.analytic_shifts, equation.conductor
+    return error <= 16 * float(closure(_DOUBT)(plain.coefficients, rough.coefficients, *data, CHECK_BITS))
+
+
+def _prepared(equation: FunctionalEquation, guess: _Guess, bits: int) -> Gen:
+    """PARI's L-function, ready for the critical line."""
+    data = equation.analytic_shifts, equation.conductor
+    return closure(_INIT)(guess.coefficients, *data, guess.root_number, HEIGHT + 1, ORDERS, bits)
+
+
+def _values(function: Gen, heights: Sequence[float], bits: int) -> list[complex]:
+    return list(map(complex, closure(_VALUES)(function, list(heights), bits)))
+
+
+def _digits(error: float) -> int:
+    """The decimal places that an error leaves, with one kept in hand."""
+    return min(MOST_DIGITS, floor(-log10(max(error, ROUNDING))) - 1)
+
+
+def _zeros(first: Gen, second: Gen, digits: int) -> tuple[list[float], int]:
+    """The zeros, and the places to which they are known. A central one counts as often as derivatives vanish."""
+    taylor = closure(_TAYLOR)(first, ORDERS, BITS)
+    order = next((j for j, c in enumerate(taylor) if c > 10.0**-digits), ORDERS + 1)
+    blur = 10.0 ** (-digits / order) if order else -1
+    zeros = [t for t in map(float, closure(_ZEROS)(first, HEIGHT, BITS)) if abs(t) > blur]
+    slopes = (abs(value) / SLOPE_STEP for value in _values(first, [t + SLOPE_STEP for t in zeros], BITS))
+    errors = (abs(value) / slope for value, slope in zip(_values(second, zeros, SECOND_BITS), slopes, strict=True))
+    return sorted(zeros + [0.0] * order), min(digits, _digits(max(errors, default=0)) + 1)
+
+
+def _pair(value: complex, places: int) -> ComplexNumber:
+    """Adding 0.0 takes the sign from a zero."""
+    return round(value.real, places) + 0.0, round(value.imag, places) + 0.0
+
+
+def _embedded(
+    equation: FunctionalEquation, terms: int, factors: EulerFactors, embedding: Embedding, name: str
+) -> tuple[LFunction, int] | None:
+    """The L-function of these Euler factors with its digits, or None where it has too few."""
+    plain, rough = _guesses(equation, terms, factors)
+    if (digits := _digits(float(abs(plain.root_number - rough.root_number)))) < LEAST_DIGITS:
+        return None
+    error = _error(equation, plain)
+    if not _is_explained(error, equation, plain, rough):
+        raise ComputationError(f"an L-function of {name} breaks its functional equation, by {error:.0e}")
+    first, second = _prepared(equation, plain, BITS), _prepared(equation, rough, SECOND_BITS)
+    heights = [HEIGHT * (2 * j / SAMPLES - 1) for j in range(SAMPLES + 1)]
+    values, others = _values(first, heights, BITS), _values(second, heights[::COMPARED_STEP], SECOND_BITS)
+    digits = min(digits, _digits(max(abs(a - b) for a, b in zip(values[::COMPARED_STEP], others, strict=True))))
+    if digits < LEAST_DIGITS:
+        return None
+    zeros, digits = _zeros(first, second, digits)
+    signs = closure(_SIGNS)(first, heights, BITS)
+    found = LFunction(
+        z=_pair(complex(embedding.z), MOST_DIGITS),
+        y=_pair(complex(embedding.y), MOST_DIGITS),
+        root_number=_pair(complex(plain.root_number), FLOAT_DIGITS),
+        central_value=_pair(values[SAMPLES // 2], FLOAT_DIGITS),
+        zeros=tuple(zeros),
+        error=float(f"{error:.0e}"),
+        hardy=tuple(copysign(abs(value), int(sign)) for value, sign in zip(values, signs, strict=True)),
+        embedding=embedding.number,
+    )
+    return (found, digits) if digits >= LEAST_DIGITS else None
+
+
+def _rounded(found: LFunction, digits: int) -> LFunction:
+    return replace(
+        found,
+        root_number=_pair(complex(*found.root_number), digits),
+        central_value=_pair(complex(*found.central_value), digits),
+        zeros=tuple(round(t, digits) + 0.0 for t in found.zeros),
+        hardy=tuple(round(value, min(digits, PLOT_DIGITS)) + 0.0 for value in found.hardy),
+    )
+
+
+def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int) -> tuple[tuple[LFunction, ...], int]:
+    """The L-function under each embedding in the order of their numbers, and the decimal places that they all have.
+
+    The system must know its Euler factors at all the primes of norm up to `terms`. Where those justify too few digits
+    under one embedding, there are no L-functions and no digits.
+    """
+    field, found = system.hecke_field, []
+    primes = in_order({operator.prime for operator in system.operators if operator.norm <= terms})
+    exact = {prime: system.euler_factor(prime) for prime in primes}
+    for done, embedding in enumerate(field.embeddings()):
+        report("L-functions", done, field.absolute_degree)
+        values = iter(field.embedded([c for factor in exact.values() for c in factor], embedding))
+        factors = {prime: [next(values) for _ in factor] for prime, factor in exact.items()}
+        if (result := _embedded(equation, terms, factors, embedding, system.family.label)) is None:
+            return (), 0
+        found.append(result)
+    digits = min(digits for _, digits in found)
+    return tuple(_rounded(each, digits) for each, _ in found), digits

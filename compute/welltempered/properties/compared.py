@@ -1,0 +1,56 @@
+"""The primes that a form's facts are read from.
+
+They depend only on its family and on the primes that are listed, and never on a time. Where enough primes are listed,
+the facts follow from the stored eigenvalues. Where too few are, they come from primes that the family alone fixes. So
+the order of fills and merges does not show in them.
+"""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import islice
+
+from welltempered.arithmetic.labels import Prime, in_order
+from welltempered.family import Family
+from welltempered.newforms.ambient import is_definite
+from welltempered.newforms.scope import ground_of
+from welltempered.newforms.weights import highest_weight
+from welltempered.newforms.work import module_dimension, prime_work
+
+# A change to any of these numbers changes stored facts.
+MOST_PRIMES = 20
+MOST_WITH_A_WEIGHT = 7  # of the fixed primes in rank 3, where a table with a weight often stops at 30
+MOST_WORK = 700_000  # of the fixed primes together, in the unit of `prime_work`
+RANK_2_SYMBOL = 12  # the work of a symbol in rank 2, for each coordinate of the module
+EUCLIDEAN = (-3, -4, -7, -8, -11)  # the discriminants of the fields that have such symbols
+
+
+def _work(family: Family, prime: Prime) -> int | None:
+    """The work of one prime, or None where it needs a complex of its own."""
+    ground = ground_of(family)
+    if family.rank == 2 and (ground.is_rational or (ground.degree == 2 and ground.discriminant in EUCLIDEAN)):
+        coordinates = module_dimension(highest_weight(family)) ** ground.degree * ground.base_field(family).degree
+        return RANK_2_SYMBOL * prime.norm * coordinates
+    if (family.rank == 3 and ground.is_rational) or is_definite(family):
+        return prime_work(family, prime)
+    return None
+
+
+@lru_cache
+def fixed_primes(family: Family) -> tuple[Prime, ...]:
+    """The first good prime, which finding the forms takes anyway, and as many of the next as are cheap."""
+    most = MOST_WITH_A_WEIGHT if family.rank > 2 and family.highest_weight else MOST_PRIMES
+    first, *others = islice(ground_of(family).good_primes(family.level), most)
+    primes, total = [first], 0
+    for prime in others:
+        work = _work(family, prime)
+        if work is None or (total := total + work) > MOST_WORK:
+            break
+        primes.append(prime)
+    return tuple(primes)
+
+
+def compared_primes(family: Family, listed: Iterable[str]) -> tuple[Prime, ...]:
+    """The first good primes of those listed, or the `fixed_primes` where those are more."""
+    bad, fixed = ground_of(family).factors(family.level), fixed_primes(family)
+    good = in_order(prime for prime in listed if prime not in bad)
+    return good[:MOST_PRIMES] if len(good) >= len(fixed) else fixed

@@ -1,0 +1,55 @@
+"""From the exact texts of a form back to its system of eigenvalues, with no solving."""
+
+import re
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import replace
+
+from welltempered.arithmetic.labels import Prime
+from welltempered.family import Family, Operator
+from welltempered.newforms.scope import ground_of
+from welltempered.newforms.weights import eigenvalue_bound
+from welltempered.results import FormResult
+from welltempered.systems.hecke_fields import HeckeField, Number
+from welltempered.systems.systems import HeckeSystem, hecke_scale
+
+# One term of an Euler factor after its 1. No coefficient holds an X.
+_TERM = re.compile(r" (?P<sign>[-+]) (?P<coefficient>[^X]*?)\*?X(?:\^(?P<power>\d+))?")
+
+
+def hecke_field_of(form: FormResult) -> HeckeField:
+    """The form's Hecke field, with the y in which its values are written."""
+    return HeckeField.from_text(ground_of(form.family).base_field(form.family).order, form.field_polynomial)
+
+
+def written_system(family: Family, field: HeckeField, texts: Mapping[Operator, str]) -> HeckeSystem:
+    """The system of a cusp form that has these eigenvalues, with the bound on their size that cusp forms keep."""
+    bits = max((eigenvalue_bound(family, operator).bit_length() for operator in texts), default=0)
+    return replace(HeckeSystem.from_texts(family, field, texts), bits=bits)
+
+
+def system_of(form: FormResult, primes: Container[str] | None = None) -> HeckeSystem:
+    """The form's a(l,k) at all its good primes, or at those that are among `primes`."""
+    texts = {operator: text for operator, text in form.eigenvalues if primes is None or operator.prime in primes}
+    return written_system(form.family, hecke_field_of(form), texts)
+
+
+def _bad_values(field: HeckeField, rank: int, prime: Prime, factor: str) -> Iterator[tuple[Operator, Number]]:
+    """The eigenvalues of the U(l,k), from the text of the Euler factor."""
+    coefficients = {}
+    for term in _TERM.finditer(factor):
+        text = term["coefficient"] or "1"
+        value = field.number(text[1:-1] if " " in text else text)  # a sum stands in brackets
+        coefficients[int(term["power"] or 1)] = -value if term["sign"] == "-" else value
+    for k in range(1, rank):
+        yield Operator(prime, k, "U"), coefficients.get(k, field.one * 0) / hecke_scale(prime.norm, k)
+
+
+def system_with_bad_primes(form: FormResult, most_norm: int) -> HeckeSystem:
+    """The form's T(l,k) and U(l,k) at its primes of at most this norm, and so all its Euler factors there."""
+    primes = {prime for prime in form.primes if Prime(prime).norm <= most_norm}
+    good = system_of(form, primes)
+    values = dict(good.values)
+    for prime, factor in form.bad_factors:
+        if prime in primes:
+            values.update(_bad_values(good.hecke_field, form.family.rank, Prime(prime), factor))
+    return good.with_values(values)
