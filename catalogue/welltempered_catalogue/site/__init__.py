@@ -12,6 +12,7 @@ from welltempered_catalogue.site.serving import guards, tables
 from welltempered_catalogue.site.serving.database import one_state_a_request
 from welltempered_catalogue.site.serving.detection import adopt, catalogues, is_catalogue
 from welltempered_catalogue.site.serving.proxies import without_prefix
+from welltempered_catalogue.site.serving.whole_files import whole_files
 from welltempered_db.visitors import limit_sizes
 
 
@@ -77,4 +78,9 @@ def register_output_renderer(datasette: Any) -> list[dict[str, Any]]:
 def asgi_wrapper(datasette: Any) -> Callable[[guards.App], guards.App]:
     if not catalogues(datasette):
         return lambda app: app
-    return lambda app: without_prefix(one_state_a_request(guards.guard_csv(app)), datasette.setting("base_url"))
+
+    def wrapped(app: guards.App) -> guards.App:
+        files = guards.guard_csv(whole_files(app, datasette.setting("allow_csv_stream")))
+        return without_prefix(one_state_a_request(files), datasette.setting("base_url"))
+
+    return wrapped

@@ -15,8 +15,10 @@ from typing import Any
 from datasette import Response
 from datasette.database import Database, QueryInterrupted, Results
 from datasette.tracer import trace
+from datasette.views.base import DatasetteError
 
 from welltempered_catalogue.site.serving.guards import App, Message, Send
+from welltempered_catalogue.site.serving.whole_files import MOST_ROWS, must_be_whole
 from welltempered_db.files import CatalogueError, open_for_reading
 from welltempered_db.following import Follower
 from welltempered_db.guests import ChangedError
@@ -43,15 +45,19 @@ _leases: ContextVar[dict["CatalogueFile", _Lease] | None] = ContextVar("leases",
 
 
 class CatalogueFile(Database):
+    """A database whose queries run in processes that can be ended, and follow the path to a new file."""
+
     def __init__(self, datasette: Any, path: str | Path, is_mutable: bool = True) -> None:
         super().__init__(datasette, str(Path(path).absolute()), is_mutable)
         self._local, self._places = threading.local(), asyncio.Semaphore(MOST_PAGES)
         self._idle: list[Visitor] = []
 
     def connect(self, write: bool = False) -> Any:
+        """A connection. One for reading opens a catalogue of any format."""
         return super().connect(write) if write else open_for_reading(self.path)
 
     def close(self) -> None:
+        """Ends the idle processes, and closes the connections."""
         while self._idle:
             self._idle.pop().end()
         super().close()
@@ -62,7 +68,7 @@ class CatalogueFile(Database):
         return await asyncio.get_running_loop().run_in_executor(self.ds.executor, work)
 
     async def execute_fn(self, fn: Callable[[sqlite3.Connection], Any]) -> Any:
-        """Datasette reads the schema this way."""
+        """Returns `fn(connection)`, on one of Datasette's threads. It reads the schema this way."""
 
         def work() -> Any:
             if not hasattr(self._local, "follower"):
@@ -90,19 +96,44 @@ class CatalogueFile(Database):
         page_size: int | None = None,
         log_sql_errors: bool = True,
     ) -> Any:
-        if self._is_extended():
-            return await super().execute(sql, params, truncate, custom_time_limit, page_size, log_sql_errors)
+        """Runs a query in a visitor's process. With `truncate` it is a visitor's own, and has a limit of rows."""
+        is_file = truncate and must_be_whole.get()
+        most = self._most_rows(page_size) if truncate else None
+        try:
+            if self._is_extended():
+                results = await super().execute(sql, params, truncate, custom_time_limit, page_size, log_sql_errors)
+            else:
+                results = await self._results(sql, params, most, custom_time_limit, log_sql_errors)
+        except QueryInterrupted:
+            if is_file:
+                raise DatasetteError("The query took too long.", title="SQL Interrupted", status=400) from None
+            raise
+        except sqlite3.DatabaseError as error:
+            if is_file:
+                raise DatasetteError(str(error), title="Invalid SQL", status=400) from None
+            raise
+        if is_file and results.truncated:
+            advice = f"The result has more than {len(results.rows):,} rows: ask for it in parts, with LIMIT and OFFSET."
+            raise DatasetteError(advice, title="Too many rows", status=400)
+        return results
+
+    def _most_rows(self, page_size: int | None) -> int | None:
+        """The limit of a file, or Datasette's. A page of that size has a row more, to show that another follows."""
+        if must_be_whole.get():
+            return MOST_ROWS
+        most: int = self.ds.max_returned_rows
+        return most + 1 if most == (page_size or self.ds.page_size) else most or None
+
+    async def _results(self, sql: str, params: Any, most: int | None, time_limit: float | None, logs: bool) -> Results:
         limit = self.ds.sql_time_limit_ms
-        seconds = min(custom_time_limit or limit, limit) / 1000
-        most = self.ds.max_returned_rows
-        most = most + (most == (page_size or self.ds.page_size)) if most and truncate else None
+        seconds = min(time_limit or limit, limit) / 1000
         try:
             with trace("sql", database=self.name, sql=sql.strip(), params=params):
                 answer = await self._ask(sql, _plain(sql, params), most and most + 1, seconds)
         except sqlite3.DatabaseError as error:
             if error.args == ("interrupted",):
                 raise QueryInterrupted(error, sql, params) from None
-            if log_sql_errors:
+            if logs:
                 print(f"ERROR: sql = {sql!r}, params = {params}: {error}", file=sys.stderr, flush=True)
             raise
         return Results(answer.rows[:most], most is not None and len(answer.rows) > most, answer.description)
@@ -143,6 +174,7 @@ class CatalogueFile(Database):
             return answer
 
     async def give_back(self, lease: _Lease) -> None:
+        """Ends a request's transaction, and frees its process for the next."""
         async with lease.turn:
             lease.is_over = True
             if visitor := lease.visitor:

@@ -7,7 +7,8 @@ from typing import Any
 
 Message = dict[str, Any]
 Send = Callable[[Message], Awaitable[None]]
-App = Callable[[Message, Any, Send], Awaitable[None]]
+Receive = Callable[[], Awaitable[Message]]
+App = Callable[[Message, Receive, Send], Awaitable[None]]
 
 _FIELD = re.compile(r'"(?:[^"]|"")*"|[^,\r\n]+')
 _SUSPECT = re.compile(r'(?:^|[,\n])"?\s*[-=+@]')
@@ -30,7 +31,7 @@ def with_exact_integers(text: str) -> str:
 
 
 def _inert(field: re.Match[str]) -> str:
-    quote = '"' * field[0].startswith('"')
+    quote = '"' if field[0].startswith('"') else ""
     text = field[0].removeprefix(quote).removesuffix(quote)
     if text.lstrip()[:1] not in tuple("-=+@") or _NUMBER_OR_POLYNOMIAL.fullmatch(text):
         return field[0]
@@ -47,18 +48,20 @@ def without_formulas(rows: str) -> str:
 
 
 def guard_csv(app: App) -> App:
-    """Pass CSV through `without_formulas`. Datasette sends it a whole row at a time."""
+    """Passes CSV through `without_formulas`. Datasette sends it a whole row at a time."""
 
-    async def guarded(scope: Message, receive: Any, send: Send) -> None:
+    async def guarded(scope: Message, receive: Receive, send: Send) -> None:
+        status = None
+
         async def send_inert(message: Message) -> None:
+            nonlocal status
             if message["type"] == "http.response.start":
                 message = {**message, "headers": [*message["headers"], (b"x-content-type-options", b"nosniff")]}
-                succeeded.append(message["status"] == 200)
-            elif message.get("body") and all(succeeded):
+                status = message["status"]
+            elif message.get("body") and status == 200:
                 message = {**message, "body": without_formulas(message["body"].decode()).encode()}
             await send(message)
 
-        succeeded: list[bool] = []
         await app(scope, receive, send_inert if scope.get("path", "").endswith(".csv") else send)
 
     return guarded
