@@ -27,6 +27,7 @@ def widened(array: np.ndarray, factor: int) -> np.ndarray:
 
 
 def determinants(matrices: np.ndarray) -> np.ndarray:
+    """The determinant of each matrix in a stack of square integer matrices."""
     return _native.adjugates(np.ascontiguousarray(matrices))[1]
 
 

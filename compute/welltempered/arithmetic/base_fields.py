@@ -58,10 +58,12 @@ class BaseField:
 
     @property
     def degree(self) -> int:
+        """Its degree over the prime field."""
         return len(self.modulus) - 1
 
     @property
     def name(self) -> str:
+        """The field as it is printed."""
         if not self.characteristic:
             return "Q" if self.degree == 1 else f"Q(zeta_{self.order})"
         if self.order <= 2:

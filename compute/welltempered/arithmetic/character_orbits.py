@@ -37,6 +37,7 @@ class CharacterOrbit:
 
     @property
     def label(self) -> str:
+        """The LMFDB's label of the orbit, such as 7.d."""
         return f"{self.modulus}.{letters(self.number)}"
 
     @property
@@ -110,6 +111,7 @@ def orbit_from_label(label: str) -> CharacterOrbit:
 
 
 def power(eta: DirichletCharacter, exponent: int) -> DirichletCharacter:
+    """A power of the character, with the same modulus."""
     return DirichletCharacter(eta.modulus, pow(eta.index, exponent, eta.modulus) or 1)
 
 

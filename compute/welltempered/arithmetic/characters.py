@@ -22,6 +22,7 @@ class DirichletCharacter:
 
     @classmethod
     def from_label(cls, label: str) -> "DirichletCharacter":
+        """The character with this Conrey label."""
         modulus, index = label.split(".")
         return cls(int(modulus), int(index))
 
@@ -31,6 +32,7 @@ class DirichletCharacter:
 
     @property
     def label(self) -> str:
+        """Its Conrey label."""
         return f"{self.modulus}.{self.index}"
 
     @cached_property
@@ -39,14 +41,17 @@ class DirichletCharacter:
 
     @cached_property
     def order(self) -> int:
+        """The order of its group of values."""
         return 1 if self.index == 1 else int(self._flint.order())
 
     @property
     def conductor(self) -> int:
+        """The modulus of the primitive character that induces it."""
         return 1 if self.index == 1 else int(self._flint.conductor())
 
     @property
     def is_odd(self) -> bool:
+        """Whether it takes -1 to -1."""
         return bool(self.exponent(-1))
 
     def exponent(self, a: int) -> int | None:

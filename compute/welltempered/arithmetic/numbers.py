@@ -9,6 +9,7 @@ import flint
 
 
 def prime_factors(n: int) -> list[int]:
+    """The distinct primes that divide n."""
     return [int(p) for p, _ in flint.fmpz(n).factor()]
 
 
@@ -20,10 +21,12 @@ def primitive_root(p: int) -> int:
 
 
 def prime_powers(n: int) -> list[tuple[int, int]]:
+    """The primes that divide n, each with its exponent."""
     return [(int(p), int(e)) for p, e in flint.fmpz(n).factor()]
 
 
 def primes() -> Iterator[int]:
+    """All the prime numbers, increasing."""
     return (n for n in count(2) if flint.fmpz(n).is_prime())
 
 
@@ -39,8 +42,10 @@ def prime_to(number: int, other: int) -> int:
 
 
 def is_squarefree(n: int) -> bool:
+    """Whether no square above 1 divides n."""
     return n != 0 and all(e == 1 for _, e in prime_powers(n))
 
 
 def totient(n: int) -> int:
+    """The number of units modulo n."""
     return int(flint.fmpz(n).euler_phi())

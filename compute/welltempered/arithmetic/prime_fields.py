@@ -58,6 +58,7 @@ def split_primes(order: int) -> Iterator[int]:
 
 
 def root_of_unity(p: int, order: int) -> int:
+    """A root of unity of exactly this order modulo p. The order divides p - 1."""
     roots = (pow(g, (p - 1) // order, p) for g in count(2))
     return next(root for root in roots if all(pow(root, order // q, p) != 1 for q in prime_factors(order)))
 

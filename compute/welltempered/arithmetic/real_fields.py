@@ -27,6 +27,7 @@ class RealField:
         self._powers: dict[int, list[int]] = {}
 
     def element(self, coordinates: Sequence[int]) -> "Algebraic":
+        """The number with these coefficients at the powers of the generator."""
         return Algebraic(self, flint.fmpq_poly(list(coordinates)))
 
     def dot(self, a: Sequence["Algebraic | int"], b: Sequence["Algebraic | int"]) -> "Algebraic":
@@ -53,6 +54,8 @@ def _polynomial(x: "Algebraic | Fraction | int") -> "flint.fmpq_poly | flint.fmp
 
 @total_ordering
 class Algebraic:
+    """A number of a `RealField`, with exact arithmetic and comparisons."""
+
     __slots__ = ("field", "polynomial")
 
     def __init__(self, field: RealField, polynomial: flint.fmpq_poly) -> None:
@@ -76,6 +79,7 @@ class Algebraic:
         return -self if self.sign() < 0 else self
 
     def inverse(self) -> "Algebraic":
+        """The reciprocal."""
         if not self:
             raise ZeroDivisionError
         return Algebraic(self.field, self.polynomial.xgcd(self.field.modulus)[1])
@@ -101,6 +105,7 @@ class Algebraic:
         return sum(map(mul, coefficients, self.field.powers(bits))), sum(map(abs, coefficients))
 
     def sign(self) -> int:
+        """Its sign, as -1, 0 or 1. The precision is doubled until that is certain."""
         bits = 128
         while self:
             value, error = self._scaled(bits)

@@ -44,12 +44,14 @@ class RealRoot:
 
     @property
     def polynomial(self) -> str:
+        """The polynomial that it is a root of, as text in x."""
         return polynomial_text(self.coefficients, "x")
 
     def __str__(self) -> str:
         return f"polrootsreal({self.polynomial})[{self.place + 1}]"
 
     def interval(self, bits: int) -> tuple[Fraction, Fraction]:
+        """An interval that holds the root, at this precision."""
         return real_intervals(self.coefficients, bits)[self.place]
 
     def __float__(self) -> float:

@@ -12,6 +12,7 @@ from welltempered.routes.table import complexes_needed, estimate
 
 
 def check_complex(key: ComplexKey, limits: Limits) -> None:
+    """Refuses a complex whose estimate is past the limits."""
     cost = estimate_complex(key)
     limits.check(f"the complex of {key.operator.label} in rank {key.rank}", cost.seconds, cost.bytes)
 
@@ -23,8 +24,8 @@ def _check_work(task: Task, limits: Limits) -> None:
     except TooLargeError as error:
         if not task.family.is_integral or task.family.is_fast:
             raise
-        ways = ["--primes none"] * bool(task.operators) + ["a lower --degree", "--fast"]
-        raise TooLargeError(f"{error}, or over Z try {' or '.join(ways)}") from None
+        ways = "--primes none or a lower --degree or --fast" if task.operators else "a lower --degree or --fast"
+        raise TooLargeError(f"{error}, or over Z try {ways}") from None
     for key in reversed(complexes_needed(task)):
         check_complex(key, limits)
 
@@ -50,7 +51,7 @@ def check_task(task: Task, limits: Limits) -> None:
 
 
 def seconds_of(sample: Sequence[tuple[Task, float]]) -> float:
-    """With the one-time work. Each task comes with the number of tasks that it stands for."""
+    """The time of a request with its one-time work, from tasks that each stand for a number of them."""
     keys = {key for task, _ in sample for key in complexes_needed(task)}
     once = sum(estimate_complex(key).seconds for key in keys)
     return once + sum(estimate(task).seconds * weight for task, weight in sample)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from itertools import chain, pairwise
 from math import gcd
 
+from welltempered.arithmetic.labels import Level
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.reading.limits import Limits
 from welltempered.reading.matrices import matrix_texts, parse_matrix
@@ -46,13 +47,14 @@ def parse_subgroup(value: object, rank: int) -> Callable[[str], str]:
 
 
 def _generated(texts: list[str], rank: int) -> Callable[[str], str]:
+    """The function from a level to the canonical text of the subgroup that these matrices generate there."""
     from welltempered.linalg.integral.squares import determinant
 
     matrices = [parse_matrix(text, "--subgroup", rank) for text in texts]
     determinants = list(map(determinant, matrices))
 
     def at(level: str) -> str:
-        if not level.isdecimal():
+        if Level(level).is_ideal:
             raise RequestError("--subgroup takes generators only over Z: give gamma0")
         for text, value in zip(texts, determinants, strict=True):
             if gcd(value, int(level)) != 1:
@@ -71,7 +73,7 @@ def _highest_weight(text: str, rank: int) -> tuple[int, ...]:
 
 
 def _joined(weights: list[tuple[int, ...]], name: str, embeddings: int) -> tuple[int, ...]:
-    """One for each embedding. Their order does not matter, as a space over Q holds the conjugate orders too."""
+    """A weight for each embedding as one tuple. It is sorted, as a space over Q holds the conjugate orders too."""
     if len(weights) != embeddings:
         wanted = f"give one weight, or {embeddings}" if embeddings > 1 else "a / is for number fields"
         raise RequestError(f"{name} has {len(weights)} parts, which does not suit the ring: {wanted}")
@@ -85,6 +87,20 @@ def _balanced(ks: list[int], name: str, embeddings: int) -> tuple[int, ...]:
     if len({k % 2 for k in ks}) > 1:
         raise RequestError(f"{name}: the weights at all the embeddings must be even, or all odd")
     return _joined([((max(ks) + k) // 2 - 2, (max(ks) - k) // 2) for k in ks], name, embeddings)
+
+
+def _classical_weights(text: str, limits: Limits, embeddings: int) -> list[tuple[int, ...]]:
+    """The highest weights for a list of weights k, ranges of them, and items such as 2/4 that are not parallel."""
+    name, mixed_item = "--weight", r"[^,; ]*/[^,; ]*"
+    if embeddings > 1 and re.fullmatch(r"\( ?\d+( ?, ?\d+)+ ?\)", text):
+        raise RequestError(f"{name} {shown(text)} is ambiguous: give 2/4 for one weight, or 2,4 for two parallel ones")
+    weights = []
+    for item in re.findall(mixed_item, text):
+        weights.append(_balanced([whole_number(k, name, least=2) for k in item.split("/")], name, embeddings))
+    parallel = re.sub(mixed_item + "[,; ]*", "", text).strip(",; ")
+    if parallel or not weights:
+        weights += [(k - 2, 0) for k in limits.ranges(parallel, name, least=2)]
+    return weights
 
 
 def parse_highest_weights(
@@ -103,19 +119,11 @@ def parse_highest_weights(
     if not given:
         return ((),)
     name = "--" + given[0].replace("_", "-")
-    text, weights = re.sub(" ?/ ?", "/", as_text(flags[given[0]], name)), list[tuple[int, ...]]()
+    text = re.sub(" ?/ ?", "/", as_text(flags[given[0]], name))
     if "weight" in flags:
         if rank != 2:
             raise RequestError(f"--weight is for GL_2: for GL_{rank}, give --sym or --highest-weight")
-        if embeddings > 1 and re.fullmatch(r"\( ?\d+( ?, ?\d+)+ ?\)", text):
-            raise RequestError(
-                f"--weight {shown(text)} is ambiguous: give 2/4 for one weight, or 2,4 for two parallel ones"
-            )
-        mixed, rest = re.findall(r"[^,; ]*/[^,; ]*", text), re.sub(r"[^,; ]*/[^,; ]*[,; ]*", "", text).strip(",; ")
-        weights = [
-            _balanced([whole_number(k, name, least=2) for k in item.split("/")], name, embeddings) for item in mixed
-        ]
-        weights += [(k - 2, 0) for k in limits.ranges(rest, name, least=2)] if rest or not mixed else []
+        weights = _classical_weights(text, limits, embeddings)
     elif "sym" in flags:
         weights = [(g,) + (0,) * (rank - 1) for g in limits.ranges(flags["sym"], name, least=0)]
     else:

@@ -3,62 +3,95 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import groupby, takewhile
+from functools import partial
+from itertools import groupby
 
-from welltempered.arithmetic.labels import Prime
+from welltempered.arithmetic.labels import Character, Prime
 from welltempered.errors import RequestError, TooLargeError
-from welltempered.family import Family, Operator
+from welltempered.family import Family
 from welltempered.lfunctions.equations import primes_needed, terms_needed
 from welltempered.newforms.costs import newspace_estimate
-from welltempered.newforms.grounds.ground import Ground
-from welltempered.newforms.grounds.table import ground_of
+from welltempered.newforms.homes import home
 from welltempered.newforms.labels import label_parts
+from welltempered.newforms.methods.table import has_cheap_primes
+from welltempered.newforms.scope import ground_of, is_classical, most_forms
 from welltempered.newforms.tasks import FormTask, form_estimate, primes_estimate
 from welltempered.reading.limits import Limits
 from welltempered.reading.readers import RingReader
 from welltempered.reading.typed import as_text, shown, yes_or_no
 from welltempered.request.families import parse_highest_weights
 from welltempered.request.parse import LIMIT_FLAGS, Request, character_text, given_flags, parse_rank, parse_ring, spread
-from welltempered.rings.table import ring_of
+from welltempered.rings.ground_field import GroundField
+from welltempered.rings.ring import Ring
 
 NAMING_FLAGS = ("ring", "rank", "level", "character", "weight", "sym", "highest_weight")
 FORM_FLAGS = (*NAMING_FLAGS, "primes", "lfunction", *LIMIT_FLAGS)
 
-CHEAP_NORM, DEAR_NORM = 100, 7  # the default primes
+# The default primes go up to these norms. The second is for primes that each need a complex, or a large module.
+CHEAP_NORM, DEAR_NORM = 100, 7
+_SAMPLED_FAMILIES = 4  # of one level, for the estimate of a whole request
+_EXTENSION = r"\.[cC]([0-9]{1,18})[0-9]*"  # further digits could not bring it into range
 
 
 @dataclass(frozen=True)
 class FormRequest:
-    """Newspaces by level, character orbit and weight."""
+    """Newspaces by level, character orbit and weight, with the primes at which their forms are wanted."""
 
-    template: Family
+    template: Family  # what the families share
     reader: RingReader
     levels: tuple[str, ...]
-    characters: Callable[[str], list[str]]
+    characters: Callable[[str], list[str]]  # those of each level
     weights: tuple[tuple[int, ...], ...]
     primes: tuple[str, ...] | None  # None for the default
     lfunction: bool
     limits: Limits
-    only: int | None = None
+    only: int | None = None  # the place of the one form that a label names
 
     def families(self, level: str) -> list[Family]:
-        ground, template = ground_of(self.template), replace(self.template, level=level)
+        """The families of the newspaces that are wanted at this level, each once."""
         listed = (
-            replace(template, character=eta, highest_weight=w) for eta in self.characters(level) for w in self.weights
+            replace(self.template, level=level, character=character, highest_weight=weight)
+            for character in self.characters(level)
+            for weight in self.weights
         )
-        return list(dict.fromkeys(ground.home(family)[0] for family in listed))
+        return list(dict.fromkeys(home(family)[0] for family in listed))
 
     def tasks(self) -> Iterator[FormTask]:
+        """One task for each newspace, by increasing level."""
         return (self.task(family) for level in self.levels for family in self.families(level))
 
+    def task(self, family: Family) -> FormTask:
+        """The task of a family, refused if it passes the limits. A bad prime that would make it do so is left out."""
+        name, cost = f"rank {family.rank} at level {shown(family.level)[1:-1]}", newspace_estimate(family)
+        self.limits.check(name, cost.seconds, cost.bytes)
+        primes = self._default_primes(family) if self.primes is None else self.primes
+        bad = [prime for prime in ground_of(family).factors(family.level) if prime in primes]
+        task = FormTask(family, tuple(prime for prime in primes if prime not in bad), self.lfunction, self.only)
+        cost = form_estimate(task)
+        try:
+            self.limits.check(f"{name} with {len(primes):,} primes", cost.seconds, cost.bytes)
+        except TooLargeError as error:
+            raise TooLargeError(f"{error}; or give fewer primes: {self._primes_that_fit(task)}") from None
+        dropped = self._too_costly(family, bad, cost.seconds)
+        return replace(task, primes=tuple(prime for prime in primes if prime not in dropped))
+
     def _default_primes(self, family: Family) -> tuple[str, ...]:
-        ground = ground_of(family)
         if self.lfunction:
             self.limits.ranges(f"2-{max(terms_needed(family), 2)}", "the L-function's range of primes", least=0)
             return primes_needed(family)
-        is_cheap = ground.is_cheap(family) and (family.rank == 2 or not family.highest_weight)
-        bound = CHEAP_NORM if is_cheap else DEAR_NORM
-        return tuple(takewhile(lambda prime: Operator(prime, 0).norm <= bound, ground.primes()))
+        is_cheap = has_cheap_primes(family) and (family.rank == 2 or not family.highest_weight)
+        return ground_of(family).primes_up_to(CHEAP_NORM if is_cheap else DEAR_NORM)
+
+    def _too_costly(self, family: Family, primes: list[str], seconds: float) -> set[str]:
+        """The primes that do not fit in the limits, when they are added in turn to work of so many seconds."""
+        dropped = set()
+        for prime in primes:
+            more = primes_estimate(family, [prime])
+            if seconds + more.seconds > self.limits.seconds or more.bytes > self.limits.bytes:
+                dropped.add(prime)
+            else:
+                seconds += more.seconds
+        return dropped
 
     def _primes_that_fit(self, task: FormTask) -> str:
         """Says how far the primes of a task that is too large stay within the limits."""
@@ -72,124 +105,123 @@ class FormRequest:
         advice = "--primes none would do" if last is None else f"those up to {last} would do"
         return f"{advice}, though not for all the digits of an L-function" if task.lfunction else advice
 
-    def task(self, family: Family) -> FormTask:
-        """It is refused if it passes the limits. A bad prime that would make it pass them is left out."""
-        name, cost = f"rank {family.rank} at level {shown(family.level)[1:-1]}", newspace_estimate(family)
-        self.limits.check(name, cost.seconds, cost.bytes)
-        primes = self._default_primes(family) if self.primes is None else self.primes
-        bad = [prime for prime in ground_of(family).factors(family.level) if prime in primes]
-        task = FormTask(family, tuple(prime for prime in primes if prime not in bad), self.lfunction, self.only)
-        cost = form_estimate(task)
-        try:
-            self.limits.check(f"{name} with {len(primes):,} primes", cost.seconds, cost.bytes)
-        except TooLargeError as error:
-            raise TooLargeError(f"{error}; or give fewer primes: {self._primes_that_fit(task)}") from None
-        seconds, dropped = cost.seconds, set()
-        for prime in bad:
-            more = primes_estimate(family, [prime])
-            if seconds + more.seconds > self.limits.seconds or more.bytes > self.limits.bytes:
-                dropped.add(prime)
-            else:
-                seconds += more.seconds
-        return replace(task, primes=tuple(prime for prime in primes if prime not in dropped) if dropped else primes)
-
-    def total_seconds(self) -> float:
-        """From a sample. Outside the classical case few levels have forms, so their primes count once."""
-        levels, solving, primes = spread(self.levels), 0.0, [0.0]
+    def _sample(self) -> Iterator[tuple[FormTask, float]]:
+        """Some of the tasks, each with the number of tasks that it stands for."""
+        levels = spread(self.levels)
         for level in levels:
             families = self.families(level)
-            picked = families[:: max(1, len(families) // 4)]
-            for task in map(self.task, picked):
-                share = len(self.levels) / len(levels) * len(families) / len(picked)
-                solving += share * newspace_estimate(task.family).seconds
-                is_classical = ground_of(task.family).is_classical(task.family)
-                primes.append(primes_estimate(task.family, task.primes).seconds * (share if is_classical else 1))
-        return solving + (sum if ground_of(self.template).is_classical(self.template) else max)(primes)
+            picked = families[:: max(1, len(families) // _SAMPLED_FAMILIES)]
+            for family in picked:
+                yield self.task(family), len(self.levels) / len(levels) * len(families) / len(picked)
+
+    def total_seconds(self) -> float:
+        """The time of all the tasks, estimated from a sample."""
+        sample = list(self._sample())
+        solving = sum(share * newspace_estimate(task.family).seconds for task, share in sample)
+        at_primes = [(primes_estimate(task.family, task.primes).seconds, share) for task, share in sample]
+        if is_classical(self.template):
+            return solving + sum(seconds * share for seconds, share in at_primes)
+        # Few other levels have forms, so the primes count once.
+        return solving + max((seconds for seconds, _ in at_primes), default=0.0)
 
     def check_total(self) -> None:
+        """Refuses tasks that pass the limit of time together."""
         self.limits.check("the request as a whole", self.total_seconds())
 
     def with_primes(self, primes: object) -> "FormRequest":
-        text, ring = as_text(primes, "--primes"), self.template.ring
-        choices = (
-            [] if text.lower() in ("none", "") and primes != "" else self.reader.primes(text, "--primes", self.limits)
-        )
-        for choice in choices if ring_of(ring).levels_are_ideals else ():
-            if ground_of(self.template).factors(choice.label) != {choice.label: 1}:
-                raise RequestError(f"--primes: the ideal {choice.label} is not prime; give primes, or a range of norms")
-        return replace(self, primes=tuple(choice.label for choice in choices))
+        """The same request at other primes, which are typed as for `--primes`."""
+        text = as_text(primes, "--primes")
+        if text.lower() in ("none", "") and primes != "":  # an empty list asks for none, and empty text is a slip
+            return replace(self, primes=())
+        labels = tuple(Prime(choice.label) for choice in self.reader.primes(text, "--primes", self.limits))
+        ground = ground_of(self.template)
+        for label in labels:
+            if label.is_ideal and ground.factors(label) != {label: 1}:
+                raise RequestError(f"--primes: the ideal {label} is not prime; give primes, or a range of norms")
+        return replace(self, primes=labels)
 
 
 AnyRequest = Request | FormRequest
 
 
-def _characters(typed: str, reader: RingReader, levels: list[str], ground: Ground) -> Callable[[str], list[str]]:
-    """A nebentype may stand for several central characters, and `.c` with a number picks one."""
-    nebentypes, picked = (
-        reader.characters(re.sub(r"(?i)\.c[0-9]+", "", typed), levels),
-        re.findall(r"(?i)[0-9.]+\.c[0-9]+", typed),
-    )
+def _characters(typed: str, reader: RingReader, levels: list[str], ground: GroundField) -> Callable[[str], list[str]]:
+    """The function from a level to the central characters that were typed.
+
+    A nebentype may stand for several, and `.c` with a number picks one.
+    """
+    nebentypes = reader.characters(re.sub(_EXTENSION, "", typed), levels)
+    picked = re.findall(f"([0-9.]+){_EXTENSION}", typed)
 
     def at(level: str) -> list[str]:
-        found = []
+        found: list[str] = []
         for eta in nebentypes(level):
-            own = [
-                ground.extension(eta, int(label.lower().partition(".c")[2][:18]))
-                for label in picked
-                if label.startswith(eta + ".")
-            ]
+            own = [ground.extension(eta, int(number)) for nebentype, number in picked if nebentype == eta]
             found += own or ground.characters(eta, "all" in typed.lower())
         return found
 
     return at
 
 
+def _trivial_character(level: str) -> list[str]:
+    return [Character.of(level)]
+
+
 def _labelled(label: object, limits: Limits) -> FormRequest:
+    """The request for the one form that has this label, with no primes."""
     named, orbit, place = label_parts(as_text(label, "the label"))
     ring, reader = parse_ring({"ring": named.ring})
-    reader = ground_of(replace(named, ring=ring.name)).reader(reader)
+    ground = ground_of(replace(named, ring=ring.name))
+    reader = ground.reader(reader)
     (level,) = reader.levels(named.level, limits)
-    family = replace(named, ring=ring.name, level=level, character=f"{level}.1")
-    request = FormRequest(
-        family, reader, (level,), lambda _: [family.character], (family.highest_weight,), (), False, limits
-    )
+    family = replace(named, ring=ring.name, level=level, character=Character.of(level))
+    request = FormRequest(family, reader, (level,), _trivial_character, (family.highest_weight,), (), False, limits)
     ring.check(family)
     request.task(family)  # before the characters of an absurd level are listed
-    ground = ground_of(family)
     if (character := ground.orbit_representative(level, orbit)) is None:
         raise RequestError(f"there is no form {shown(label)}: the level {level} has no such orbit of characters")
-    if place >= ground.most_forms(replace(family, character=character)):
+    if place >= most_forms(replace(family, character=character)):
         raise RequestError(f"there is no form {shown(label)}: its space has too few forms")
     return replace(request, characters=lambda _: [character], only=place)
 
 
+def _over_the_centre(ring: Ring, rank: int, level: str, character: str) -> Family:
+    """The family with this level and character. Over quaternions, it is that of the forms which they correspond to."""
+    family = Family(rank, level, character, "GL", ring=ring.name)
+    ring.check(family)
+    if ring.transferred_copies(family, 0) is None:
+        return family
+    return ring.transfer(family) or family
+
+
 def _of_flags(given: Mapping[str, object], limits: Limits) -> FormRequest:
+    """The request for the newspaces that the `NAMING_FLAGS` name, with no primes."""
     (ring, reader), rank = parse_ring(given), parse_rank(given)
     if ring.name != ring.standard_name:
         raise RequestError(f"a form has one label, which names its field as {ring.standard_name}: drop `verbatim`")
     weights = parse_highest_weights(given, ring.weight_length(rank), limits, ring.embeddings)
     levels = reader.levels(as_text(given.get("level", 1), "--level"), limits)
-
-    def plain(level: str, character: str) -> Family:
-        """Over quaternions, that of the forms which they correspond to."""
-        ring.check(family := Family(rank, level, character, "GL", ring=ring.name))
-        return ring.transfer(family) or family if ring.transferred_copies(family, 0) is not None else family
-
-    own, template = {plain(level, f"{level}.1").level: level for level in levels}, plain(levels[0], f"{levels[0]}.1")
+    family_at = partial(_over_the_centre, ring, rank)
+    typed_levels = {family_at(level, Character.of(level)).level: level for level in levels}
+    first = Family(rank, levels[0], Character.of(levels[0]), "GL", ring=ring.name)
+    template = family_at(first.level, first.character)
     for weight in weights:
-        ring.check(Family(rank, levels[0], f"{levels[0]}.1", "GL", ring=ring.name, highest_weight=weight))
+        ring.check(replace(first, highest_weight=weight))
         ground = ground_of(replace(template, highest_weight=weight))
-    primes = ground.reader(reader)
-    request = FormRequest(template, primes, tuple(own), lambda level: [f"{level}.1"], weights[-1:], (), False, limits)
+    request = FormRequest(
+        template, ground.reader(reader), tuple(typed_levels), _trivial_character, weights[-1:], (), False, limits
+    )
     # The trivial character goes first: at an absurd level even the order of another is out of reach.
     request.task(request.families(request.levels[-1])[0])
-    characters = _characters(character_text(given.get("character", "trivial")), reader, levels, ground)
+    typed_characters = _characters(character_text(given.get("character", "trivial")), reader, levels, ground)
 
-    def carried(level: str) -> list[str]:
-        pairs = (character.partition(".c") for character in characters(own[level]))
-        return [plain(own[level], eta).character + dot + number for eta, dot, number in pairs]
+    def characters(level: str) -> list[str]:
+        typed_level = typed_levels[level]
+        return [
+            Character(family_at(typed_level, psi.nebentype).character).extended(psi.extension)
+            for psi in map(Character, typed_characters(typed_level))
+        ]
 
-    return replace(request, characters=carried, weights=weights)
+    return replace(request, characters=characters, weights=weights)
 
 
 def parse_forms(label: object = None, **flags: object) -> FormRequest:

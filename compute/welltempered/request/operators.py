@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from welltempered.errors import RequestError
-from welltempered.family import Family, Operator
+from welltempered.family import Family, Operator, is_z
 from welltempered.reading.limits import Limits
 from welltempered.reading.matrices import matrix_texts
 from welltempered.reading.readers import Choice, RingReader
@@ -44,7 +44,7 @@ class Operators:
         return tuple(sorted(found, key=lambda operator: operator.sort_key))
 
     def last(self, count: int) -> "Operators":
-        """So many choices of each kind. A range ends with its costliest."""
+        """The operators of the last choices of each kind. A range ends with its costliest."""
         return replace(self, choices={kind: choices[-count:] for kind, choices in self.choices.items()})
 
     def check(self, families: Iterable[Family]) -> None:
@@ -65,8 +65,9 @@ class Operators:
         return [Operator(label, k, kind) for k in self.ks.get(kind, (0,))]
 
     def _suits(self, kind: str, choice: Choice, level: str) -> bool:
+        """Whether an operator of this kind is wanted for the choice at this level."""
         # Over a number field a range leaves out what is not prime to the level.
-        if kind in ("Tm", "matrix") and (self.ring.name == "Z" or (choice.named and self.ring.levels_are_ideals)):
+        if kind in ("Tm", "matrix") and (is_z(self.ring.name) or (choice.named and self.ring.levels_are_ideals)):
             return True
         label = choice.label.split(",")[-1] if kind == "matrix" else choice.label
         return self.reader.is_coprime(label, level) != (kind == "U")
@@ -75,7 +76,7 @@ class Operators:
 def parse_operators(
     flags: Mapping[str, object], ring: Ring, rank: int, group: str, limits: Limits, reader: RingReader | None = None
 ) -> Operators:
-    """Where no flag names an operator, they are T(l,k) for the primes from 2 to 7."""
+    """The operators that the flags name. Where none does, they are T(l,k) for the primes from 2 to 7."""
     reader = reader or ring.reader()
     typed = {kind: flags[flag] for kind, flag in _FLAGS.items() if flag in flags} or {"T": "2-7"}
     read = {"T": reader.primes, "U": reader.primes, "Tm": reader.elements, "diamond": reader.residues}

@@ -5,7 +5,9 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from math import gcd
 
+from welltempered.arithmetic.labels import Character
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.reading.limits import Bounds, Limits
@@ -26,7 +28,8 @@ OPERATOR_FLAGS = ("primes", "k", "tm", "u_primes", "diamond", "matrix")
 FLAGS = (*FAMILY_FLAGS, "fast", "degree", *OPERATOR_FLAGS, "method", "no_galois", *LIMIT_FLAGS)
 COMPLEX_FLAGS = ("rank", "prime", "k", "matrix", "ring", *LIMIT_FLAGS)
 MAX_RANK = 100
-_SAMPLE = 24
+# How many of a request's levels, characters and weights are estimated.
+_SAMPLED_LEVELS, _SAMPLED_CHARACTERS, _SAMPLED_WEIGHTS = 24, 4, 8
 _FEW_OPERATORS = 2000
 
 
@@ -54,10 +57,12 @@ class Request:
                 yield from _with_weights(self.task(level, character), self.weights)
 
     def task(self, level: str, character: str) -> Task:
+        """The task at this level and character, with the largest of the weights."""
         family = self.family(level, character)
         return Task(family, self.degrees, self.operators.at(family), self.method, self.galois)
 
     def family(self, level: str, character: str) -> Family:
+        """The family at this level and character, with the largest of the weights."""
         return replace(self.template, level=level, character=character, subgroup=self.subgroup(level))
 
     def operators_for(self, task: Task, **flags: object) -> tuple[Operator, ...]:
@@ -77,11 +82,11 @@ class Request:
             # Listing very many operators takes seconds, and a part of them may be too much already.
             level = self.levels[-1]
             part = replace(self, operators=self.operators.last(_FEW_OPERATORS))
-            check_task(part.task(level, f"{level}.1"), self.limits)
-        for level in dict.fromkeys([*self.levels[: -_SAMPLE - 1 : -1], *spread(self.levels)]):
+            check_task(part.task(level, Character.of(level)), self.limits)
+        for level in dict.fromkeys([*reversed(self.levels[-_SAMPLED_LEVELS:]), *spread(self.levels)]):
             # The trivial character goes first: at an absurd level even the order of another is out of reach.
-            check_task(self.task(level, f"{level}.1"), self.limits)
-            if (character := self.costliest_character(level)) != f"{level}.1":
+            check_task(self.task(level, Character.of(level)), self.limits)
+            if (character := self.costliest_character(level)) != Character.of(level):
                 check_task(self.task(level, character), self.limits)
 
     def check_supported(self) -> None:
@@ -89,7 +94,7 @@ class Request:
         # A route looks at operators only for a negative weight, and at characters only where a stabiliser may matter.
         is_negative = min(self.template.highest_weight, default=0) < 0
         for level in self.levels:
-            characters = [f"{level}.1"]
+            characters = [Character.of(level)]
             if self.template.over != "Q":
                 characters.append(self.costliest_character(level))
             self.operators.ring.check_size(self.family(level, characters[0]))
@@ -102,20 +107,20 @@ class Request:
         self.limits.check("the request as a whole", self.total_seconds())
 
     def total_seconds(self) -> float:
-        """Estimated from a sample of the tasks."""
+        """The time of all the tasks, estimated from a sample."""
         levels, sample = spread(self.levels), []
         for level in levels:
             characters = self.characters(level)
-            picked = characters[:: max(1, len(characters) // 4)]
-            weights = self.weights[:: -max(1, len(self.weights) // 8)]
+            picked = characters[:: max(1, len(characters) // _SAMPLED_CHARACTERS)]
+            weights = self.weights[:: -max(1, len(self.weights) // _SAMPLED_WEIGHTS)]
             share = len(self.levels) / len(levels) * len(characters) / len(picked) * len(self.weights) / len(weights)
             sample += [(task, share) for each in picked for task in _with_weights(self.task(level, each), weights)]
         return seconds_of(sample)
 
 
 def spread(levels: Sequence[str]) -> Sequence[str]:
-    """A sample that has the largest."""
-    return levels[:: -max(1, len(levels) // _SAMPLE)]
+    """A sample of the levels, evenly spaced down from the largest."""
+    return levels[:: -max(1, len(levels) // _SAMPLED_LEVELS)]
 
 
 def _with_weights(task: Task, weights: Sequence[tuple[int, ...]]) -> Iterator[Task]:
@@ -159,20 +164,28 @@ def parse_request(**flags: object) -> Request:
         limits,
         not any(map(str.isdigit, character)),
     )
+    _check(request, character)
+    return request
+
+
+def _check(request: Request, typed_character: str) -> None:
+    """Refuses a request that is not defined, is too large, or has no route. The cheapest checks come first."""
+    ring, levels = request.operators.ring, request.levels
     for level in levels:
-        ring.check(request.family(level, f"{level}.1"))
-    for weight in weights:
-        ring.check(replace(request.family(levels[0], f"{levels[0]}.1"), highest_weight=weight))
-    request.operators.check(request.family(level, f"{level}.1") for level in levels)
+        ring.check(request.family(level, Character.of(level)))
+    for weight in request.weights:
+        ring.check(replace(request.family(levels[0], Character.of(levels[0])), highest_weight=weight))
+    request.operators.check(request.family(level, Character.of(level)) for level in levels)
     request.check_each()
     # What is left may cost time in proportion to a level, so it comes after the check of size.
     for level in levels:
         subgroup = request.subgroup(level)
-        characters = [] if "all" in character.lower() else request.characters(level)
-        if not ring.takes_nebentype(replace(template, subgroup=subgroup)) and characters != [f"{level}.1"]:
+        characters = [] if "all" in typed_character.lower() else request.characters(level)
+        if not ring.takes_nebentype(replace(request.template, subgroup=subgroup)) and characters != [
+            Character.of(level)
+        ]:
             raise RequestError(f"--subgroup {shown(subgroup)} has no nebentype: drop --character, or use gamma0")
     request.check_supported()
-    return request
 
 
 def parse_complex(**flags: object) -> ComplexKey:
@@ -200,6 +213,7 @@ def parse_complex(**flags: object) -> ComplexKey:
 
 
 def given_flags(flags: Mapping[str, object], known: Sequence[str]) -> dict[str, object]:
+    """The flags that have a value. One that is not known is refused, with the nearest that is."""
     for key in flags:
         if key not in known:
             nearest = difflib.get_close_matches(key.lower().replace("-", "_"), known, n=1)
@@ -211,6 +225,7 @@ def given_flags(flags: Mapping[str, object], known: Sequence[str]) -> dict[str, 
 
 
 def bounds_of(flags: Mapping[str, object]) -> Bounds:
+    """The limits of time and memory that the flags name, at which work that has begun is stopped."""
     return Limits.from_flags({key: value for key, value in flags.items() if value is not None}).bounds
 
 
@@ -223,6 +238,7 @@ def _check_environment() -> None:
 
 
 def parse_ring(given: Mapping[str, object]) -> tuple[Ring, RingReader]:
+    """The ring that `--ring` names, and the reader of the request's levels, primes and characters."""
     typed = given.get("ring", "Z")
     name = as_text(getattr(typed, "name", typed), "--ring")  # `division_order` gives an object with a name
     with naming("--ring"):
@@ -230,6 +246,7 @@ def parse_ring(given: Mapping[str, object]) -> tuple[Ring, RingReader]:
 
 
 def parse_rank(given: Mapping[str, object]) -> int:
+    """The n of GL_n, which every request must give."""
     if "rank" not in given:
         raise RequestError("--rank is missing: give the n of GL_n, such as --rank 3")
     rank = whole_number(given["rank"], "--rank", least=1)
@@ -239,10 +256,11 @@ def parse_rank(given: Mapping[str, object]) -> int:
 
 
 def character_text(value: object) -> str:
-    """A label may come as a float, unless that could have dropped a final zero: 53.10 is not 53.1."""
+    """The value of `--character` as text. A float will do, unless it may have lost a zero: 53.10 is not 53.1."""
     for item in value if isinstance(value, list | tuple) else [value]:
         if isinstance(item, float) and 0 < item < 1e15:
-            modulus, _, index = str(item).partition(".")
-            if 0 < 10 * int(index or 0) < int(modulus) and int(modulus) % 2 and int(modulus) % 5:
+            whole, _, decimals = str(item).partition(".")
+            modulus, longer_index = int(whole), 10 * int(decimals or 0)
+            if 0 < longer_index < modulus and gcd(modulus, 10) == 1:
                 raise RequestError(f'--character {item} as a number could also be {item}0: give it as text, "{item}"')
     return as_text(value, "--character")

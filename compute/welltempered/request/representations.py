@@ -9,10 +9,11 @@ from welltempered.request.parse import Request
 
 
 def with_representation(request: Request, function: object) -> Request:
+    """The same request with the user's function, from a matrix to a matrix, as its coefficients."""
     template = request.template
     if template.highest_weight:
         raise RequestError("representation and a weight each name the coefficients: give only one")
-    if template.ring != "Z":
+    if not template.is_over_z:
         raise RequestError("representation needs the ring Z")
     module = UserModule(cast(Function, function), template.rank)
     request = replace(request, template=UserFamily(**vars(template), module=module))

@@ -79,10 +79,11 @@ class Ring(ABC, Generic[OwnLattice]):
 
     @classmethod
     def are_same(cls, name: str, other: str) -> bool:
+        """Whether two names of rings of this kind name one ring."""
         return cls(name).standard_name == cls(other).standard_name
 
     def reader_for(self, name: str) -> RingReader:
-        """For a request that gave the ring this name, in whose terms its levels and primes are typed."""
+        """The reader for a request that gave the ring this name, in whose terms its levels and primes are typed."""
         return self.reader()
 
     def same_character(self, label: str, source: Ring, any_conjugate: bool = False) -> str:
@@ -90,7 +91,8 @@ class Ring(ABC, Generic[OwnLattice]):
         return label
 
     @abstractmethod
-    def new_lattice(self, rank: int) -> OwnLattice: ...
+    def new_lattice(self, rank: int) -> OwnLattice:
+        """The lattice L_0 of this rank, made anew."""
 
     @abstractmethod
     def cochains(self, family: Family) -> list[Cochains]:
@@ -98,24 +100,24 @@ class Ring(ABC, Generic[OwnLattice]):
 
     @abstractmethod
     def sizes(self, task: Task) -> Sizes:
-        """Quick for any task, however absurd."""
+        """The sizes that the routes estimate a task from. They are quick to find, however absurd the task."""
 
     @abstractmethod
     def vcd(self, rank: int) -> int:
         """The virtual cohomological dimension, which is the dimension of the retract."""
 
     def lattice(self, rank: int) -> OwnLattice:
-        """Always the same object, under which one-time work is remembered."""
+        """The lattice L_0. It is always the same object, under which one-time work is remembered."""
         if rank not in self._lattices:
             self._lattices[rank] = self.new_lattice(rank)
         return self._lattices[rank]
 
     def lattices(self, rank: int) -> list[OwnLattice]:
-        """One of each class that the cohomology is summed over."""
+        """One lattice of each class that the cohomology is summed over."""
         return [self.lattice(rank)]
 
     def correspondences(self, rank: int, operator: Operator) -> list[Correspondence]:
-        """One for each double coset."""
+        """The operator as correspondences, one for each double coset."""
         from welltempered.complexes.correspondences import Correspondence
         from welltempered.complexes.double_cosets import double_cosets
 
@@ -133,7 +135,7 @@ class Ring(ABC, Generic[OwnLattice]):
         return operator.kind != "diamond" and operator.k != self.scalar_k(rank)
 
     def weight_length(self, rank: int) -> int:
-        """That of a highest weight."""
+        """The number of entries in a highest weight."""
         return rank
 
     def scalar_k(self, rank: int) -> int:
@@ -141,7 +143,7 @@ class Ring(ABC, Generic[OwnLattice]):
         return rank
 
     def euler_characteristic(self, rank: int) -> Fraction | None:
-        """That of GL_n, where a mass formula gives it."""
+        """The Euler characteristic of GL_n, where a mass formula gives it."""
         return None
 
     def has_ideal_classes(self, rank: int) -> bool:
@@ -165,6 +167,7 @@ class Ring(ABC, Generic[OwnLattice]):
         return 1
 
     def base_field(self, family: Family) -> BaseField:
+        """The field of coefficients, which holds the values of the family's character."""
         return BaseField(family.characteristic, DirichletCharacter.from_label(family.character).order)
 
     def module(self, family: Family) -> Module:
@@ -175,10 +178,11 @@ class Ring(ABC, Generic[OwnLattice]):
         """Refuses, before any work, a subgroup or coefficients that the ring does not have."""
 
     def takes_nebentype(self, family: Family) -> bool:
+        """Whether the family's subgroup may be given a character."""
         return True
 
     def why_undefined(self, family: Family, operator: Operator) -> str:
-        """Empty where the operator is defined."""
+        """Why the operator is not defined for the family, or nothing where it is."""
         return ""
 
     def local_parts(self, family: Family, operator: Operator) -> tuple[list[LocalPart], list[Operator]]:

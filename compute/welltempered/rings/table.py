@@ -64,4 +64,5 @@ def requested_ring(name: str) -> tuple[Ring, RingReader]:
 
 
 def lattice_of(ring: str, rank: int) -> Lattice:
+    """The lattice L_0 of this rank over the ring with this name."""
     return ring_of(ring).lattice(rank)

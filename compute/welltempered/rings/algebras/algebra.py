@@ -47,14 +47,17 @@ class Algebra:
 
     @property
     def centre_degree(self) -> int:
+        """The degree of its centre over Q."""
         return self.order.degree // self.degree**2
 
     @property
     def is_rational_quaternion(self) -> bool:
+        """Whether it is a quaternion algebra with centre Q."""
         return (self.degree, self.centre_degree) == (2, 1)
 
     @property
     def is_maximal_quaternion(self) -> bool:
+        """Whether it is a quaternion algebra with a maximal order, whose ramified primes are known."""
         return self.degree == 2 and bool(self.ramified)
 
     @cached_property
@@ -88,6 +91,7 @@ class Algebra:
         return rank * self._symmetric + rank * (rank - 1) // 2 * self.order.degree
 
     def vcd(self, rank: int) -> int:
+        """The virtual cohomological dimension of GL_n of the order."""
         return self.forms(rank) - rank
 
     def conjugate(self, x: Element) -> Element:

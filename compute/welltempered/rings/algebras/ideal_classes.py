@@ -26,6 +26,8 @@ Quotient = tuple[Element, int]  # an element of the order over a denominator, in
 
 @dataclass(frozen=True, eq=False)
 class LeftIdeal:
+    """A left ideal of the order, which stands for its class."""
+
     basis: np.ndarray
     norm: int
     name: str  # of its class

@@ -196,6 +196,7 @@ def division_order(table: Any, involution: Any = None) -> Algebra:
 
 
 def order_named(name: str) -> Algebra:
+    """The order that `division_order` made under this name, in this process."""
     if name not in _known:
         raise RequestError(f"{name[:60]!r} is known only to the program that made it with division_order")
     return _known[name]

@@ -25,6 +25,7 @@ MAX_RESIDUES = 2**24
 
 
 def check_residues(count: int) -> None:
+    """Refuses a local ring of residues that is too large to tabulate."""
     if count > MAX_RESIDUES:
         raise TooLargeError(f"the level is too large: a local ring modulo it may have up to {MAX_RESIDUES} elements")
 

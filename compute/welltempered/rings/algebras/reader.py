@@ -11,6 +11,8 @@ from welltempered.rings.integers.reader import IntegerReader
 
 
 class AlgebraReader(IntegerReader):
+    """Reads levels and primes as over Z, but keeps the levels prime to the algebra's discriminant."""
+
     def __init__(self, algebra: Algebra) -> None:
         self._algebra, self.name = algebra, algebra.name
 

@@ -30,6 +30,7 @@ from welltempered.rings.sizes import check_index
 
 
 def algebra_of(ring: str) -> Algebra:
+    """The algebra with this name: a user's order, a cyclic algebra, or quaternions."""
     return order_named(ring) if ring.startswith("order") else cyclic_named(ring) or quaternions_named(ring)
 
 

@@ -28,6 +28,7 @@ def _shape(algebra: Algebra, rank: int) -> Shape:
 
 
 def sizes(task: Task, algebra: Algebra, order: int) -> Sizes:
+    """The sizes of a task over the algebra, for a nebentype of this order."""
     family, centre = task.family, algebra.centre_degree
     split = log_index(replace(family, rank=min(family.rank * algebra.degree, 200)))
     points = power(math.e, centre * split) * (1 + (family.group == "SL" and algebra.has_real_matrices))

@@ -28,10 +28,12 @@ Quotient = flint.fmpq_mat  # the matrix of right multiplication by an element of
 
 @cache
 def narrow_group(field: NumberField) -> Gen:
+    """The narrow class group of a totally real field, as PARI's ray class group."""
     return pari().bnrinit(field.bnf, [1, [1] * field.degree])
 
 
 def narrow_class_number(field: NumberField) -> int:
+    """The number of ideal classes modulo the ideals with a totally positive generator."""
     return int(pari()("b -> b.no")(narrow_group(field)))
 
 
@@ -41,6 +43,8 @@ def _narrow_class(ideal: Ideal) -> tuple[int, ...]:
 
 @dataclass(frozen=True, eq=False)
 class LeftIdeal:
+    """A left ideal of the maximal order, which stands for its class."""
+
     basis: np.ndarray
     norm: Ideal
     units: list[Quotient]  # of its right order, modulo those of the centre

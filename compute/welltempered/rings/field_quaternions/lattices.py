@@ -23,6 +23,8 @@ from welltempered.rings.number_fields.polynomials import written
 
 
 class QuaternionLattice(OrderLattice):
+    """A quaternion order, as a lattice of rank 1 over itself."""
+
     def __init__(self, ring: str, quaternions: Quaternions, order: Order) -> None:
         self.quaternions = quaternions
         super().__init__(ring, order, [np.eye(quaternions.size, dtype=np.int64)])
@@ -98,6 +100,7 @@ def _unitary(algebra: Quaternions) -> tuple[Element, ...]:
 
 
 def quaternion_lattice(ring: str, algebra: Quaternions) -> QuaternionLattice:
+    """The algebra's order as a lattice, with a positive involution that suits its split places."""
     split, table = algebra.ramification.split, algebra.order.table
     if all(split):
         order = with_unitary_units(table, algebra.twisted.astype(np.int64), algebra.twisted_scale)

@@ -24,17 +24,21 @@ _EXAMPLES = "give '(-1,-1) over Q(sqrt(5))', 'Q(sqrt(5)) disc=1' or 'Q(sqrt(5)) 
 
 @dataclass(frozen=True)
 class Ramification:
+    """What determines a quaternion algebra: its discriminant, and the real places at which it splits."""
+
     discriminant: Ideal
     split: tuple[bool, ...]  # at each real place, by increasing w
 
     @property
     def field(self) -> NumberField:
+        """The centre of the algebra."""
         return self.discriminant.field
 
     @property
     def name(self) -> str:
+        """The canonical name of the ring."""
         split = " split=" + "".join(str(int(each)) for each in self.split)
-        return f"{self.field.name} disc={self.discriminant.label}" + split * any(self.split)
+        return f"{self.field.name} disc={self.discriminant.label}" + (split if any(self.split) else "")
 
 
 def of_symbol(field: NumberField, a: Element, b: Element) -> Ramification:
@@ -85,6 +89,7 @@ def _parts(name: str) -> tuple[str, Sequence[str], str, str]:
 
 
 def centre_name(name: str) -> str:
+    """The part of an algebra's name that names its centre."""
     return _parts(name)[0]
 
 

@@ -30,6 +30,8 @@ class _WholeSum(Formula):
 
 
 class Neighbours:
+    """The Hecke operators on the ideal classes of a definite order, found from each ideal's neighbours."""
+
     def __init__(self, quaternions: Quaternions, level: Ideal) -> None:
         self._algebra, self._modulus, self.classes = quaternions, level.basis[0][0], ideal_classes(quaternions, level)
         count, identity = len(self.classes), np.eye(quaternions.size, dtype=np.int64)
@@ -59,6 +61,7 @@ class Neighbours:
         return np.array([from_flint(b) * pow(int(d), -1, q) % q for b, d in fractions], np.int64)
 
     def formulas(self, operator: Operator) -> Formulas:
+        """The operator in degree 0: each class goes to the sum of the classes of its neighbours."""
         ideal, outputs = ideal_labelled(self._algebra.field, operator.prime), []
         for i in range(len(self.classes)):
             report("neighbours", i, len(self.classes))

@@ -95,10 +95,12 @@ class Quaternions:
         return self.pairing(self.conjugation)
 
     def norm(self, x: np.ndarray) -> Element:
+        """The reduced norm of an element, in the coordinates of the centre."""
         return tuple((x @ np.tensordot(x, self.norm_form, 1) // 2).tolist())
 
     @cached_property
     def fingerprint(self) -> str:
+        """A digest of the order's multiplication table."""
         return hashlib.sha256(repr(self.order.table.tolist()).encode()).hexdigest()
 
     def times_ideal(self, ideal: Ideal, basis: np.ndarray) -> np.ndarray:

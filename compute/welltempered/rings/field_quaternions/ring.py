@@ -39,6 +39,8 @@ _neighbours = lru_cache(8)(Neighbours)
 
 
 class QuaternionReader(ClassReader):
+    """Reads ideals as over the centre, but keeps the levels prime to the algebra's discriminant."""
+
     def __init__(self, discriminant: Ideal, spelling: Spelling | None = None) -> None:
         super().__init__(discriminant.field, False, spelling)
         self._discriminant = discriminant

@@ -30,6 +30,7 @@ def projective_size(length: int, level: int) -> int:
 
 
 def check_flags(rank: int, dimensions: Sequence[int], level: int) -> None:
+    """Refuses flags with these dimensions, modulo this level, where they are too many to number."""
     if any(comb(rank, j) > 16 or level ** (comb(rank, j) - 1) >= 2**30 for j in dimensions):
         raise TooLargeError("the subgroup is too small: a Grassmannian must lie in a space of under 2^30 points")
     if prod(projective_size(comb(rank, j), level) for j in dimensions) >= 2**63:
@@ -37,11 +38,14 @@ def check_flags(rank: int, dimensions: Sequence[int], level: int) -> None:
 
 
 def check_matrices(rank: int, level: int) -> None:
+    """Refuses a level modulo which the matrices are too many to number."""
     if level ** (rank**2) >= 2**63:
         raise TooLargeError(f"the level {level} is too large for this subgroup: N^(n^2) must be below 2^63")
 
 
 class CosetPoints(Points):
+    """The cosets of a congruence subgroup, found as an orbit under generators of GL_n(Z)."""
+
     s = 0  # f(cell g, point g) = sign(det g)^s f(cell, point)
 
     def __init__(self, rank: int, level: int, start: int, order: int = 1) -> None:

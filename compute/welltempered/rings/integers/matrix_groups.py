@@ -18,20 +18,24 @@ def codes(rows: np.ndarray, level: int) -> np.ndarray:
 
 
 def decoded(numbers: np.ndarray, level: int, length: int) -> np.ndarray:
+    """The digits of each number in the base `level`, the highest first."""
     return np.asarray(numbers[:, None] // level ** np.arange(length - 1, -1, -1) % level)
 
 
 def unit_inverses(units: np.ndarray, level: int) -> np.ndarray:
+    """The inverse of each unit modulo the level."""
     distinct, places = np.unique(units % level, return_inverse=True)
     return np.array([pow(unit, -1, level) for unit in distinct.tolist()], np.int64)[places]
 
 
 def inverses_modulo(stack: np.ndarray, level: int) -> np.ndarray:
+    """The inverse of each matrix of a stack, modulo the level."""
     adjugates, determinants = _native.adjugates(np.ascontiguousarray(stack))
     return np.asarray(adjugates % level * unit_inverses(determinants, level)[:, None, None] % level)
 
 
 def generated_units(generators: Iterable[int], level: int) -> set[int]:
+    """The group of units modulo the level that these generate."""
     units = {1 % level}
     for generator in generators:
         coset = list(units)
@@ -90,6 +94,7 @@ class MatrixGroup:
         return stack @ self._inverses[places] % self.level, places >= 0
 
     def contains(self, stack: np.ndarray) -> np.ndarray:
+        """Whether each matrix of a stack is in the group."""
         rest, found = self._stripped(stack % self.level)
         if self._stabiliser is None:
             return np.asarray(found & (rest == np.eye(self.rank, dtype=np.int64) % self.level).all(axis=(1, 2)))
@@ -97,6 +102,7 @@ class MatrixGroup:
 
     @cached_property
     def order(self) -> int:
+        """The number of its elements."""
         return len(self._transversal) * (self._stabiliser.order if self._stabiliser else 1)
 
     @cached_property

@@ -25,6 +25,7 @@ from welltempered.rings.subgroups import block_sizes, takes_nebentype
 
 
 def check_size(family: Family) -> None:
+    """Refuses a family whose cosets are too many to number."""
     level, rank, blocks = family.level_norm, family.rank, block_sizes(family)
     if blocks and blocks not in ((1,), (rank - 1, 1)):
         check_flags(rank, list(accumulate(blocks[:0:-1])), level)

@@ -23,6 +23,8 @@ def _orbit_representatives(modulus: int) -> dict[str, str]:
 
 
 class IntegerReader:
+    """The `RingReader` of Z: levels and primes are whole numbers, and characters have Conrey labels."""
+
     def levels(self, typed: str, limits: Limits) -> list[str]:
         """
         >>> IntegerReader().levels("primes 10-20", Limits.from_flags({}))

@@ -23,6 +23,7 @@ def _shape(rank: int) -> Shape:
 
 
 def sizes(task: Task, order: int) -> Sizes:
+    """The sizes of a task over Z, for a nebentype of this order."""
     family = task.family
     found = task_sizes(task, _shape(family.rank), power(math.e, log_index(family)), order)
     return replace(found, is_parabolic=block_sizes(family) is not None)

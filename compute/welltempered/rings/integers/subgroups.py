@@ -19,15 +19,18 @@ def _group(subgroup: str, level: int) -> MatrixGroup:
 
 
 def generated_group(family: Family) -> MatrixGroup | None:
+    """The family's subgroup of GL_n(Z/N), or None unless generators give it."""
     return _group(family.subgroup, family.level_norm) if family.subgroup.startswith("gens(") else None
 
 
 @lru_cache(4)
 def determinant_group(group: MatrixGroup) -> set[int]:
+    """The determinants of the group's elements."""
     return generated_units(determinants(group.generators).tolist(), group.level)
 
 
 def contains_minus_one(family: Family) -> bool:
+    """Whether the matrix -1 lies in the family's group."""
     if family.group == "SL" and family.rank % 2:
         return False
     if group := generated_group(family):

@@ -32,6 +32,8 @@ from welltempered.rings.number_fields.weights import tensor_weight
 
 
 class ClassReader(FieldReader):
+    """Reads ideals of every class, where `FieldReader` takes only principal ones for an operator."""
+
     def _any(self, typed: str, name: str, limits: Limits, suits: Callable[[Ideal], bool]) -> list[Choice]:
         named, ranged = self._ideals(typed, name, limits)
         found = sorted({*named, *filter(suits, ranged)}, key=lambda ideal: (ideal.norm, ideal.index))

@@ -111,20 +111,25 @@ class NumberField:
         return roots
 
     def parse(self, text: str, variable: str = "w") -> Element:
+        """The integer of the field that the text gives, as a polynomial in the variable or with square roots."""
         text = re.sub(r"(?:sqrt|√) ?(-?[0-9]+)", r"sqrt(\1)", text.lower()).replace("√", "sqrt")
         names = self._square_roots(text.replace(" ", "")) | {variable: W}
         return self.element(parse_polynomial(text, self.polynomial, names))
 
     def in_w(self, a: Sequence[int]) -> flint.fmpq_poly:
+        """The element as a polynomial in w."""
         return flint.fmpq_poly((flint.fmpq_mat([[int(c) for c in a]]) * self._basis).entries())
 
     def text(self, a: Sequence[int]) -> str:
+        """The element as it is printed."""
         return written(self.in_w(a))
 
     def to_pari(self, a: Sequence[int]) -> Gen:
+        """The element as PARI's polynomial in w, modulo that of the field."""
         return pari()(f"Mod({self.text(a)}, {self.polynomial_text})")
 
     def from_pari(self, a: Gen) -> Element:
+        """The coordinates of an integer of the field, from any of PARI's forms of it."""
         return self.element(_from_pari(pari().nfbasistoalg(self.nf, a)))
 
     @cached_property
@@ -159,14 +164,17 @@ class NumberField:
 
     @cached_property
     def class_number(self) -> int:
+        """The number of ideal classes."""
         return int(self.bnf.bnf_get_no())
 
     @property
     def regulator(self) -> float:
+        """The covolume of the logarithms of the units."""
         return float(self.bnf.bnf_get_reg())
 
     @cached_property
     def fundamental_units(self) -> list[Element]:
+        """A basis of the units modulo the roots of unity."""
         return [self.from_pari(unit) for unit in pari()("b -> b.fu")(self.bnf)]
 
     def unit_exponents(self, unit: Gen) -> list[int]:
@@ -179,6 +187,7 @@ class NumberField:
         return logarithms - logarithms.mean()
 
     def is_totally_positive(self, a: Sequence[int]) -> bool:
+        """Whether the element is positive at every real place."""
         return not self.signature[0] or all(sign > 0 for sign in pari().nfeltsign(self.nf, self.to_pari(a)))
 
     def simplest_associate(self, a: Element) -> Element:
@@ -237,4 +246,5 @@ class Spelling:
     variable: str = "w"
 
     def parse(self, text: str) -> Element:
+        """The element of the standard field that the text gives in the user's generator."""
         return self.field.carried(self.typed.parse(text, self.variable), self.typed)

@@ -60,6 +60,7 @@ class FiniteCharacter:
 
     @property
     def field(self) -> NumberField:
+        """The number field whose ideals it is defined on."""
         return self.finite.modulus.field
 
     @property
@@ -81,6 +82,7 @@ class FiniteCharacter:
 
     @property
     def chain(self) -> ClassChain:
+        """Primes that generate the class group and do not divide its conductor."""
         return class_chain(self.finite.primitive.modulus)
 
     def _angle_from(self, ideal: Ideal, angles: list[Fraction]) -> Fraction:
@@ -89,6 +91,7 @@ class FiniteCharacter:
 
     @cached_property
     def chain_angles(self) -> list[Fraction]:
+        """Its value at each prime of the chain, in turns."""
         angles, number = list[Fraction](), self.number or 0
         for prime, order in zip(self.chain.primes, self.chain.orders, strict=True) if self.number is not None else ():
             number, digit = divmod(number, order)

@@ -23,7 +23,9 @@ MAX_NORM = 2**63
 
 
 @dataclass(frozen=True, eq=False)
-class Prime:
+class PrimeIdeal:
+    """A prime ideal, with its place among those above p and PARI's form of it."""
+
     p: int
     place: int  # among the primes above p
     ramification: int
@@ -32,18 +34,19 @@ class Prime:
 
     @property
     def norm(self) -> int:
+        """The size of its residue field."""
         return int(self.p**self.degree)
 
 
 @cache
-def primes_above(field: NumberField, p: int) -> list[Prime]:
+def primes_above(field: NumberField, p: int) -> list[PrimeIdeal]:
     """By norm, then ramification, then the p-adic digits of their factor of the field's reduced polynomial."""
     found = list(pari().idealprimedec(field.nf, p))
     keys: list[tuple[object, ...]] = [(int(prime.pr_get_f()), int(prime.pr_get_e())) for prime in found]
     if len(set(keys)) < len(keys):
         keys = [(*key, digits) for key, digits in zip(keys, _factor_digits(field, p, found), strict=True)]
     ordered = [found[i] for i in sorted(range(len(found)), key=keys.__getitem__)]
-    return [Prime(p, i, int(prime.pr_get_e()), int(prime.pr_get_f()), prime) for i, prime in enumerate(ordered)]
+    return [PrimeIdeal(p, i, int(prime.pr_get_e()), int(prime.pr_get_f()), prime) for i, prime in enumerate(ordered)]
 
 
 def _factor_digits(field: NumberField, p: int, primes: list[Gen]) -> list[list[int]]:
@@ -78,7 +81,7 @@ def _exponent_vectors(degrees: tuple[int, ...], total: int) -> list[tuple[int, .
     return sorted(found, key=lambda vector: (sum(vector), [-e for e in vector]))
 
 
-def _parts(field: NumberField, norm: int) -> list[tuple[list[Prime], list[tuple[int, ...]]]]:
+def _parts(field: NumberField, norm: int) -> list[tuple[list[PrimeIdeal], list[tuple[int, ...]]]]:
     """For each p in the norm, the primes above it and the exponents that they can have."""
     if norm >= MAX_NORM:
         raise TooLargeError("an ideal is too large: its norm must be below 2^63")
@@ -97,11 +100,12 @@ class Ideal:
     """
 
     field: NumberField
-    factors: tuple[tuple[Prime, int], ...] = ()
+    factors: tuple[tuple[PrimeIdeal, int], ...] = ()
 
     @staticmethod
-    def of(field: NumberField, factors: Iterable[tuple[Prime, int]]) -> "Ideal":
-        exponents: Counter[Prime] = Counter()
+    def of(field: NumberField, factors: Iterable[tuple[PrimeIdeal, int]]) -> "Ideal":
+        """The product of these powers of primes, which may repeat."""
+        exponents: Counter[PrimeIdeal] = Counter()
         for prime, e in factors:
             exponents[prime] += e
         return Ideal(field, tuple(sorted((+exponents).items(), key=lambda item: (item[0].p, item[0].place))))
@@ -116,21 +120,26 @@ class Ideal:
         return Ideal.of(self.field, self.factors + tuple((prime, -e) for prime, e in divisor.factors))
 
     def divides(self, other: "Ideal") -> bool:
+        """Whether it contains the other ideal."""
         return not (self // other).factors
 
     def is_coprime(self, other: "Ideal") -> bool:
+        """Whether no prime divides both."""
         return not dict(self.factors).keys() & dict(other.factors).keys()
 
     def divisors(self) -> Iterator["Ideal"]:
+        """The ideals that divide it, itself and the whole ring included."""
         for powers in itertools.product(*([(prime, j) for j in range(e + 1)] for prime, e in self.factors)):
             yield Ideal.of(self.field, powers)
 
     @property
     def norm(self) -> int:
+        """The size of its ring of residues."""
         return math.prod(prime.norm**e for prime, e in self.factors)
 
     @property
     def is_prime(self) -> bool:
+        """Whether it is a prime ideal other than 0."""
         return [e for _, e in self.factors] == [1]
 
     @cached_property
@@ -143,10 +152,12 @@ class Ideal:
 
     @property
     def label(self) -> str:
+        """The LMFDB's label: its norm, and its place among the ideals of that norm."""
         return f"{self.norm}.{self.index}"
 
     @cached_property
     def gen(self) -> Gen:
+        """The ideal as PARI's matrix in Hermite normal form."""
         result = pari().idealhnf(self.field.nf, 1)
         for prime, e in self.factors:
             result = pari().idealmul(self.field.nf, result, pari().idealpow(self.field.nf, prime.gen, e))
@@ -165,6 +176,7 @@ class Ideal:
 
     @property
     def is_principal(self) -> bool:
+        """Whether one element generates it."""
         return not any(self.ideal_class)
 
     @property
@@ -197,6 +209,7 @@ class Ideal:
 
 
 def class_of(field: NumberField, ideal: Gen) -> tuple[int, ...]:
+    """The class of one of PARI's ideals, as exponents of PARI's generators of the class group."""
     return tuple(int(e) for e in pari().bnfisprincipal(field.bnf, ideal, 0))
 
 
@@ -209,6 +222,7 @@ def span(field: NumberField, generators: Iterable[Sequence[int]]) -> Gen:
 
 
 def generated_by(field: NumberField, generators: Iterable[Sequence[int]]) -> Ideal:
+    """The ideal that these elements generate. The ideal 0 is refused."""
     ideal = span(field, generators)
     norm = int(pari().idealnorm(field.nf, ideal))
     if norm == 0:
@@ -232,15 +246,18 @@ def prime_ideals(field: NumberField) -> Iterator[Ideal]:
 
 
 def principal_primes(field: NumberField) -> Iterator[Ideal]:
+    """The principal prime ideals, in the order of their labels."""
     return (prime for prime in prime_ideals(field) if prime.is_principal)
 
 
 def count_of_norm(field: NumberField, norm: int) -> int:
+    """The number of ideals of this norm."""
     return math.prod(len(vectors) for _, vectors in _parts(field, norm))
 
 
 @lru_cache(maxsize=4096)
 def ideal_labelled(field: NumberField, label: str) -> Ideal:
+    """The ideal with this label. A label that names none is refused."""
     found = re.fullmatch(r"([1-9][0-9]{0,30})\.([1-9][0-9]{0,30})", label)
     if not found:
         raise RequestError(f"{label[:60]!r} is not the label of an ideal: give a norm and an index, such as 65.2")
@@ -249,7 +266,7 @@ def ideal_labelled(field: NumberField, label: str) -> Ideal:
     if place >= count:
         known = f"its ideals of norm {norm} run from {norm}.1 to {norm}.{count}" if count else f"none has norm {norm}"
         raise RequestError(f"{field.name} has no ideal {label}: {known}")
-    factors: list[tuple[Prime, int]] = []
+    factors: list[tuple[PrimeIdeal, int]] = []
     for primes, vectors in reversed(_parts(field, norm)):
         place, digit = divmod(place, len(vectors))
         factors += zip(primes, vectors[digit], strict=True)

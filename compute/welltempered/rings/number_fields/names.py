@@ -57,6 +57,7 @@ def quadratic(d: int) -> flint.fmpq_poly:
 
 
 def squarefree_part(number: int) -> int:
+    """The number divided by its largest square factor, with its sign."""
     part = 1 if number > 0 else -1
     for p, exponent in flint.fmpz(number).factor():
         part *= int(p) ** (exponent % 2)

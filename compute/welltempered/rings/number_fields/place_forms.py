@@ -22,6 +22,7 @@ MAX_CLOSURE = 24
 
 
 def check_closure(field: NumberField) -> None:
+    """Refuses a field whose Galois closure is too large to compute in."""
     degree = int(pari().polgalois(field.nf.nf_get_pol())[0]) if field.degree < 8 else None
     if degree is None or degree > MAX_CLOSURE:
         raise TooLargeError(

@@ -11,7 +11,7 @@ from welltempered.arithmetic.numbers import prime_factors
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.lattices.orders import Element
 from welltempered.rings.number_fields.fields import NumberField
-from welltempered.rings.number_fields.ideals import Ideal, Prime, generated_by, ideal_labelled
+from welltempered.rings.number_fields.ideals import Ideal, PrimeIdeal, generated_by, ideal_labelled
 
 MAX_RESIDUES = 2**30
 
@@ -49,15 +49,19 @@ class Quotient:
         return rest @ self._strides
 
     def number(self, a: Sequence[int]) -> int:
+        """The number of an element's residue."""
         return int(self.numbers(np.array(a, object)))
 
     def coordinates(self, numbers: np.ndarray) -> np.ndarray:
+        """The coordinates of the residues with these numbers, along a new last axis."""
         return numbers[..., None] // self._strides % self.radices
 
     def element(self, number: int) -> Element:
+        """The element that stands for the residue with this number."""
         return tuple(self.coordinates(np.array(number)).tolist())
 
     def times(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The products of residues, all given by their numbers."""
         q = self.characteristic
         if q == self.size:
             return a.astype(np.int64) * b % q
@@ -68,6 +72,7 @@ class Quotient:
         return self.numbers(sum(terms, np.zeros(1, np.int64)))
 
     def power(self, a: np.ndarray, exponent: int) -> np.ndarray:
+        """A power of each residue, all given by their numbers."""
         result = np.full_like(a, 1 % self.size)
         for bit in bin(exponent)[2:]:
             result = self.times(result, result)
@@ -76,6 +81,7 @@ class Quotient:
 
 
 def check_modulus(ideal: Ideal) -> None:
+    """Refuses an ideal whose residues are too many to number."""
     if ideal.norm >= MAX_RESIDUES:
         raise TooLargeError(f"the ideal {ideal.label} is too large to compute modulo: the limit is norm 2^30")
 
@@ -87,7 +93,7 @@ class LocalRing(Quotient):
     unit outside the group of those before.
     """
 
-    def __init__(self, field: NumberField, prime: Prime, exponent: int) -> None:
+    def __init__(self, field: NumberField, prime: PrimeIdeal, exponent: int) -> None:
         super().__init__(Ideal(field, ((prime, exponent),)))
         self.field, self.prime = field, prime
         self.residue_field = Quotient(Ideal(field, ((prime, 1),)))
@@ -190,15 +196,18 @@ class LocalRing(Quotient):
 
 
 @lru_cache(maxsize=64)
-def local_ring(field: NumberField, prime: Prime, exponent: int) -> LocalRing:
+def local_ring(field: NumberField, prime: PrimeIdeal, exponent: int) -> LocalRing:
+    """The ring of residues modulo a power of a prime."""
     return LocalRing(field, prime, exponent)
 
 
 def local_rings(ideal: Ideal) -> list[LocalRing]:
+    """The factors of the ring of residues modulo an ideal, one for each of its primes."""
     return [local_ring(ideal.field, prime, e) for prime, e in ideal.factors]
 
 
 def unit_count(ideal: Ideal) -> int:
+    """The number of units modulo an ideal."""
     return math.prod(prime.norm ** (e - 1) * (prime.norm - 1) for prime, e in ideal.factors)
 
 
@@ -220,6 +229,7 @@ class IdealCharacter:
 
     @classmethod
     def from_label(cls, field: NumberField, label: str) -> "IdealCharacter":
+        """The character with this label. A label that names none is refused."""
         level, _, index = label.rpartition(".")
         modulus = ideal_labelled(field, level)
         if not (index.isdecimal() and len(index) < 30 and 1 <= int(index) <= unit_count(modulus)):
@@ -231,6 +241,7 @@ class IdealCharacter:
 
     @property
     def label(self) -> str:
+        """The label of its modulus, a dot, and its index."""
         return f"{self.modulus.label}.{self.index}"
 
     @cached_property
@@ -244,6 +255,7 @@ class IdealCharacter:
 
     @cached_property
     def order(self) -> int:
+        """The order of its group of values."""
         if self.index == 1:
             return 1
         return math.lcm(*(ring.unit_count // math.gcd(ring.unit_count, *angles) for ring, angles in self.local_angles))

@@ -45,6 +45,7 @@ MAX_WEIGHT_RATIO = 1000
 
 
 def field_of(ring: str) -> NumberField:
+    """The number field in a ring's name, whatever options follow it."""
     return field_named(_parts(ring)[0])
 
 

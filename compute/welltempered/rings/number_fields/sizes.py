@@ -27,6 +27,7 @@ def _shape(field: NumberField, rank: int) -> Shape:
 
 
 def index_of(family: Family, field: NumberField) -> float:
+    """An estimate of the number of cosets of the family's subgroup."""
     level, rank = family.level_norm, family.rank
     norms = [prime.norm for prime, _ in ideal_labelled(field, family.level).factors]
     classes = power(rank, field.unit_rank) * len(field.order.torsion_units) / 2 if family.group == "SL" else 1
@@ -34,6 +35,7 @@ def index_of(family: Family, field: NumberField) -> float:
 
 
 def sizes(task: Task, field: NumberField) -> Sizes:
+    """The sizes of a task over the field."""
     family, level, rank = task.family, task.family.level_norm, task.family.rank
     if level <= 10**6:
         order = IdealCharacter.from_label(field, family.character.partition(".c")[0]).order

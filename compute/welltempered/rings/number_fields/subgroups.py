@@ -202,6 +202,7 @@ def _parts(family: Family) -> list[tuple[int, bool]]:
 
 
 def check_subgroup(family: Family, level: Ideal) -> None:
+    """Refuses a subgroup whose cosets are too many to number."""
     rank, degree = family.rank, level.field.degree
     for norm in (prime.norm**e for prime, e in level.factors) if family.subgroup != "gamma0" else ():
         lengths = [(math.comb(rank, j), is_scaled) for j, is_scaled in _parts(family)]
