@@ -14,6 +14,8 @@ def test_a_new_kind_of_ring_needs_only_its_row(monkeypatch):
     try:
         space = wt.space(rank=2, level=11, degree=1, ring="TOY")
         assert space.label == "GL2-toy-11.1-H1"
+        with pytest.raises(wt.RequestError, match="there are no forms over toy"):
+            wt.forms(2, 11, ring="toy")
         assert space.charpoly(2) == wt.space(rank=2, level=11, degree=1, group="GL").charpoly(2)
         assert {each.match.note for each in space.eigenspaces("2,3")} == {"no summands are known over this ring"}
         integral = [wt.space(rank=2, level=11, degree=2, group="GL", over="Z", ring=ring) for ring in ("toy", "Z")]

@@ -180,10 +180,8 @@ def _check(request: Request, typed_character: str) -> None:
     # What is left may cost time in proportion to a level, so it comes after the check of size.
     for level in levels:
         subgroup = request.subgroup(level)
-        characters = [] if "all" in typed_character.lower() else request.characters(level)
-        if not ring.takes_nebentype(replace(request.template, subgroup=subgroup)) and characters != [
-            Character.of(level)
-        ]:
+        is_trivial = "all" not in typed_character.lower() and request.characters(level) == [Character.of(level)]
+        if not ring.takes_nebentype(replace(request.template, subgroup=subgroup)) and not is_trivial:
             raise RequestError(f"--subgroup {shown(subgroup)} has no nebentype: drop --character, or use gamma0")
     request.check_supported()
 

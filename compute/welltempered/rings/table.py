@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import importlib
 import re
 from functools import cache
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from welltempered.errors import RequestError
@@ -19,21 +19,20 @@ _FIELD = r"(qq?|zz?) ?[(\[]|qi$|[-+( *]*[w0-9\\$]|.*(\^|\*|sqrt|√|zeta|ζ|fiel
 _OVER_A_FIELD = r".+disc ?=? ?[0-9(a-z]|\(.*,.*\) ?(over|/) ?(?!qq?$)\S"
 # How a name starts, in any letter case, and the class that reads it. The first row that fits is taken.
 KINDS = {
-    r"(z|zz|q|qq|1\.1\.1\.1)$": "welltempered.rings.integers.ring.IntegerRing",
-    r"deg|disc[^,]*,? ?deg": "welltempered.rings.algebras.ring.AlgebraRing",
-    _OVER_A_FIELD: "welltempered.rings.field_quaternions.ring.QuaternionRing",
-    r".*lattice ?=? ?all": "welltempered.rings.number_fields.classes.ClassesRing",
-    r"\([^w]*,|disc|order|m?[0-9]+_m?[0-9]+$": "welltempered.rings.algebras.ring.AlgebraRing",
-    _FIELD: "welltempered.rings.number_fields.ring.FieldRing",
+    r"(z|zz|q|qq|1\.1\.1\.1)$": "welltempered.rings.integers.ring:IntegerRing",
+    r"deg|disc[^,]*,? ?deg": "welltempered.rings.algebras.ring:AlgebraRing",
+    _OVER_A_FIELD: "welltempered.rings.field_quaternions.ring:QuaternionRing",
+    r".*lattice ?=? ?all": "welltempered.rings.number_fields.classes:ClassesRing",
+    r"\([^w]*,|disc|order|m?[0-9]+_m?[0-9]+$": "welltempered.rings.algebras.ring:AlgebraRing",
+    _FIELD: "welltempered.rings.number_fields.ring:FieldRing",
 }
 
 
 def kind_of(name: str) -> type[Ring]:
-    """It does no arithmetic, so any thread may ask."""
-    for pattern, home in KINDS.items():
+    """The class of the ring with this name. Finding it takes no arithmetic, so any thread may ask."""
+    for pattern, address in KINDS.items():
         if re.match(pattern, name, re.IGNORECASE):
-            module, _, kind = home.rpartition(".")
-            found: type[Ring] = getattr(importlib.import_module(module), kind)
+            found: type[Ring] = resolve_name(address)
             return found
     raise RequestError(
         f"the ring {shown(name)} is not known: give Z, a quadratic field such as Q(sqrt(-5)), "

@@ -8,6 +8,7 @@ import flint
 
 from welltempered.arithmetic.character_orbits import induced
 from welltempered.arithmetic.characters import DirichletCharacter
+from welltempered.arithmetic.labels import Character
 from welltempered.cochains.cochains import Cochains
 from welltempered.cochains.vector.vector import cochains_on
 from welltempered.coefficients.modules import Module, TrivialModule
@@ -118,7 +119,7 @@ class AlgebraRing(Ring[AlgebraLattice]):
             raise RequestError(
                 f"{algebra.name} has several ideal classes, where a weight needs the field Q: drop --over"
             )
-        if algebra.centre_degree > 1 and (family.group == "SL" or not family.character.endswith(".1")):
+        if algebra.centre_degree > 1 and (family.group == "SL" or not Character(family.character).is_trivial):
             raise RequestError(f"the centre of {algebra.name} is not Q: give the group GL and the trivial character")
 
     def check_size(self, family: Family) -> None:

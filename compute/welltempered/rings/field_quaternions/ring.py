@@ -9,6 +9,7 @@ import numpy as np
 
 from welltempered import _native
 from welltempered.arithmetic.base_fields import BaseField
+from welltempered.arithmetic.labels import Character
 from welltempered.arithmetic.prime_fields import period_of
 from welltempered.cochains.cochains import Cochains
 from welltempered.cochains.scalar.scalar import ScalarCochains
@@ -146,11 +147,9 @@ class QuaternionRing(Ring[QuaternionLattice]):
         return "" if is_prime else f"{operator.label} is not defined over {self.name}: give a prime ideal"
 
     def transfer(self, family: Family) -> Family:
-        level, (_, dot, number) = (
-            self.centre.level(family) * self.ramification.discriminant,
-            family.character.partition(".c"),
-        )
-        character = self.centre.character(family).induced(level).label + dot + number
+        level = self.centre.level(family) * self.ramification.discriminant
+        nebentype = Character(self.centre.character(family).induced(level).label)
+        character = nebentype.extended(Character(family.character).extension)
         return replace(family, ring=self.centre.name, rank=2, level=level.label, character=character)
 
     def transferred_copies(self, family: Family, degree: int) -> int:

@@ -8,6 +8,7 @@ from functools import cache, lru_cache, partial
 import numpy as np
 
 from welltempered.arithmetic.base_fields import BaseField
+from welltempered.arithmetic.labels import Character
 from welltempered.cochains.classes import Between, ClassCochains
 from welltempered.cochains.cochains import Cochains
 from welltempered.cochains.vector.vector import cochains_on
@@ -134,11 +135,11 @@ class ClassesRing(FieldRing):
 
     def central_character(self, family: Family) -> FiniteCharacter:
         """The one that a family of forms names. Its character ends in `.c` and the number, unless it is trivial."""
-        number = int(family.character.partition(".c")[2] or 0)
+        number = Character(family.character).extension or 0
         return FiniteCharacter(self.character(family), (False,) * self.field.signature[0], number=number)
 
     def base_field(self, family: Family) -> BaseField:
-        if ".c" not in family.character:
+        if Character(family.character).extension is None:
             return super().base_field(family)
         return BaseField(family.characteristic, self.central_character(family).finite_order)
 

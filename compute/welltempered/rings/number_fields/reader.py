@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 
+from welltempered.arithmetic.labels import Level
 from welltempered.arithmetic.pari import pari
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.lattices.orders import Element
@@ -30,8 +31,8 @@ MAX_MATRIX_RANK = 6
 _RANGE = re.compile(rf"{NUMBER} ?(-|\.\.\.?|to) ?{NUMBER}|{NUMBER} ?(-|\.\.)|(\.\.|[<>]=?) ?{NUMBER}")
 
 
-def _numbers(label: str) -> list[int]:
-    return [int(part) for part in label.split(".")]
+def _sort_key(label: str) -> tuple[int, int]:
+    return Level(label).sort_key
 
 
 class FieldReader:
@@ -68,7 +69,7 @@ class FieldReader:
         labels = {ideal.label for ideal in itertools.chain(*self._ideals(typed, "--level", limits))}
         if not labels:
             raise RequestError(f"--level {shown(typed)}: no ideal of {self._field.name} has its norm in this range")
-        return sorted(labels, key=_numbers)
+        return sorted(labels, key=_sort_key)
 
     def _character_items(self, typed: str) -> tuple[set[str], dict[str, list[str]]]:
         words: set[str] = set()
@@ -119,7 +120,7 @@ class FieldReader:
         named, ranged = self._ideals(typed, name, limits)
         with naming(name):
             labels = {principal_ideal(self._field, ideal.label).label for ideal in named}
-        found = sorted(labels | {ideal.label for ideal in ranged if suits(ideal)}, key=_numbers)
+        found = sorted(labels | {ideal.label for ideal in ranged if suits(ideal)}, key=_sort_key)
         if not found:
             every = (ideal for norm in itertools.count(2) for ideal in ideals_of_norm(self._field, norm))
             least = next(ideal for ideal in every if ideal.is_principal)
@@ -190,6 +191,6 @@ class FieldReader:
         return [(larger // smaller).label for smaller, larger in itertools.pairwise(contents)]
 
     def is_coprime(self, label: str, level: str) -> bool:
-        if math.gcd(_numbers(label)[0], _numbers(level)[0]) == 1:
+        if math.gcd(Level(label).norm, Level(level).norm) == 1:
             return True
         return ideal_labelled(self._field, label).is_coprime(ideal_labelled(self._field, level))

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 
 from welltempered.arithmetic.base_fields import BaseField
+from welltempered.arithmetic.labels import Character
 from welltempered.cochains.cochains import Cochains
 from welltempered.cochains.vector.vector import cochains_on
 from welltempered.coefficients.modules import Module, TrivialModule
@@ -177,7 +178,7 @@ class FieldRing(Ring[FieldLattice]):
         return count_of_norm(self.field, norm)
 
     def character(self, family: Family) -> IdealCharacter:
-        return IdealCharacter.from_label(self.field, family.character.partition(".c")[0])
+        return IdealCharacter.from_label(self.field, Character(family.character).nebentype)
 
     def level(self, family: Family) -> Ideal:
         return ideal_labelled(self.field, family.level)

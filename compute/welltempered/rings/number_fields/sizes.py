@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from welltempered.arithmetic.labels import Character
 from welltempered.estimates import Shape, Sizes, power
 from welltempered.family import Family, Task
 from welltempered.rings.number_fields.fields import NumberField
@@ -38,8 +39,8 @@ def sizes(task: Task, field: NumberField) -> Sizes:
     """The sizes of a task over the field."""
     family, level, rank = task.family, task.family.level_norm, task.family.rank
     if level <= 10**6:
-        order = IdealCharacter.from_label(field, family.character.partition(".c")[0]).order
+        order = IdealCharacter.from_label(field, Character(family.character).nebentype).order
     else:  # the order would take a table of all the residues
-        order = 1 if family.character.endswith(".1") or level > MOST_MODULUS else level // 2
+        order = 1 if Character(family.character).is_trivial or level > MOST_MODULUS else level // 2
     found = task_sizes(task, _shape(field, rank), index_of(family, field), order, factors=field.degree)
     return replace(found, is_parabolic=block_sizes(family) is not None)
