@@ -94,7 +94,7 @@ class Request:
         # A route looks at operators only for a negative weight, and at characters only where a stabiliser may matter.
         is_negative = min(self.template.highest_weight, default=0) < 0
         for level in self.levels:
-            characters = [Character.of(level)]
+            characters: list[str] = [Character.of(level)]
             if self.template.over != "Q":
                 characters.append(self.costliest_character(level))
             self.operators.ring.check_size(self.family(level, characters[0]))
