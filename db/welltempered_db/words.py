@@ -16,7 +16,7 @@ def _text_in(space: SpaceResult, label: str, kind: str, own: Iterable[str]) -> S
     """The words of a space or of one of its eigenspaces: those that name the space, and then its own."""
     family = space.family
     words = [label, kind, f"rank {family.rank} level {family.level} degree {space.degree}", family.subgroup]
-    if family.ring != "Z":
+    if not family.is_over_z:
         words.append(family.ring)
     if family.over == "Z":
         words.append("integral")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from welltempered import engine
 from welltempered.newforms.cuspidality import is_cuspidal
-from welltempered.newforms.grounds.table import ground_of
+from welltempered.newforms.labels import form_label
 from welltempered.newforms.saving import restored
 from welltempered.newforms.tasks import FormTask, operators_at
 from welltempered.newforms.weights import motivic_weight
@@ -32,8 +32,8 @@ def disagreements(stored: NewspaceResult, fresh: NewspaceResult, source: str) ->
 
 
 def newspace_faults(stored: NewspaceResult, eigenvectors: bytes) -> Iterator[str]:
-    family, ground = stored.family, ground_of(stored.family)
-    if [form.label for form in stored.forms] != [ground.form_label(family, i) for i in range(len(stored.forms))]:
+    family = stored.family
+    if [form.label for form in stored.forms] != [form_label(family, i) for i in range(len(stored.forms))]:
         yield "its forms do not have its labels"
     if sum(form.dimension for form in stored.forms) != stored.new:
         yield "the dimensions of its forms do not add up to it"

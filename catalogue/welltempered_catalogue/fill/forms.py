@@ -7,14 +7,16 @@ from dataclasses import replace
 from functools import cache
 
 from welltempered import engine
+from welltempered.arithmetic.labels import in_order
 from welltempered.errors import ComputationError
 from welltempered.estimates import Estimate
-from welltempered.family import Operator, Task
+from welltempered.family import Task
 from welltempered.galois.representations.of_forms import representation_of
 from welltempered.newforms.costs import newspace_estimate
-from welltempered.newforms.grounds.table import ground_of
+from welltempered.newforms.homes import home
 from welltempered.newforms.occurrences import has_split, occurring
 from welltempered.newforms.saving import restored, saved
+from welltempered.newforms.scope import is_classical
 from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.newforms.tasks import FormTask, operators_at, primes_estimate
 from welltempered.properties.twist_pairs import twists_among
@@ -45,7 +47,7 @@ def expected_cost(connection: sqlite3.Connection | None, missing: FormTask) -> E
     solving = newspace_estimate(family, is_cached=True)
     if connection and stored_primes(connection, missing.label):
         return Estimate(primes.seconds, max(solving.bytes, primes.bytes))
-    seconds = solving.seconds + primes.seconds * ground_of(family).is_classical(family)
+    seconds = solving.seconds + (primes.seconds if is_classical(family) else 0)
     return Estimate(seconds, max(solving.bytes, primes.bytes))
 
 
@@ -58,7 +60,7 @@ def next_stage(connection: sqlite3.Connection, missing: FormTask) -> FormTask:
             break
         known.add(prime)
         left -= primes_estimate(missing.family, [prime]).seconds
-    primes = tuple(sorted(known, key=lambda prime: Operator(prime, 0).sort_key))
+    primes = in_order(known)
     return replace(
         missing, primes=primes, lfunction=has_lfunction or (missing.lfunction and known >= set(missing.primes))
     )
@@ -96,7 +98,7 @@ def unlinked_spaces(connection: sqlite3.Connection, task: FormTask) -> Iterator[
     )
     for row in connection.execute(query, [family.ring, family.rank, family.level_norm]).fetchall():
         own = family_of(row)
-        if has_split(own) and ground_of(own).home(own)[0] == family:
+        if has_split(own) and home(own)[0] == family:
             yield Task(own, (row["degree"],))
 
 

@@ -17,7 +17,6 @@ from welltempered.family import Family, Operator
 from welltempered.newforms.ambient import ambient, top_degree
 from welltempered.newforms.cuspidality import is_cuspidal
 from welltempered.newforms.eigenvalues import Eigenvalues
-from welltempered.newforms.grounds.table import ground_of as shim_of  # TRANSITION
 from welltempered.newforms.homes import divisors
 from welltempered.newforms.labels import form_label, newspace_label
 from welltempered.newforms.ordering import in_order
@@ -78,7 +77,7 @@ class Newspace:
         solver: Solver | None = None,
     ) -> None:
         self.family, self.operators, self.orbits, self.old, self.proved = family, operators, orbits, old, proved
-        self.ground = shim_of(family)
+        self.ground = ground_of(family)
         self.values = [dict(orbit.values) for orbit in orbits]
         self._solver: Solver | None = None
         if solver and orbits:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from welltempered import rates
+from welltempered.arithmetic.labels import Character
 from welltempered.errors import RequestError
 from welltempered.estimates import Estimate
 from welltempered.family import ComplexKey, Family, Task
@@ -95,7 +96,7 @@ class Brandt(Route):
         family, p = task.family, task.family.characteristic
         divides = bool(p) and ring_of(family.ring).has_unit_of_order(p)
         start = f"{family.label} is not supported, as the order has several ideal classes"
-        if (divides or family.is_integral) and not family.character.endswith(".1"):
+        if (divides or family.is_integral) and not Character(family.character).is_trivial:
             raise RequestError(f"{start}: with a nebentype, give Q or a prime above 3")
         if any(task.degrees) and (divides or family.over == "Z"):
             raise RequestError(f"{start}: give degree 0")

@@ -11,7 +11,7 @@ import flint
 from welltempered.arithmetic.characters import DirichletCharacter
 from welltempered.arithmetic.numbers import totient
 from welltempered.family import Family
-from welltempered.newforms.grounds.table import ground_of
+from welltempered.newforms.scope import ground_of
 from welltempered.rings.table import kind_of, ring_of
 
 Value = TypeVar("Value")

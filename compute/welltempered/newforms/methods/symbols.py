@@ -15,6 +15,7 @@ from welltempered.newforms.methods.method import EigenvalueMethod
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.solving import cochains_of
 from welltempered.newforms.weights import motivic_weight
+from welltempered.rings.number_fields.ground_field import NumberGroundField
 from welltempered.rings.number_fields.residues import Quotient
 from welltempered.symbols.reduction import Piece, frame, over_euclidean, over_z
 
@@ -48,7 +49,7 @@ class BySymbols(EigenvalueMethod):
     def _pieces(self, operator: Operator) -> list[Piece]:
         """The image of the standard symbol, as a sum of unimodular ones."""
         ground, rank = ground_of(self.family), self.family.rank
-        if ground.is_rational:
+        if not isinstance(ground, NumberGroundField):
             return over_z(rank, operator.norm, operator.k)
         prime = ground.ideal(operator.prime)
         residues = Quotient(prime)
