@@ -68,8 +68,9 @@ class FormRequest:
         bad = [prime for prime in ground_of(family).factors(family.level) if prime in primes]
         task = FormTask(family, tuple(prime for prime in primes if prime not in bad), self.lfunction, self.only)
         cost = form_estimate(task)
+        counted = "one prime" if len(primes) == 1 else f"{len(primes):,} primes"
         try:
-            self.limits.check(f"{name} with {len(primes):,} primes", cost.seconds, cost.bytes)
+            self.limits.check(f"{name} with {counted}", cost.seconds, cost.bytes)
         except TooLargeError as error:
             raise TooLargeError(f"{error}; or give fewer primes: {self._primes_that_fit(task)}") from None
         dropped = self._too_costly(family, bad, cost.seconds)
