@@ -24,7 +24,7 @@ def _check(output: Path, file: Path) -> None:
 @click.argument("label")
 @click.option("--kind", type=click.Choice(KINDS), help="Which picture.  [default: the first that the entry has]")
 @click.option("--u", default="", metavar="U", help="The temperament of a tree, such as 1/2.  [default: 1]")
-@click.option("--embedding", default="", metavar="J", help="The embedding of an L-function, from 1.  [default: 1]")
+@click.option("--embedding", default="", metavar="J", help="The embedding of a form, from 1.  [default: 1]")
 @click.option("--output", "-o", type=click.Path(path_type=Path), help="An SVG file.  [default: standard output]")
 def command(file: Path, label: str, kind: str | None, u: str, embedding: str, output: Path | None) -> None:
     """Draw the entry LABEL of the catalogue FILE, as SVG.

@@ -104,7 +104,7 @@ def test_from_pasted_traces_to_a_form_and_its_citation(form_site, visit):
     page.get_by_role("link", name="More primes").click()
     expect(page.locator(".values tbody th").first).to_have_text("41")
     first = page.locator("#central").inner_text()
-    page.locator(".choices a").last.click()
+    page.locator("#embedding a").last.click()
     expect(page.locator("#central")).to_have_text(first.replace("−", "+"))
     expect(page.locator("#bibtex")).to_contain_text(f"\\url{{{form_site.url}F3-53.a-a}}")
 
@@ -145,3 +145,61 @@ def test_while_a_fill_is_writing(copy, serve, program, visit):
                 assert fill.poll() is None
             finally:
                 fill.terminate()
+
+
+@pytest.mark.parametrize("address", ["W2-2.1", ""])
+def test_the_slider_is_in_the_address_and_survives_back(site, visit, address):
+    page = visit(site, address)
+    page.get_by_role("slider").press("PageUp")
+    u, picture = page.locator("#u").input_value(), drawn(page)
+    assert page.url == f"{site.url}{address}?u={u}#tree"
+    page.locator("#u").fill("1/3")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/W2-2.1?u=1%2F3#tree")
+    page.go_back()
+    expect(page.locator("#u")).to_have_value(u)
+    expect(page.get_by_role("slider")).to_have_value("100")
+    assert [path.count("M") for path in drawn(page)] == [path.count("M") for path in picture]
+
+
+def test_after_back_the_box_for_primes_fits_the_table(form_site, visit):
+    page = visit(form_site, "23.2.a.a?primes=2-20&embedding=2")
+    page.get_by_label("Primes").fill("50-")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/23.2.a.a?primes=50-&embedding=2#eigenvalues")
+    page.go_back()
+    expect(page.get_by_label("Primes")).to_have_value("2-20")
+
+
+SMALLEST_LABEL = """Math.min(...[...document.querySelectorAll("figure svg text")].filter(text => text.checkVisibility())
+    .map(text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a))"""
+
+
+def test_a_phone_shows_every_eigenvalue_and_labels_that_can_be_read(form_site, visit):
+    page = visit(form_site, viewport={"width": 360, "height": 640})
+    for address in ("W3-2.1", "SL3-53.1-H3-c", "F3-53.a-a"):
+        page.goto(address)
+        assert 11 <= page.evaluate(SMALLEST_LABEL) < 14, address
+    assert page.locator(".values").first.locator("thead th:visible").count() == 4
+    page.goto("SL3")
+    assert page.locator("figure img").evaluate("image => image.width / image.naturalWidth") > 0.9
+
+
+def contrast_on_white(colour):
+    """As WCAG 2 defines it."""
+    parts = [int(part) / 255 for part in re.findall(r"\d+", colour)[:3]]
+    linear = [part / 12.92 if part <= 0.04045 else ((part + 0.055) / 1.055) ** 2.4 for part in parts]
+    return 1.05 / (0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2] + 0.05)
+
+
+def test_grey_text_can_be_read_and_rows_of_tables_are_low(site, visit):
+    page = visit(site)
+    colours = [
+        page.locator("a.zero").first.evaluate("zero => getComputedStyle(zero).color"),
+        page.locator("#q").evaluate("box => getComputedStyle(box, '::placeholder').color"),
+    ]
+    assert min(map(contrast_on_white, colours)) >= 4.5
+    for table in ("spaces", "eigenspaces", "newspaces"):
+        page.goto(f"catalogue/{table}?_size=20")
+        heights = page.locator(".rows-and-columns tbody tr").evaluate_all("rows => rows.map(row => row.offsetHeight)")
+        assert max(heights) < 60, table

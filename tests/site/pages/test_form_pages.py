@@ -4,12 +4,21 @@ import html
 import json
 import re
 import shlex
+import shutil
+import subprocess
 
 import pytest
+import sympy
 from click.testing import CliRunner
 
+from welltempered.display import typeset
+from welltempered.systems.names import as_written
 from welltempered_catalogue.cli import main
+from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pages.entries import TEXT_LENGTH, factored_charpoly
+from welltempered_catalogue.site.pictures import sato_tate
+from welltempered_catalogue.site.wording.citing import bibtex
+from welltempered_catalogue.site.wording.coordinates import vector_basis
 
 LMFDB = "https://www.lmfdb.org/ModularForm/GL2"
 
@@ -120,3 +129,60 @@ def test_absent_forms_say_why(form_site):
 def test_a_polynomial_that_is_cut_short_is_not_factored():
     cut = f"x^2 + 1{'0' * TEXT_LENGTH}*x"[: TEXT_LENGTH - 1] + "*x"
     assert factored_charpoly(cut, {"characteristic": 0, "root_order": 1}) == cut
+
+
+def test_one_embedding_governs_the_whole_page(form_site):
+    first, second = (form_site.get("23.2.a.a", embedding=number).text for number in (1, 2))
+    assert "embedding=2" in re.search(r'rel="next" href="([^"]*)', second)[1]
+    # a_2 is (-1 + sqrt(5))/2 or (-1 - sqrt(5))/2, so a_2 / sqrt(2) is 0.437016 or -1.144123.
+    catalogue = Catalogue(form_site.path)
+    form = catalogue.entry("forms", "23.2.a.a")
+    a_2 = catalogue.value("SELECT value FROM form_eigenvalues WHERE form = '23.2.a.a' AND prime = '2' AND k = 1")
+    for number, page in ((1, first), (2, second)):
+        written = as_written(a_2, 1, form["field_polynomial"], number)
+        trace = sato_tate.distribution(catalogue, form, number).traces[0][0]
+        assert trace * 2**0.5 == pytest.approx(float(sympy.sympify(written)), abs=1e-5)
+        assert typeset.wrapping(typeset.latex_of(written)) in re.search(r'<td class="whole">.*?</td>', page, re.S)[0]
+        assert form_site.get("23.2.a.a/sato-tate.svg", embedding=number).text in page
+    assert form_site.get("23.2.a.a/sato-tate.svg").text not in second
+    assert "this form has 2" in form_site.words("F3-61.a-a", 400, embedding=3)
+
+
+@pytest.mark.parametrize(
+    ("typed", "primes"), [("17.2", "17.2"), ("29.1, 2..9", "2.1 5.1 9.1 29.1"), ("17", "17.1 17.2"), ("3.1", "")]
+)
+def test_the_box_for_primes_takes_ideals(form_site, typed, primes):
+    page = form_site.get("F2-Qsqrtm1-65.2.a-a", primes=typed).text.partition('<form class="inline"')
+    shown = re.findall(r'scope="row">([\d.]+)', page[0])
+    assert "aria-invalid" not in page[2]
+    assert shown == primes.split()
+
+
+def test_every_letter_is_defined_and_no_factor_is_blank(form_site):
+    for label in form_site.labels("SELECT label FROM forms UNION SELECT label FROM newspaces"):
+        page = form_site.get(label).text
+        assert not re.search(r'class="factors">\s*</td>', page), label
+    assert "is a root of" in form_site.words("31.4.g") or "too long for a list" in form_site.words("31.4.g")
+
+
+def test_bibtex_prints_two_entries_and_the_paper(form_site, tmp_path):
+    assert r"\url{https://a.org/~me/%7B11.2.a.a}" in bibtex(
+        "form", "11.2.a.a", "1", "2026", "https://a.org/~me/{11.2.a.a"
+    )
+    if not shutil.which("bibtex"):
+        pytest.skip("BibTeX is not installed")
+    pages = [form_site.get(label).text for label in ("F3-53.a-a", "rho-e0_cF3_53.a_a")]
+    records = [re.search(r'id="bibtex">(.*?)</pre>', page, re.S)[1] for page in pages]
+    records.append(re.search(r'id="bibtex-paper">(.*?)</pre>', pages[0], re.S)[1])
+    (tmp_path / "cited.bib").write_text(html.unescape("\n".join(records)))
+    (tmp_path / "paper.aux").write_text("\\citation{*}\n\\bibstyle{plain}\n\\bibdata{cited}\n")
+    subprocess.run(["bibtex", "paper"], cwd=tmp_path, check=True, capture_output=True)
+    printed = (tmp_path / "paper.bbl").read_text()
+    assert printed.count("\\bibitem") == 3 and "arXiv:2010.06036" in printed and "{G}alois" in printed
+
+
+def test_definitions_hold_over_a_number_field(form_site):
+    assert "of norm" in form_site.get("F2-Qsqrtm1-65.2.a-a").text.partition('id="term-polynomial"')[2]
+    assert "With t0.1" in form_site.words("about/labels")
+    assert "(2, w+1) for the ideal 2.1" in form_site.words("W2-Qsqrtm5latticeall-2.1.1")
+    assert "(1, i, j, 1/2 + 1/2*i + 1/2*j + 1/2*ij)" in vector_basis("(-1,-1)", 2)

@@ -2,17 +2,19 @@
 
 import json
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.factoring import factored
+from welltempered.family import is_z
 from welltempered.rings.table import kind_of
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
 from welltempered_catalogue.site.pages.forms import listed_forms
-from welltempered_catalogue.site.pictures import roots, ruler, tree
+from welltempered_catalogue.site.pictures import roots, ruler, svg, tree
 from welltempered_catalogue.site.replies import Arguments, Page
 from welltempered_catalogue.site.search.running import FORMS, STATUS, occurrences
-from welltempered_catalogue.site.wording import commands, names
+from welltempered_catalogue.site.wording import commands, coordinates, names
 from welltempered_db.keys import family_of, operator_of
 from welltempered_db.reading import parts_of
 
@@ -22,6 +24,7 @@ TEXT_LENGTH = 4000
 EIGENSPACES = 60
 POLYNOMIALS = 60
 CELLS = 40
+OCCURRENCES = 30
 FACTORED_DEGREE = 64
 
 
@@ -31,7 +34,7 @@ def _head(column: str) -> str:
 
 
 def factored_charpoly(text: str, space: Any) -> str:
-    """One that `_head` has cut is another polynomial."""
+    """A characteristic polynomial in factors. One that `_head` has cut is another polynomial, and stays as it is."""
     field = BaseField(space["characteristic"], space["root_order"])
     return text if len(text) > TEXT_LENGTH else factored(text, field, FACTORED_DEGREE)
 
@@ -56,6 +59,7 @@ def _setting(catalogue: Catalogue, space: Any) -> dict[str, Any]:
 
 
 def space_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Page:
+    """The page of a row of `spaces`: its split, eigenspaces, Hecke polynomials and matrices."""
     label = space["label"]
     matrices = catalogue.rows(
         f"""SELECT operator, kind, prime, k, complex, size, {_head("charpoly")},
@@ -90,6 +94,7 @@ def space_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Page:
 
 
 def _stored(catalogue: Catalogue, labels: list[str | None]) -> set[str]:
+    """Those of these labels that stored eigenspaces have."""
     query = "SELECT label FROM eigenspaces WHERE label IN (SELECT value FROM json_each(?))"
     return set(catalogue.column(query, as_list(labels)))
 
@@ -101,6 +106,7 @@ def _summands(catalogue: Catalogue, representation: str | None, ring: str) -> di
 
 
 def eigenspace_page(catalogue: Catalogue, eigenspace: Any, arguments: Arguments) -> Page:
+    """The page of a row of `eigenspaces`: the representations that fit it, its polynomials and its eigenvalues."""
     label, representation = eigenspace["label"], eigenspace["representation"]
     query = f"SELECT kind, prime, k, {_head('value')} FROM eigenvalues WHERE eigenspace = ? ORDER BY position"
     by_prime: dict[str, dict[int, str]] = defaultdict(dict)
@@ -136,61 +142,80 @@ def eigenspace_page(catalogue: Catalogue, eigenspace: Any, arguments: Arguments)
     return Page("eigenspace", {**_setting(catalogue, catalogue.entry("spaces", eigenspace["space"])), **context})
 
 
+def _best_occurrence(rows: list[Any]) -> Any:
+    """The eigenspace that stands for a representation: if possible one that it alone fits, in characteristic 0."""
+    return min(rows, key=lambda row: (row["match_status"] != "unique", row["characteristic"] != 0), default=None)
+
+
+def _dual_representation(catalogue: Catalogue, eigenspace: Any) -> Any:
+    """The representation of the dual of an eigenspace. None unless both have just one."""
+    if eigenspace["match_status"] != "unique":
+        return None
+    query = """
+        SELECT r.* FROM eigenspaces e JOIN galois_representations r ON r.label = e.representation
+        WHERE e.label = ? AND e.match_status = 'unique'"""
+    return catalogue.row(query, eigenspace["dual"])
+
+
 def representation_page(catalogue: Catalogue, representation: Any, arguments: Arguments) -> Page:
-    """It may occur in no stored eigenspace, and belong to a form alone."""
-    label, found = representation["label"], occurrences(catalogue, representation["label"], 30)
-    first = min(found.rows, key=lambda row: (row["match_status"] != "unique", row["characteristic"] != 0), default=None)
+    """The page of a row of `galois_representations`, which may occur in no eigenspace and belong to a form alone."""
+    label = representation["label"]
+    found = occurrences(catalogue, label, OCCURRENCES)
     factors = catalogue.rows("SELECT * FROM euler_factors WHERE representation = ? ORDER BY position", label)
-    forms = listed_forms(catalogue, "f.representation = ? ORDER BY f.level LIMIT 30", label)
-    ring = first["ring"] if first else forms[0]["ring"] if forms else "Z"
-    stored = (
-        catalogue.entry("spaces", first["space"])
-        if first
-        else forms and catalogue.entry("newspaces", forms[0]["newspace"])
-    )
-    context = {
+    forms = listed_forms(catalogue, "f.representation = ? ORDER BY f.level LIMIT ?", label, OCCURRENCES)
+    # The space or newspace that gives the ring, and the date of a citation.
+    stored = None
+    polynomials: list[Any] = []
+    context: dict[str, Any] = {"dual": None}
+    if first := _best_occurrence(found.rows):
+        stored = catalogue.entry("spaces", first["space"])
+        polynomials = [] if factors else _polynomials(catalogue, first)
+        context = {**_setting(catalogue, stored), "dual": _dual_representation(catalogue, first)}
+    elif forms:
+        stored = catalogue.entry("newspaces", forms[0]["newspace"])
+    ring = stored["ring"] if stored else "Z"
+    context |= {
         "representation": representation,
         "found": found,
         "first": first,
         "forms": forms,
         "factors": factors,
         "traces": json.loads(representation["traces"] or "{}"),
-        "polynomials": _polynomials(catalogue, first) if first and not factors else [],
-        "dual": first
-        and catalogue.row(
-            """SELECT r.* FROM eigenspaces e JOIN galois_representations r ON r.label = e.representation
-               WHERE e.label = ? AND e.match_status = 'unique' AND ? = 'unique'""",
-            first["dual"],
-            first["match_status"],
-        ),
-        "renamed": parts_of(catalogue.connection, label)[:30],
+        "polynomials": polynomials,
+        "renamed": parts_of(catalogue.connection, label)[:OCCURRENCES],
         "stored": stored,
+        "polynomial": catalogue.value("SELECT polynomial FROM rings WHERE label = ?", ring),
+        "ideals": names.generators(catalogue, ring, [row["prime"] for row in (*factors, *polynomials)]),
         **_summands(catalogue, label, ring),
-        **(_setting(catalogue, stored) if first else {"polynomial": catalogue.entry("rings", ring)["polynomial"]}),
     }
-    primes = [row["prime"] for row in (*factors, *context["polynomials"])]
-    return Page("representation", context | {"ideals": names.generators(catalogue, ring, primes)})
+    return Page("representation", context)
+
+
+def _dual_complex(catalogue: Catalogue, complex_: Any) -> str | None:
+    """The label of the complex of T(l,n-k), if it is stored. Only over Z is that the mirror image."""
+    if not is_z(complex_["ring"]):
+        return None
+    query = "SELECT label FROM complexes WHERE ring = ? AND rank = ? AND prime = ? AND kind = ? AND k = ? AND k > 0"
+    same = [complex_[column] for column in ("ring", "rank", "prime", "kind")]
+    label: str | None = catalogue.value(query, *same, complex_["rank"] - complex_["k"])
+    return label
 
 
 def complex_page(catalogue: Catalogue, complex_: Any, arguments: Arguments) -> Page:
+    """The page of a row of `complexes`. Where it has a tree, the argument `u` chooses the fibre that is drawn."""
     label = complex_["label"]
     temperaments = ruler.temperaments(catalogue, label)
-    dual = "SELECT label FROM complexes WHERE ring = ? AND rank = ? AND prime = ? AND kind = ? AND k = ? AND k > 0"
-    dual += " AND ring = 'Z'"  # elsewhere the last temperament breaks the symmetry
     context = {
         "complex": complex_,
         "orbits": json.loads(complex_["orbits"]),
         "temperaments": temperaments,
-        "ruler": ruler.draw(temperaments),
+        "ruler": svg.in_two_widths(partial(ruler.draw, temperaments)),
+        "basis": coordinates.vector_basis(complex_["ring"], complex_["rank"]),
         "cells": catalogue.rows("SELECT * FROM cells WHERE complex = ? ORDER BY position LIMIT ?", label, CELLS),
-        "dual": catalogue.value(
-            dual, *(complex_[key] for key in ("ring", "rank", "prime", "kind")), complex_["rank"] - complex_["k"]
-        ),
+        "dual": _dual_complex(catalogue, complex_),
         "polynomial": catalogue.entry("rings", complex_["ring"])["polynomial"],
         "ideals": names.generators(catalogue, complex_["ring"], [complex_["prime"]]),
         "command": commands.complex_command(complex_),
-        "tree": None,
+        "tree": tree.slider(catalogue, complex_, arguments) if tree.has_tree(complex_) else None,
     }
-    if tree.has_tree(complex_):
-        context["tree"] = tree.slider(catalogue, complex_, arguments)
     return Page("complex", context)

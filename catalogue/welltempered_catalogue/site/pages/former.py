@@ -32,10 +32,12 @@ def _successors(catalogue: Catalogue, label: str) -> list[Any]:
 
 
 def _form_pattern(old: re.Match[str]) -> str:
+    """For a summand that was named by its eigenspace, the GLOB pattern of the forms that it may be."""
     return f"_cF{old[1]}_{old[2]}.{'a' if old[3] == '1' else '[b-z]*'}{old[4]}_[a-z]*"
 
 
 def _standard(ring: str) -> str:
+    """A ring's part in a label, under its standard name."""
     try:
         return slug(arithmetic.standard_name(ring))
     except RequestError:
@@ -66,6 +68,7 @@ def shape(catalogue: Catalogue, label: str) -> tuple[Representation, list[str]] 
 
 
 def page(catalogue: Catalogue, label: str) -> Reply | None:
+    """What stands at a representation's former label: a redirect, or a list. None if it never was a label."""
     if new := renamed(catalogue, label):
         return Redirect(quote(new))
     if found := _successors(catalogue, label):

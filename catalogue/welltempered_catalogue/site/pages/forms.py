@@ -1,23 +1,23 @@
 """The pages of a form and of a newspace."""
 
-from collections import defaultdict
+from functools import partial
 from typing import Any
 
-from welltempered.errors import RequestError
-from welltempered.family import Family, Operator
-from welltempered.results import FormResult
-from welltempered.systems.polynomials import euler_factors
+from welltempered.family import Family
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.pictures import hardy, sato_tate
+from welltempered_catalogue.site.pages.form_values import (
+    ValueTable,
+    missing_bad_factors,
+    to_add_more_primes,
+    value_table,
+)
+from welltempered_catalogue.site.pictures import embeddings, hardy, sato_tate, svg
 from welltempered_catalogue.site.replies import Arguments, Page
-from welltempered_catalogue.site.search.numbers import EVERYTHING, LARGEST, bounds, read_ranges, within
 from welltempered_catalogue.site.wording import commands, names
 from welltempered_db.forms import newspace_family
 
-FIRST_PRIMES, MOST_PRIMES = 12, 100  # on a page: at first, and when a range is asked for
-SHORT = 220  # characters of a value whose Euler factor is shown
-LISTED = 30
-_PAGE_LENGTH = 60_000  # characters of the values on one page
+LISTED = 30  # entries in a list of links
+MOST_FORMS = 200  # in a table, or among the twists of a form
 
 # A form as lists show it. Its first three traces stand in `first`.
 LISTING = """
@@ -32,49 +32,12 @@ LISTING = """
 
 
 def listed_forms(catalogue: Catalogue, condition: str, *parameters: object) -> list[Any]:
+    """The forms that satisfy a condition in SQL on `f`, with the columns that lists show."""
     return catalogue.rows(f"{LISTING.format('forms f')} WHERE {condition}", *parameters)
 
 
-def _values(catalogue: Catalogue, form: Any, family: Family, typed: str) -> dict[str, Any]:
-    """The rows of the table of eigenvalues, and the range that follows them."""
-    error, label = None, form["label"]
-    try:
-        ranges = read_ranges(typed, "Primes")
-    except RequestError as problem:
-        ranges, error = EVERYTHING, str(problem)
-    query = f"SELECT * FROM form_eigenvalues WHERE form = ? AND {within('+prime_norm', ranges)} ORDER BY position"
-    stored, length, ahead = list[Any](), 0, None
-    most = form["rank"] * (MOST_PRIMES if typed and not error else FIRST_PRIMES)
-    for row in catalogue.connection.execute(query, [label]):
-        if (len(stored) >= most or length > _PAGE_LENGTH) and row["prime_norm"] != stored[-1]["prime_norm"]:
-            ahead = row["prime_norm"]
-            break
-        stored.append(row)
-        length += len(row["value"])
-    values: dict[str, dict[int, str]] = defaultdict(dict)
-    for row in stored:
-        values[row["prime"]][row["k"]] = row["value"]
-    short = (row for row in stored if max(map(len, values[row["prime"]].values())) <= SHORT)
-    own = tuple((Operator(row["prime"], row["k"]), row["value"]) for row in short)
-    spans = [(max(low, ahead), high) for low, high in map(bounds, ranges.spans)] if ahead else []
-    return {
-        "values": dict(values),
-        "factors": euler_factors(FormResult(label, family, form["dimension"], form["field_polynomial"], own)),
-        "typed": typed,
-        "error": error,
-        "rest": ",".join(f"{low}..{high if high < LARGEST else ''}" for low, high in spans if low <= high),
-    }
-
-
-def _lfunctions(catalogue: Catalogue, label: str, typed: str) -> dict[str, Any]:
-    listed = hardy.lfunctions(catalogue, label)
-    place = hardy.embedding(typed, len(listed)) if listed else 0
-    chosen = listed[place] if listed else None
-    return {"lfunctions": listed, "place": place, "chosen": chosen, "hardy": chosen and hardy.draw(chosen)}
-
-
 def _old_levels(catalogue: Catalogue, form: Any) -> list[Any]:
-    """A level may be known by its newspace, or only by its spaces."""
+    """The stored levels at which a form is old. Each is known by its newspace, or only by its spaces."""
     query = """
         SELECT level_label, level, max(newspace) AS newspace, max(multiplicity) AS multiplicity,
             group_concat(space, ' ') AS spaces
@@ -88,7 +51,7 @@ def _old_levels(catalogue: Catalogue, form: Any) -> list[Any]:
 
 
 def places(catalogue: Catalogue, label: str) -> dict[str, Any]:
-    """Where a form occurs. It need not be stored itself."""
+    """The eigenspaces, representations and lifts in which a form occurs. The form need not be stored itself."""
     eigenspaces = """
         SELECT e.label FROM eigenspace_forms o JOIN eigenspaces e ON e.label = o.eigenspace WHERE o.form = ?1
         ORDER BY e.level, e.degree, e.label LIMIT ?2"""
@@ -102,6 +65,7 @@ def places(catalogue: Catalogue, label: str) -> dict[str, Any]:
 
 
 def _setting(catalogue: Catalogue, space: Any, primes: list[str]) -> dict[str, Any]:
+    """What the pages of a newspace and of its forms share."""
     family = newspace_family(space)
     return {
         "newspace": space,
@@ -111,41 +75,70 @@ def _setting(catalogue: Catalogue, space: Any, primes: list[str]) -> dict[str, A
     }
 
 
+def _under_embedding(catalogue: Catalogue, form: Any, typed: str) -> dict[str, Any]:
+    """The parts of a form's page that depend on the embedding, which `typed` chooses."""
+    number, lfunctions = embeddings.read_number(typed, form), hardy.lfunctions(catalogue, form["label"])
+    lfunction = lfunctions[number - 1] if lfunctions else None
+    distribution = sato_tate.distribution(catalogue, form, number)
+    has_choice = embeddings.count(form) > 1 and bool(lfunction or distribution)
+    return {
+        "embedding": number,
+        "embedding_count": embeddings.count(form),
+        "point": embeddings.point(form, number) if has_choice else None,
+        "lfunctions": lfunctions,
+        "chosen": lfunction,
+        "hardy": lfunction and svg.in_two_widths(partial(hardy.draw, lfunction)),
+        "distribution": distribution,
+        "histogram": distribution and sato_tate.histogram(form, distribution),
+        "scatter": distribution and sato_tate.scatter(form, distribution),
+    }
+
+
+def _offers(catalogue: Catalogue, form: Any, family: Family, table: ValueTable, bad: list[Any]) -> dict[str, Any]:
+    """The commands that add what a form's page lacks."""
+    if not form["prime_count"]:
+        return {"to_add_primes": commands.to_add_forms(family)}
+    return {
+        "to_add_primes": None if table.rest else to_add_more_primes(catalogue, form, family, table.choice),
+        "missing_bad": missing_bad_factors(family, bad),
+        "to_add_lfunctions": None if form["digits"] else commands.to_add_lfunctions(family),
+    }
+
+
 def form_page(catalogue: Catalogue, form: Any, arguments: Arguments) -> Page:
+    """The page of a row of `forms`. The arguments `primes` and `embedding` choose what it shows."""
     label, space = form["label"], catalogue.entry("newspaces", form["newspace"])
-    family = newspace_family(space)
-    values = _values(catalogue, form, family, arguments.get("primes", "").strip())
+    family, typed = newspace_family(space), arguments.get("primes", "").strip()
+    table = value_table(catalogue, form, family, typed)
     bad = catalogue.rows("SELECT prime, polynomial FROM bad_factors WHERE form = ? ORDER BY position", label)
     last = catalogue.value("SELECT prime_norm FROM form_eigenvalues WHERE form = ? ORDER BY position DESC", label)
+    twists = """
+        SELECT t.twist, t.character FROM twists t JOIN forms f ON f.label = t.twist WHERE t.form = ?
+        ORDER BY f.level, f.label LIMIT ?"""
     context = {
         "form": form,
+        "typed": typed,
+        "table": table,
         "bad": bad,
         "last": last,
         "lifts": catalogue.rows("SELECT * FROM lifts WHERE form = ? ORDER BY position", label),
-        "twists": catalogue.rows(
-            """SELECT t.twist, t.character FROM twists t JOIN forms f ON f.label = t.twist WHERE t.form = ?
-               ORDER BY f.level, f.label LIMIT 200""",
-            label,
-        ),
+        "twists": catalogue.rows(twists, label, MOST_FORMS),
         "old_levels": _old_levels(catalogue, form),
-        "histogram": sato_tate.histogram(form),
-        "scatter": sato_tate.scatter(form),
         "command": commands.form_command(form, last),
-        "fill": commands.forms_fill_command(family),
-        "lfunction_fill": commands.forms_fill_command(family, lfunction=True),
-        **values,
+        **_under_embedding(catalogue, form, arguments.get("embedding", "")),
+        **_offers(catalogue, form, family, table, bad),
         **places(catalogue, label),
-        **_lfunctions(catalogue, label, arguments.get("embedding", "")),
-        **_setting(catalogue, space, [*values["values"], *(row["prime"] for row in bad)]),
+        **_setting(catalogue, space, [*table.values, *(row["prime"] for row in bad)]),
     }
     return Page("form", context)
 
 
 def newspace_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Page:
+    """The page of a row of `newspaces`: its new and old forms, and what else is stored at its level."""
     label, place = space["label"], [space[name] for name in ("level", "ring", "rank", "level_label")]
     same = "level = ? AND +ring = ? AND +rank = ? AND level_label = ?"
     context = {
-        "forms": listed_forms(catalogue, "f.newspace = ? ORDER BY f.position LIMIT 200", label),
+        "forms": listed_forms(catalogue, "f.newspace = ? ORDER BY f.position LIMIT ?", label, MOST_FORMS),
         "old": catalogue.rows("SELECT * FROM old_forms WHERE newspace = ? ORDER BY position", label),
         "others": catalogue.rows(
             f"""SELECT label, form_count FROM newspaces WHERE {same} AND label != ?
@@ -161,7 +154,7 @@ def newspace_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Pag
             space["character"],
             space["highest_weight"],
         ),
-        "command": commands.forms_command(newspace_family(space)),
+        "command": commands.newspace_command(newspace_family(space)),
         **_setting(catalogue, space, []),
     }
     return Page("newspace", context)

@@ -18,6 +18,7 @@ _TABLE_1_LEVELS = Ranges((Span(2, 7),))
 
 
 def _extent(catalogue: Catalogue) -> list[dict[str, Any]]:
+    """For each series, how many spaces are stored, and from which level and degree to which."""
     query = """
         SELECT count(*) AS spaces, min(level) AS low, max(level) AS high, min(degree) AS first, max(degree) AS last
         FROM spaces WHERE series = ?"""
@@ -30,7 +31,7 @@ def _counts(catalogue: Catalogue) -> dict[str, int]:
 
 
 def _first_forms(catalogue: Catalogue) -> list[Any]:
-    """Those that no other table lists come first: the higher ranks, then the number fields."""
+    """The forms of the home page. The higher ranks come first, then the number fields, then the classical ones."""
     found: list[Any] = []
     for condition in ("rank > 2", "rank = 2 AND ring != 'Z'", "rank = 2 AND ring = 'Z'"):
         first = f"SELECT label FROM forms WHERE {condition} ORDER BY {ORDERS['forms']} LIMIT {_FORMS - len(found)}"
@@ -38,12 +39,19 @@ def _first_forms(catalogue: Catalogue) -> list[Any]:
     return found
 
 
+def _tree(catalogue: Catalogue, complex_: Any, arguments: Arguments) -> dict[str, Any]:
+    if arguments.get("u"):
+        return tree.slider(catalogue, complex_, arguments)
+    return catalogue.remember("tree", lambda: tree.slider(catalogue, complex_, {}))
+
+
 def home(catalogue: Catalogue, arguments: Arguments) -> Page:
+    """The home page. The argument `u` is the position of its slider."""
     sliding = catalogue.entry("complexes", "W2-2.1")
     context = {
         "forms": catalogue.remember("first forms", lambda: _first_forms(catalogue)),
         "complex": sliding,
-        "tree": sliding and catalogue.remember("tree", lambda: tree.slider(catalogue, sliding, {})),
+        "tree": sliding and _tree(catalogue, sliding, arguments),
         "extent": catalogue.remember("extent", lambda: _extent(catalogue)),
         "counts": catalogue.remember("counts", lambda: _counts(catalogue)),
         "grid": series_grid(catalogue, "SL3", _TABLE_1_LEVELS),
@@ -53,6 +61,7 @@ def home(catalogue: Catalogue, arguments: Arguments) -> Page:
 
 
 def complexes(catalogue: Catalogue, arguments: Arguments) -> Page:
+    """The list of all the stored complexes."""
     query = "SELECT * FROM complexes ORDER BY ring != 'Z', ring, rank, prime_norm, k, label"
     return Page("complexes", {"complexes": catalogue.rows(query)})
 
@@ -80,5 +89,6 @@ def _about(catalogue: Catalogue, topic: str) -> dict[str, Any]:
 
 
 def about(catalogue: Catalogue, arguments: Arguments, topic: str) -> Page:
+    """The page on one of the topics in `ABOUT`."""
     facts = catalogue.remember(topic, lambda: _about(catalogue, topic))
     return Page(f"about/{topic}", {"topic": topic, "topics": ABOUT, **facts})

@@ -6,14 +6,14 @@ from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pages import labels
-from welltempered_catalogue.site.pictures import dimensions, hardy, roots, ruler, sato_tate, tree
+from welltempered_catalogue.site.pictures import dimensions, embeddings, hardy, roots, ruler, sato_tate, svg, tree
 from welltempered_catalogue.site.replies import Arguments, File, Reply
 
 KINDS = ("tree", "ruler", "roots", "dimensions", "hardy", "sato-tate", "traces")
 
 
 def kinds_of(entry: str, row: Any) -> list[str]:
-    """The first is the default."""
+    """The pictures that this kind of entry has. The first is the default."""
     if entry == "complex":
         return ["tree", "ruler"] if tree.has_tree(row) else ["ruler"]
     if entry == "form":
@@ -21,52 +21,71 @@ def kinds_of(entry: str, row: Any) -> list[str]:
     return {"eigenspace": ["roots"], "representation": [], "newspace": []}.get(entry, ["dimensions"])
 
 
-def _of_form(catalogue: Catalogue, form: Any, kind: str, embedding: str) -> str:
+def _chosen_kind(label: str, entry: str, row: Any, kind: str | None) -> str:
+    """The picture that is asked for, or the entry's default. One that the entry lacks is refused."""
+    kinds = kinds_of(entry, row)
+    if not kinds:
+        others = "its forms" if entry == "newspace" else "the forms or eigenspaces where it occurs"
+        raise RequestError(f"{label} has no picture: give one of {others}")
+    if kind and kind not in kinds:
+        raise RequestError(f"{label} has no picture {shown(kind)}: give {' or '.join(kinds)}")
+    return kind or kinds[0]
+
+
+def _of_form(catalogue: Catalogue, form: Any, kind: str, embedding: int) -> str:
     if kind == "hardy":
         if not (stored := hardy.lfunctions(catalogue, form["label"])):
             raise RequestError(f"{form['label']} has no L-function stored: fill it with --forms --lfunction")
-        return hardy.draw(stored[hardy.embedding(embedding, len(stored))])
-    if not form["normalised_traces"]:
+        return hardy.draw(stored[embedding - 1])
+    if (found := sato_tate.distribution(catalogue, form, embedding)) is None:
         raise RequestError(f"{form['label']} has no complex traces stored: fill it with --forms and some primes")
-    if (picture := sato_tate.histogram(form) if kind == "sato-tate" else sato_tate.scatter(form)) is None:
+    if kind == "sato-tate":
+        return sato_tate.histogram(form, found)
+    if (picture := sato_tate.scatter(form, found)) is None:
         raise RequestError(f"the traces of {form['label']} are all real: give the picture sato-tate")
     return picture
 
 
-def draw(catalogue: Catalogue, label: str, kind: str | None = None, u: str = "", embedding: str = "") -> str:
-    """A picture as the text of an SVG file. A space or a family has the picture of its series."""
-    found = labels.find(catalogue, label)
-    if found is None:
-        raise RequestError(
-            f"{shown(label)} is not in this catalogue: give the label of a complex, a form, an eigenspace or a series, "
-            "such as W2-2.1, F3-53.a-a, SL3-7.6-H2-a or SL3"
-        )
-    row, kinds = found[1], kinds_of(*found)
-    label = row["label"] if found[0] in ("complex", "eigenspace") else label
-    if not kinds:
-        others = "its forms" if found[0] == "newspace" else "the forms or eigenspaces where it occurs"
-        raise RequestError(f"{label} has no picture: give one of {others}")
-    if (kind := kind or kinds[0]) not in kinds:
-        raise RequestError(f"{label} has no picture {shown(kind)}: give {' or '.join(kinds)}")
-    if embedding and kind != "hardy":
-        raise RequestError(f"an embedding is for the picture hardy of a form: drop it for the picture {kind}")
-    if kind == "tree":
-        return tree.draw(tree.polygons(catalogue, label), tree.read_u(u, tree.critical_values(catalogue, label)))
-    if u:
-        raise RequestError(f"u is for the tree of a complex of rank 2: drop it for the picture {kind}")
-    if found[0] == "form":
-        return _of_form(catalogue, row, kind, embedding)
-    if kind == "ruler":
-        return ruler.draw(ruler.temperaments(catalogue, label))
-    if kind == "dimensions":
-        return catalogue.remember((kind, row["series"]), lambda: dimensions.draw(catalogue, row["series"]))
+def _of_eigenspace(catalogue: Catalogue, label: str) -> str:
     query = "SELECT prime, roots FROM hecke_polynomials WHERE eigenspace = ? ORDER BY position"
     if (picture := roots.draw(catalogue.rows(query, label))) is None:
         raise RequestError(f"{label} has no complex roots stored: they need characteristic 0, and T(l,k) for every k")
     return picture
 
 
+def draw(
+    catalogue: Catalogue, label: str, kind: str | None = None, u: str = "", embedding: str = "", is_narrow: bool = False
+) -> str:
+    """A picture as the text of an SVG file. A space or a family has the plot of its series, which may be narrow."""
+    if (found := labels.find(catalogue, label)) is None:
+        raise RequestError(
+            f"{shown(label)} is not in this catalogue: give the label of a complex, a form, an eigenspace or a series, "
+            "such as W2-2.1, F3-53.a-a, SL3-7.6-H2-a or SL3"
+        )
+    entry, row = found
+    kind = _chosen_kind(label, entry, row, kind)
+    if embedding and entry != "form":
+        raise RequestError(f"an embedding is for the pictures of a form: drop it for the picture {kind}")
+    if u and kind != "tree":
+        raise RequestError(f"u is for the tree of a complex of rank 2: drop it for the picture {kind}")
+    if entry == "form":
+        return _of_form(catalogue, row, kind, embeddings.read_number(embedding, row))
+    if kind == "tree":
+        critical = tree.critical_values(catalogue, row["label"])
+        return tree.draw(tree.polygons(catalogue, row["label"]), tree.read_u(u, critical))
+    if kind == "ruler":
+        return ruler.draw(ruler.temperaments(catalogue, row["label"]))
+    if kind == "roots":
+        return _of_eigenspace(catalogue, row["label"])
+    width = svg.NARROW if is_narrow else dimensions.WIDTH
+    return catalogue.remember((kind, row["series"], width), lambda: dimensions.draw(catalogue, row["series"], width))
+
+
 def picture_file(catalogue: Catalogue, arguments: Arguments, label: str, kind: str) -> Reply:
+    """The reply at /LABEL/KIND.svg."""
     if labels.find(catalogue, label) is None:
         return labels.not_found(catalogue, label)
-    return File(draw(catalogue, label, kind, arguments.get("u", ""), arguments.get("embedding", "")), "image/svg+xml")
+    picture = draw(
+        catalogue, label, kind, arguments.get("u", ""), arguments.get("embedding", ""), "narrow" in arguments
+    )
+    return File(picture, "image/svg+xml")

@@ -6,41 +6,32 @@ from typing import Any
 
 from markupsafe import Markup
 
-from welltempered.display.words import decimal_text, embedding_place
-from welltempered.errors import RequestError
-from welltempered.reading.typed import shown, whole_number
+from welltempered.display.words import decimal_text
+from welltempered.results import embedding_place
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pictures import svg
 
 WIDTH, HEIGHT = 640, 280
-LEFT, RIGHT, TOP, BASE = 44, 624, 26, 246
+LEFT, RIGHT_MARGIN, TOP, BASE = 44, 16, 26, 246
 _NUMBERS = ("z", "y", "root_number", "central_value", "zeros", "hardy")
 REACH = 10  # the stored values run from -10 to 10
 
 
 def lfunctions(catalogue: Catalogue, label: str) -> list[dict[str, Any]]:
-    """With their numbers read. For each z the greatest y comes first, since radicals are written for that one."""
+    """A form's rows of `lfunctions` with their JSON read, in the order of the numbers of their embeddings."""
     stored = catalogue.rows("SELECT * FROM lfunctions WHERE form = ? ORDER BY position", label)
     listed = [dict(row) | {name: json.loads(row[name]) for name in _NUMBERS} for row in stored]
     return sorted(listed, key=lambda row: embedding_place(row["z"], row["y"]))
 
 
-def embedding(typed: str, count: int) -> int:
-    """The place of the embedding with this number, which counts from 1."""
-    number = whole_number(typed.strip() or 1, "embedding", least=1)
-    if number > count:
-        raise RequestError(f"embedding {shown(typed)} is too large: this form has {count}")
-    return number - 1
-
-
-def draw(row: Any) -> Markup:
-    """From one of the `lfunctions`."""
-    values, zeros = row["hardy"], row["zeros"]
+def draw(row: Any, width: int = WIDTH) -> Markup:
+    """The graph of Z(t) for one of the rows that `lfunctions` gives."""
+    values, zeros, right = row["hardy"], row["zeros"], width - RIGHT_MARGIN
     low, high = min(*values, 0), max(*values, 0)
     span = (high - low) or 1
 
     def across(t: float) -> float:
-        return LEFT + (RIGHT - LEFT) * (t + REACH) / (2 * REACH)
+        return LEFT + (right - LEFT) * (t + REACH) / (2 * REACH)
 
     def up(value: float) -> float:
         return BASE - 8 - (BASE - TOP - 16) * (value - low) / span
@@ -49,7 +40,7 @@ def draw(row: Any) -> Markup:
     step = next(each * unit for each in (1, 2, 5, 10) if span / (each * unit) <= 6)
     parts = []
     for value in (j * step for j in range(-floor(-low / step), floor(high / step) + 1)):
-        parts.append(svg.line(LEFT, up(value), RIGHT, up(value), svg.FAINT if value else svg.GREY))
+        parts.append(svg.line(LEFT, up(value), right, up(value), svg.FAINT if value else svg.GREY))
         parts.append(svg.text(LEFT - 8, up(value) + 4, decimal_text(value, 6).replace("-", "−"), "end"))
     for t in range(-REACH, REACH + 1, 5):
         parts.append(svg.line(across(t), TOP, across(t), BASE, svg.FAINT))
@@ -61,4 +52,4 @@ def draw(row: Any) -> Markup:
         tip = svg.element("title", f"A zero at t = {decimal_text(t, 6)}")
         parts.append(svg.element("circle", tip, cx=across(t), cy=up(0), r=4, fill=svg.colour(1), data_zero=str(t)))
     parts.append(svg.text(LEFT, 16, "Z(t)", "start", svg.INK))
-    return svg.picture(WIDTH, HEIGHT, "Z(t) on the critical line, with its zeros", parts)
+    return svg.picture(width, HEIGHT, "Z(t) on the critical line, with its zeros", parts)

@@ -15,7 +15,7 @@ _TRUE_SCALE = 1.5  # roots stay within this factor of the unit circle, or the sc
 
 
 def draw(polynomials: Sequence[Any]) -> Markup | None:
-    """From rows of `hecke_polynomials`. There is no picture in characteristic p."""
+    """The roots in some rows of `hecke_polynomials`. None where they have none, as in characteristic p."""
     roots = {row["prime"]: [complex(*pair) for pair in json.loads(row["roots"])] for row in polynomials[:MOST_PRIMES]}
     roots = {prime: found for prime, found in roots.items() if found}
     if not roots:

@@ -1,6 +1,5 @@
 """The normalised traces of a form, beside the distribution that its Sato-Tate group would give."""
 
-import json
 from functools import cache, lru_cache
 from itertools import combinations
 from math import isqrt
@@ -9,16 +8,22 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from welltempered_catalogue.site.pictures import svg
+from welltempered.properties.sato_tate import sato_tate_at
+from welltempered.results import SatoTate
+from welltempered_catalogue.site import arithmetic
+from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.pictures import embeddings, svg
+from welltempered_db.forms import read_form
 
-WIDTH, HEIGHT = 400, 290
-LEFT, RIGHT, TOP, BASE = 44, 388, 40, 250
+WIDTH, HEIGHT = 360, 290
+LEFT, RIGHT, TOP, BASE = 44, 348, 40, 250
+_SEEN, _EXPECTED = svg.colour(5), svg.colour(1)
 _SYMMETRIC = ("SU(2)", "N(U(1))", "USp(4)", "Sym^3 SU(2)")  # they hold -1, and have real traces
 _STEPS = {1: 20_001, 2: 301, 3: 49}  # of the grid on a torus of each dimension
 
 
 def _torus(dimension: int) -> list[np.ndarray]:
-    """Each axis has its own offset, so that the points avoid the edges of the bars."""
+    """A grid of angles on a torus. Each axis has its own offset, so that the points avoid the edges of the bars."""
     steps = _STEPS[dimension]
     axes = [2 * np.pi * (np.arange(steps) + 0.37 + 0.11 * axis) / steps for axis in range(dimension)]
     return [grid.ravel() for grid in np.meshgrid(*axes)]
@@ -48,6 +53,7 @@ def haar(group: str) -> tuple[np.ndarray, np.ndarray] | None:
 
 
 def _shares(traces: np.ndarray, weights: np.ndarray | None, low: int, high: int, count: int) -> np.ndarray:
+    """The share of the traces in each of `count` equal intervals. From a `low` of 0, absolute values are counted."""
     values = np.clip(traces.real if low else abs(traces), low, high)
     counts = np.histogram(values, count, (low, high), weights=weights)[0]
     return np.asarray(counts / counts.sum())
@@ -59,49 +65,73 @@ def _expected(group: str, low: int, high: int, count: int) -> np.ndarray | None:
     return None if measure is None else _shares(*measure, low, high, count)
 
 
-def _traces(form: Any) -> np.ndarray:
-    return np.array([complex(*pair) for pair in json.loads(form["normalised_traces"] or "[]")])
-
-
-def histogram(form: Any) -> Markup | None:
-    """Of t where that is real and its sign means something, and else of |t|, which no twist changes."""
-    traces, group, high = _traces(form), form["sato_tate_group"] or "", form["rank"]
-    if not len(traces):
+def distribution(catalogue: Catalogue, form: Any, embedding: int) -> SatoTate | None:
+    """The normalised traces of a row of `forms` under the embedding with this number. None if it has none stored."""
+    if not form["normalised_traces"]:
         return None
+
+    def work() -> SatoTate | None:
+        stored = read_form(catalogue.connection, form["label"])
+        if embeddings.count(form) == 1:
+            return stored.sato_tate
+        return arithmetic.with_pari(sato_tate_at, stored, embedding)
+
+    return catalogue.remember(("distribution", form["label"], embedding), work)
+
+
+def _traces(found: SatoTate) -> np.ndarray:
+    return np.array([complex(*pair) for pair in found.traces])
+
+
+def _bars(seen: np.ndarray, primes: int, up: float) -> list[Markup]:
+    """A bar for each share of the primes. A share of 1 would be `up` pixels high."""
+    width, bars = (RIGHT - LEFT) / len(seen), []
+    for place, share in enumerate(map(float, seen)):
+        box = {"x": LEFT + place * width + 1, "y": BASE - share * up, "width": width - 2, "height": share * up}
+        tip = svg.element("title", f"{round(share * primes)} of {primes} primes")
+        bars.append(svg.element("rect", tip, fill=_SEEN, **box))
+    return bars
+
+
+def _outline(expected: np.ndarray, up: float) -> Markup:
+    """The line along the tops of the bars that are expected."""
+    steps = "".join(f"V{BASE - share * up:.1f}h{(RIGHT - LEFT) / len(expected):.2f}" for share in expected)
+    return svg.element("path", d=f"M{LEFT} {BASE}{steps}V{BASE}", fill="none", stroke=_EXPECTED, stroke_width="2")
+
+
+def _axis(low: int, high: int) -> list[Markup]:
+    """The axis of t, or of |t| where it starts at 0."""
+    step = (RIGHT - LEFT) / (high - low)
+    return [
+        *(svg.text(LEFT + step * (t - low), BASE + 17, str(t).replace("-", "−")) for t in range(low, high + 1)),
+        svg.line(LEFT, BASE, RIGHT, BASE, svg.INK),
+        svg.text((LEFT + RIGHT) / 2, BASE + 34, "t" if low else "|t|"),
+    ]
+
+
+def histogram(form: Any, found: SatoTate) -> Markup:
+    """The histogram of t where that is real and its sign means something, and else of |t|, which no twist changes."""
+    traces, group, high = _traces(found), found.group or "", form["rank"]
     low = -high if group in _SYMMETRIC and not traces.imag.any() else 0
     count = min(max(isqrt(len(traces)), 5), 39) | 1  # odd, so that 0 lies within a bar
     seen, expected = _shares(traces, None, low, high, count), _expected(group, low, high, count)
-    width, top = (RIGHT - LEFT) / count, max(seen.max(), 0 if expected is None else expected.max())
+    top = max(seen.max(), 0 if expected is None else expected.max())
     up, parts = (BASE - TOP) / top, []
     for percent in svg.ticks(100 * top, 5):
         y = BASE - percent / 100 * up
         parts += [svg.line(LEFT, y, RIGHT, y, svg.FAINT), svg.text(LEFT - 6, y + 4, f"{percent}%", "end")]
-    for place, share in enumerate(map(float, seen)):
-        box = {"x": LEFT + place * width + 1, "y": BASE - share * up, "width": width - 2, "height": share * up}
-        tip = svg.element("title", f"{round(share * len(traces))} of {len(traces)} primes")
-        parts.append(svg.element("rect", tip, fill=svg.colour(5), **box))
-    keys = [(f"{len(traces)} primes", svg.colour(5))]
+    parts += _bars(seen, len(traces), up)
+    keys = [(f"{len(traces)} primes", _SEEN)]
     if expected is not None:
-        steps = "".join(f"V{BASE - share * up:.1f}h{width:.2f}" for share in expected)
-        parts.append(
-            svg.element("path", d=f"M{LEFT} {BASE}{steps}V{BASE}", fill="none", stroke=svg.colour(1), stroke_width="2")
-        )
-        keys.append((f"expected for {group}", svg.colour(1)))
-    for mark in range(low, high + 1):
-        parts.append(
-            svg.text(LEFT + (RIGHT - LEFT) * (mark - low) / (high - low), BASE + 17, str(mark).replace("-", "−"))
-        )
-    parts += [
-        svg.line(LEFT, BASE, RIGHT, BASE, svg.INK),
-        svg.text((LEFT + RIGHT) / 2, BASE + 34, "t" if low else "|t|"),
-    ]
-    parts += svg.legend(LEFT - 10, 20, "", keys, WIDTH)
+        parts.append(_outline(expected, up))
+        keys.append((f"expected for {group}", _EXPECTED))
+    parts += _axis(low, high) + svg.legend(LEFT - 10, 20, "", keys, WIDTH)
     return svg.picture(WIDTH, HEIGHT, "The normalised traces, beside the expected distribution", parts)
 
 
-def scatter(form: Any) -> Markup | None:
-    """The traces in the complex plane, where they are not all real, within the region that they must lie in."""
-    traces, rank = _traces(form), form["rank"]
+def scatter(form: Any, found: SatoTate) -> Markup | None:
+    """The traces in the complex plane, within the region that they must lie in. None where they are all real."""
+    traces, rank = _traces(found), form["rank"]
     if not traces.imag.any():
         return None
     middle, scale = HEIGHT / 2, (HEIGHT / 2 - 14) / rank

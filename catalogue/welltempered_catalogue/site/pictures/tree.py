@@ -15,6 +15,7 @@ import numpy as np
 from markupsafe import Markup
 
 from welltempered.errors import RequestError
+from welltempered.family import is_z
 from welltempered.reading.typed import plain, shown
 from welltempered.results import CellResult
 from welltempered_catalogue.site.catalogue import Catalogue
@@ -31,14 +32,15 @@ _TOLERANCE = 1e-7
 
 @dataclass(frozen=True)
 class Polygon:
-    """Each corner is (a - c, 2b, a + c, u), and they go round in order."""
+    """A 2-cell of the complex. Each corner is (a - c, 2b, a + c, u), and they go round in order."""
 
-    kind: int
+    kind: int  # its place in KINDS
     corners: list[list[float]]
 
 
 def has_tree(row: Any) -> bool:
-    return bool(row["ring"] == "Z" and row["rank"] == 2)
+    """Whether the fibres of a row of `complexes` are trees that can be drawn."""
+    return is_z(row["ring"]) and bool(row["rank"] == 2)
 
 
 def _form(vertex: CellResult, matrix: np.ndarray) -> tuple[np.ndarray, float]:
@@ -96,6 +98,8 @@ def _translates(cell: CellResult, forms: np.ndarray, us: np.ndarray) -> list[Pol
 
 
 def polygons(catalogue: Catalogue, label: str) -> list[Polygon]:
+    """The 2-cells of a complex that reach into the picture."""
+
     def work() -> list[Polygon]:
         cells = read_complex(catalogue.connection, label).cells
         return [one for cell in cells if cell.dimension == 2 for one in _translates(cell, *_corners(cells, cell))]
@@ -104,7 +108,7 @@ def polygons(catalogue: Catalogue, label: str) -> list[Polygon]:
 
 
 def edge_at(polygon: Polygon, u: float) -> list[tuple[float, float]]:
-    """The ends of the slice, in the unit disc; nothing where it is empty. static/slider.js does the same."""
+    """The ends of a polygon's slice at u, in the unit disc, or nothing. static/slider.js does the same."""
     ends = []
     for first, second in zip(polygon.corners, polygon.corners[1:] + polygon.corners[:1], strict=True):
         before, after = first[3] - u, second[3] - u
@@ -135,12 +139,13 @@ def draw(cells: list[Polygon], u: Fraction) -> Markup:
 
 
 def critical_values(catalogue: Catalogue, label: str) -> list[Fraction]:
+    """The critical values of u in a complex that has a tree, increasing."""
     query = "SELECT u FROM critical_temperaments WHERE complex = ? ORDER BY position"
     return list(map(Fraction, catalogue.column(query, label)))
 
 
 def read_u(typed: str, critical: list[Fraction]) -> Fraction:
-    """A fraction or a decimal, from the last temperament to the first. Nothing means the first."""
+    """The u that a visitor has typed, as a fraction or a decimal within the complex's range. No text means 1."""
     text = plain(typed).replace(" ", "") or "1"
     is_number = re.fullmatch(r"[0-9]{0,20}\.[0-9]{1,20}|[0-9]{1,20}(/0*[1-9][0-9]{0,19})?", text)
     if not critical[0] <= (Fraction(text) if is_number else inf) <= critical[-1]:

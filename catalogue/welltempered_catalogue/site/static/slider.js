@@ -11,7 +11,7 @@ const TOLERANCE = 1e-7;
 const length = Math.log(critical[0][1]);
 const placeOf = (u) => Math.round((range.max * Math.log(u)) / length);
 const stops = critical.map(([text, u]) => ({ text, u, place: placeOf(u) })).reverse();
-let current = box.value.split("/").map(Number).reduce((top, bottom) => top / bottom);
+let current = box.defaultValue.split("/").map(Number).reduce((top, bottom) => top / bottom);
 if (box.hasAttribute("aria-invalid") || !(current > 0)) current = 1;
 
 function edgeAt(corners, u) {
@@ -35,14 +35,24 @@ function show(text, u, isCritical) {
     const cells = polygons.filter(([kind]) => kind === Number(path.dataset.kind));
     path.setAttribute("d", cells.map(([, corners]) => edgeAt(corners, u)).join(""));
   }
-  box.value = text;
+  box.value = box.defaultValue = text;
   box.removeAttribute("aria-invalid");
   range.setAttribute("aria-valuetext", `u = ${text}${isCritical ? ", critical" : ""}`);
-  figure.querySelector("output").value = isCritical ? "critical" : "";
+  figure.querySelector(".problem")?.remove();
+  figure.querySelector("output").defaultValue = isCritical ? "critical" : "";
   figure.querySelector("svg title").textContent = `The fibre at u = ${text}: a tree in the Klein disc`;
   document.getElementById("tree-file").search = new URLSearchParams({ u: text });
 }
 
+// The address holds the value, so that it can be sent, reloaded and returned to. Sliding adds no step to the history.
+function keepInAddress() {
+  const address = new URL(location);
+  address.searchParams.set("u", box.defaultValue);
+  address.hash = figure.id;
+  history.replaceState(null, "", address);
+}
+
+range.addEventListener("change", keepInAddress);
 range.addEventListener("input", () => {
   const stop = stops.find(({ place }) => place === range.valueAsNumber);
   const text = stop?.text ?? Math.exp((length * range.valueAsNumber) / range.max).toPrecision(4);
@@ -57,6 +67,7 @@ for (const button of figure.querySelectorAll("button[data-step]")) {
     if (stop) {
       range.value = stop.place;
       show(stop.text, stop.u, true);
+      keepInAddress();
     }
   });
 }

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from math import ceil, log10
 from typing import Any
 
+from welltempered.arithmetic.labels import Character
 from welltempered.arithmetic.numbers import prime_factors, totient
 from welltempered.display.typeset import field_latex, latex_of
 from welltempered.display.words import classical_weights, weight_value
-from welltempered.family import Family
+from welltempered.family import Family, is_z
 from welltempered.rings.table import kind_of
 from welltempered.systems.names import field_name
 from welltempered_catalogue.site.catalogue import Catalogue
@@ -20,12 +21,12 @@ _SUBGROUPS = {"gamma0": r"\Gamma_0", "gamma1": r"\Gamma_1", "principal": r"\Gamm
 
 
 def ring(label: str) -> str:
-    """Z, a number field or a quaternion algebra."""
+    """The LaTeX for a ring's name: Z, a number field or a division algebra."""
     label = label.partition(" lattice=")[0].partition(" weights=")[0]
     centre, _, discriminant = label.partition(" disc=")
     if discriminant:
         return rf"B_{{\text{{{_words(discriminant)}}}}}/{ring(centre)}"
-    if label == "Z":
+    if is_z(label):
         return r"\mathbb{Z}"
     if algebra := re.fullmatch(r"disc=(\d+) degree=\d+", label):
         return f"D_{{{algebra[1]}}}"
@@ -38,27 +39,36 @@ def ring(label: str) -> str:
     return rf"\text{{{_words(label)}}}"
 
 
+def has_ideals(ring_label: str) -> bool:
+    """Whether the levels and primes of this ring are ideals of a number field, and not whole numbers."""
+    return kind_of(ring_label).levels_are_ideals
+
+
 def _words(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9 ,.()-]", " ", text)
 
 
 def group(row: Any, is_short: bool = False) -> str:
     """The whole group of a space: SL_3(Z), or GL_2 of the integers of a field, which the short form does not name."""
-    integers = r"\mathbb{Z}" if row["ring"] == "Z" else r"\mathcal{O}" + f"_{{{ring(row['ring'])}}}" * (not is_short)
+    if is_z(row["ring"]):
+        integers = r"\mathbb{Z}"
+    else:
+        integers = r"\mathcal{O}" if is_short else rf"\mathcal{{O}}_{{{ring(row['ring'])}}}"
     return rf"\mathrm{{{row['linear_group']}}}_{{{row['rank']}}}({integers})"
 
 
 def subgroup(row: Any, level: str) -> str:
+    """The congruence subgroup of a space, such as Gamma_0(N), with this LaTeX for its level."""
     name = row["subgroup"]
     other = rf"\Gamma_{{{name.removeprefix('parabolic')}}}" if name.startswith("parabolic") else r"\Gamma_H"
     return f"{_SUBGROUPS.get(name, other)}({level})"
 
 
 def field(row: Any) -> str:
-    """The base field of a space, or Z."""
+    """The ring over which a space is defined: its base field, or for integral cohomology Z or Z[1/S]."""
     order, p = row["root_order"], row["characteristic"]
     if row["coefficient_ring"].startswith("Z"):
-        return _scalars(row) + (rf"[\zeta_{{{order}}}]" if order > 2 else "")
+        return _scalars(row["coefficient_ring"]) + (rf"[\zeta_{{{order}}}]" if order > 2 else "")
     if p:
         modulus = row["base_field"].partition("/")[2]
         return rf"\mathbb{{F}}_{{{p}}}" + (f"[z]/{latex_of(modulus)}" if modulus else "")
@@ -66,44 +76,51 @@ def field(row: Any) -> str:
 
 
 def family(row: Any) -> Family:
-    """The ring, the rank and the weight of a row."""
+    """A family with the ring, the rank and the weight of a row, and nothing else of it."""
     weights = tuple(map(int, re.findall(r"-?[0-9]+", row["highest_weight"])))
     return Family(row["rank"], ring=row["ring"], highest_weight=weights)
 
 
 def is_classical(row: Any) -> bool:
-    """Whether its weight is a k, as for modular forms."""
+    """Whether the weight of a row is a k, as for modular forms."""
     return classical_weights(family(row)) is not None
 
 
 def weight_words(row: Any) -> str:
+    """The weight of a row as plain text, such as `12`, `(2, 1, 0)` or `trivial`."""
     return weight_value(family(row)) if row["highest_weight"] or is_classical(row) else "trivial"
 
 
 def weight(row: Any) -> str:
-    """The algebraic coefficients; empty if they are trivial."""
+    """The algebraic coefficients of a row in LaTeX, or nothing if they are trivial."""
     own = family(row)
     if not own.highest_weight:
         return ""
     if is_classical(row):
         k, _, power = weight_value(own).partition(", times det")
-        return rf"\text{{weight {k}}}" + rf" \otimes \det{latex_of(power)}" * (min(own.highest_weight) != 0)
+        twist = rf" \otimes \det{latex_of(power)}" if min(own.highest_weight) else ""
+        return rf"\text{{weight {k}}}{twist}"
     first, *rest = own.highest_weight
     return rf"\mathrm{{Sym}}^{{{first}}}" if not any(rest) else f"V_{{{weight_value(own)}}}"
 
 
 def hecke_field(order: int, polynomial: str) -> str | None:
-    """In characteristic 0, where it has a name."""
+    """The name of a Hecke field of characteristic 0, such as Q(sqrt(-11)). None where it has no short one."""
     name = field_name(order, polynomial)
     return name and field_latex(name)
 
 
 def absolute_degree(order: int, degree: int) -> int:
+    """The degree over Q of an extension of this degree of the cyclotomic field of this order."""
     return totient(order) * degree
 
 
+def _power(base: str, exponent: int) -> str:
+    return base if exponent == 1 else f"{base}^{{{exponent}}}"
+
+
 def gamma_factors(shifts: Iterable[int]) -> str:
-    r"""Each pair that makes a Gamma_C is written as one.
+    r"""The product of the factors Gamma_R(s + a) for these shifts a. Each pair that makes a Gamma_C is written as one.
 
     >>> print(gamma_factors([0, 0, 1]))
     \Gamma_{\mathbb{C}}(s) \Gamma_{\mathbb{R}}(s)
@@ -111,32 +128,37 @@ def gamma_factors(shifts: Iterable[int]) -> str:
     left, found = sorted(shifts), list[str]()
     while left:
         shift = left.pop(0)
-        if is_pair := shift + 1 in left:
+        place = "R"
+        if shift + 1 in left:
             left.remove(shift + 1)
-        found.append(rf"\Gamma_{{\mathbb{{{'RC'[is_pair]}}}}}(s{f' {shift:+}' if shift else ''})")
-    return " ".join(each + f"^{{{found.count(each)}}}" * (found.count(each) > 1) for each in sorted(set(found)))
+            place = "C"
+        found.append(rf"\Gamma_{{\mathbb{{{place}}}}}(s{f' {shift:+}' if shift else ''})")
+    return " ".join(_power(each, found.count(each)) for each in sorted(set(found)))
 
 
 def ground(label: str) -> str:
     """The field of fractions of Z or of a number field."""
-    return ring("Q" if label == "Z" else label)
+    return ring("Q" if is_z(label) else label)
 
 
 def half(number: int) -> str:
+    """Half of a whole number, as a fraction where it is odd."""
     return f"{number}/2" if number % 2 else str(number // 2)
 
 
 def power_of_ten(bound: float) -> str:
-    """The least one that is not below it."""
+    """The least power of ten that is not below this bound."""
     return f"10^{{{ceil(log10(bound) - 1e-9)}}}"
 
 
 def sato_tate_group(name: str) -> str:
+    """The LaTeX for the name of a compact group, such as USp(4)."""
     return re.sub("[A-Za-z]+", r"\\mathrm{\g<0>}", name)
 
 
 def _has_cyclic_units(level: int) -> bool:
-    """
+    """Whether the units modulo a level above 2 are a cyclic group.
+
     >>> [level for level in range(3, 20) if not _has_cyclic_units(level)]
     [8, 12, 15, 16]
     """
@@ -144,19 +166,19 @@ def _has_cyclic_units(level: int) -> bool:
 
 
 def nebentype(row: Any) -> str:
-    """As in the paper: 1, or ±1 where the level has just one quadratic character; else by name."""
+    """The character of a row as in the paper: 1, or ±1 for the only quadratic one of its level, or else by name."""
     if row["character_index"] == 1:
         return "1"
-    is_quadratic = row["root_order"] == 2 and not kind_of(row["ring"]).levels_are_ideals
+    is_quadratic = row["root_order"] == 2 and not has_ideals(row["ring"])
     return r"\pm 1" if is_quadratic and _has_cyclic_units(row["level"]) else character(row["character"])
 
 
 def character(label: str) -> str:
+    """The LaTeX for the character with this label."""
     return rf"\chi_{{\text{{{label}}}}}"
 
 
-def _scalars(row: Any) -> str:
-    over = row["coefficient_ring"]
+def _scalars(over: str) -> str:
     if over == "ZS":
         return r"\mathbb{Z}[1/S]"
     return rf"\mathbb{{{over[0]}}}" + (f"_{{{over[1:]}}}" if over[1:] else "")
@@ -165,7 +187,7 @@ def _scalars(row: Any) -> str:
 def _module(row: Any, eta: str) -> str:
     parts = [weight(row), eta]
     if row["coefficient_ring"] != "Q" or not any(parts):
-        parts.append(_scalars(row))
+        parts.append(_scalars(row["coefficient_ring"]))
     return r" \otimes ".join(filter(None, parts))
 
 
@@ -177,18 +199,21 @@ def space(row: Any, degree: object = None) -> str:
 
 
 def series(row: Any) -> str:
+    """H^i(Gamma_0(N); eta) for the series of a space, with letters for the degree, level and nebentype."""
     eta = r"\eta" if row["subgroup"] not in ("gamma1", "principal") else ""
     return f"H^i({subgroup(row, 'N')}; {_module(row, eta)})"
 
 
-def abelian_group(rank: int, torsion: Iterable[str]) -> str:
-    r"""A finitely generated abelian group, with equal factors gathered.
+def abelian_group(rank: int, torsion: Iterable[str], over: str = "Z") -> str:
+    r"""A finitely generated module over Z, or over Z[1/S] where `over` is ZS, with equal factors gathered.
 
     >>> print(abelian_group(2, ["2", "2", "12"]))
     \mathbb{Z}^{2} \oplus (\mathbb{Z}/2)^{2} \oplus \mathbb{Z}/12
+    >>> print(abelian_group(1, ["5"], "ZS"))
+    \mathbb{Z}[1/S] \oplus \mathbb{Z}/5
     """
     orders = list(torsion)
-    parts = [r"\mathbb{Z}" + f"^{{{rank}}}" * (rank > 1)] * (rank > 0)
+    parts = [_power(_scalars(over), rank)] if rank else []
     for order in dict.fromkeys(orders):
         cyclic, count = rf"\mathbb{{Z}}/{order}", orders.count(order)
         parts.append(f"({cyclic})^{{{count}}}" if count > 1 else cyclic)
@@ -204,7 +229,7 @@ def operator(row: Any) -> str:
 
 def generators(catalogue: Catalogue, ring_label: str, labels: Iterable[str]) -> dict[str, str]:
     """Over a number field, these ideals in LaTeX, by their generators. Elsewhere, nothing."""
-    if not kind_of(ring_label).levels_are_ideals:
+    if not has_ideals(ring_label):
         return {}
     query = "SELECT generator FROM ideals WHERE ring = ? AND label = ?"
     found = {label: catalogue.value(query, ring_label, label) for label in set(labels)}
@@ -212,11 +237,11 @@ def generators(catalogue: Catalogue, ring_label: str, labels: Iterable[str]) -> 
 
 
 def lmfdb_page(label: str | None) -> str | None:
-    """The page of a classical newform or newspace, or of a Dirichlet character."""
+    """The LMFDB's address of a classical newform or newspace, or of a Dirichlet character. None for any other label."""
     if label and re.fullmatch(r"[0-9]+\.[0-9]+(\.[a-z]+){1,2}", label):
         return f"{LMFDB}/ModularForm/GL2/Q/holomorphic/{label.replace('.', '/')}/"
     if label and CONREY.fullmatch(label):
-        return f"{LMFDB}/Character/Dirichlet/{label.replace('.', '/')}"
+        return f"{LMFDB}/Character/Dirichlet/{Character(label).modulus}/{Character(label).conrey_index}"
     return None
 
 

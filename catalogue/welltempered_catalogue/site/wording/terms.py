@@ -23,6 +23,7 @@ class Terms:
         self.used: dict[str, tuple[str, Markup]] = {}
 
     def __call__(self, key: str, words: str | None = None) -> Markup:
+        """The button that opens a definition. It shows these words, or else the term's title."""
         title, _ = self.used[key] = definitions()[key]
         return Markup('<button type="button" class="term" popovertarget="term-{}">{}</button>').format(
             key, words or title
