@@ -100,6 +100,7 @@ def test_from_pasted_traces_to_a_form_and_its_citation(form_site, visit):
     page.get_by_label("Traces or Euler factors").fill("p\ta_p\n2\t−2+√-11\n3\t−1−√-11\n5\t1\n")
     page.get_by_role("button", name="Identify").click()
     page.locator("#results").get_by_role("link", name="F3-53.a-a").click()
+    page.wait_for_url("**/F3-53.a-a")
     assert page.evaluate("document.fonts.load('1em \"welltempered math\"').then(fonts => fonts[0].status)") == "loaded"
     page.get_by_role("link", name="More primes").click()
     expect(page.locator(".values tbody th").first).to_have_text("41")

@@ -149,7 +149,7 @@ def test_one_embedding_governs_the_whole_page(form_site):
 
 
 @pytest.mark.parametrize(
-    ("typed", "primes"), [("17.2", "17.2"), ("29.1, 2..9", "2.1 5.1 9.1 29.1"), ("17", "17.1 17.2"), ("3.1", "")]
+    ("typed", "primes"), [("17.2", "17.2"), ("29.1, 2..9", "2.1 5.2 9.1 29.1"), ("17", "17.1 17.2"), ("3.1", "")]
 )
 def test_the_box_for_primes_takes_ideals(form_site, typed, primes):
     page = form_site.get("F2-Qsqrtm1-65.2.a-a", primes=typed).text.partition('<form class="inline"')

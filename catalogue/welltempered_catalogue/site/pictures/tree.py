@@ -169,7 +169,7 @@ def slider(catalogue: Catalogue, row: Any, arguments: Arguments) -> dict[str, An
     return {
         "svg": draw(cells, u),
         "u": u,
-        "typed": arguments["u"] if error else str(u),
+        "typed": arguments.get("u", "").strip() or "1",
         "error": error,
         "is_critical": u in critical,
         "data": json.dumps(data, separators=(",", ":")),

@@ -11,8 +11,7 @@ const TOLERANCE = 1e-7;
 const length = Math.log(critical[0][1]);
 const placeOf = (u) => Math.round((range.max * Math.log(u)) / length);
 const stops = critical.map(([text, u]) => ({ text, u, place: placeOf(u) })).reverse();
-let current = box.defaultValue.split("/").map(Number).reduce((top, bottom) => top / bottom);
-if (box.hasAttribute("aria-invalid") || !(current > 0)) current = 1;
+let current = Number(figure.dataset.u);
 
 function edgeAt(corners, u) {
   const ends = [];
