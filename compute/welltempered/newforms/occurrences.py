@@ -21,8 +21,9 @@ from welltempered.systems.systems import HeckeSystem
 
 # The forms of a space are looked for within these bounds on `newspace_work` and `prime_work`, and past them where the
 # space has done as much itself. They are no times, and a change to them changes stored splits.
-MOST_SOLVING, MOST_FIRST_PRIME = 25_000_000, 15_000_000
+MOST_SOLVING, MOST_FIRST_PRIME = 33_000_000, 45_000_000
 SMALL_DEGREE = 4  # of a base field over which factoring adds little to a characteristic polynomial
+LARGE_RANK = 5  # from here on, even the complex at 2 is dear
 
 TOO_DEAR = Split(None, None, None, (), "unknown", "the forms cost much more than the space: `forms` finds them")
 
@@ -61,19 +62,33 @@ def homes_of(family: Family) -> list[Family]:
     return [home for home, _ in homes(_plain(family))]
 
 
+def _is_first_prime_in_reach(space: SpaceResult, home: Family) -> bool:
+    """Whether the operators at the first good prime, which tell the forms apart, are cheap or like the space's own."""
+    first = next(ground_of(home).good_primes(home.level))
+    own = [each.operator for each in space.operators] if space.family.rank == home.rank else []
+    if any(operator.k == home.rank // 2 and operator.norm >= first.norm for operator in own):
+        return True
+    return prime_work(home, first) <= MOST_FIRST_PRIME and (home.rank < LARGE_RANK or bool(own))
+
+
+def _is_solving_in_reach(space: SpaceResult, home: Family) -> bool:
+    """Whether the linear algebra of one home is little work, or like that which the space has taken."""
+    ground = ground_of(home)
+    if newspace_work(home) <= MOST_SOLVING:
+        return True
+    if space.family.rank != home.rank:
+        return False
+    if space.operators and ground.base_field(home).degree <= SMALL_DEGREE:
+        return True
+    # Where the cohomology is small beside the cochains, the work is in a kernel that the space has needed too.
+    if home.rank == 3 and home.is_over_z and not home.highest_weight:
+        return sum(ground.factors(home.level).values()) == 1
+    return home.rank > 2 or ground.signature[1] > 0
+
+
 def _is_in_reach(space: SpaceResult, home: Family) -> bool:
     """Whether finding the forms of one home is little work, or not much more than the space took."""
-    if not has_cusp_forms(home):
-        return True
-    first = next(ground_of(home).good_primes(home.level))
-    # The dearest operator that the forms need is the middle one at their first good prime.
-    middle = [each.operator for each in space.operators if each.operator.k == home.rank // 2]
-    has_as_dear = space.family.rank == home.rank and any(operator.norm >= first.norm for operator in middle)
-    if prime_work(home, first) > MOST_FIRST_PRIME and not has_as_dear:
-        return False
-    # From rank 4 on, the work is in a kernel that the space has needed too. Below, it is in the Hecke matrices.
-    has_matrices = bool(space.operators) and ground_of(home).base_field(home).degree <= SMALL_DEGREE
-    return newspace_work(home) <= MOST_SOLVING or home.rank >= 4 or has_matrices
+    return not has_cusp_forms(home) or (_is_first_prime_in_reach(space, home) and _is_solving_in_reach(space, home))
 
 
 def _dimension(occurrences: Iterable[Occurrence]) -> int:
