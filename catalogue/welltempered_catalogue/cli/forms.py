@@ -46,7 +46,7 @@ class _Search:
         return twists_among(listed, self._systems.get)
 
 
-def _print(blocks: Iterable[Block], width: int, is_first: bool) -> None:
+def _print(blocks: Iterable[Block], width: int | None, is_first: bool) -> None:
     """Prints a paragraph, after an empty line unless it is the first."""
     if not is_first:
         click.echo()

@@ -21,7 +21,7 @@ from welltempered.systems.systems import HeckeSystem
 
 # The forms of a space are looked for within these bounds on `newspace_work` and `prime_work`, and past them where the
 # space has done as much itself. They are no times, and a change to them changes stored splits.
-MOST_SOLVING, MOST_FIRST_PRIME = 33_000_000, 45_000_000
+MOST_SOLVING, MOST_FIRST_PRIME = 34_600_000, 45_000_000
 SMALL_DEGREE = 4  # of a base field over which factoring adds little to a characteristic polynomial
 LARGE_RANK = 5  # from here on, even the complex at 2 is dear
 

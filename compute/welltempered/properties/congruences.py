@@ -7,11 +7,10 @@ The polynomials of a symmetric square have such a root in characteristic 0, thou
 sign of a congruence, except modulo 2, where every symmetric square is reducible.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import product
 from math import gcd, lcm
-from typing import NamedTuple
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.numbers import prime_powers
@@ -25,6 +24,8 @@ from welltempered.systems.hecke_fields import REDUCED_DEGREE
 from welltempered.systems.systems import HeckeSystem
 
 LEAST_PRIMES = 4
+
+Reduction = Callable[[Gen], Gen]  # from the Hecke field to the residue field of one ideal
 
 
 def _exceptional_primes(family: Family) -> set[int]:
@@ -48,12 +49,9 @@ def _middle_roots(coefficients: Mapping[Prime, Sequence[Gen]]) -> dict[Prime, Ge
     return roots
 
 
-class _Reduction(NamedTuple):
-    """The values of `_Frobenius` modulo one ideal, at the primes that do not lie above its characteristic."""
-
-    zeta: Gen
-    polynomials: Mapping[Prime, Gen]
-    middle_roots: Mapping[Prime, Gen]
+def _in_prime_field(elements: Iterable[Gen], p: int) -> set[int]:
+    """Those elements of a finite field that lie in F_p, as integers."""
+    return {int(-a.minpoly().polcoef(0).lift()) % p for a in elements if a**p == a}
 
 
 class _Frobenius:
@@ -72,73 +70,62 @@ class _Frobenius:
         # zeta generates the roots of unity of the base field.
         self._period, self._zeta = lcm(2, order), z if order % 2 == 0 else -(z ** ((order + 1) // 2))
         self.characters = list(ground_of(family).twists(family.level, self._period))
-        self._norms: dict[Prime, Gen] = {}
+        self._middle_roots = _middle_roots(self._coefficients)
 
-    @cached_property
-    def _roots_of_unity(self) -> list[Gen]:
-        return [self._zeta**j for j in range(self._period)]
-
-    def _angle(self, chi: Twist, prime: Prime) -> int:
-        """The power of zeta that is the character's value."""
-        return self._period // chi.order * chi.exponent(prime) % self._period
+    def _value(self, zeta: Gen, chi: Twist, prime: Prime) -> Gen:
+        """The character's value at a prime, for zeta itself or its residue."""
+        return zeta ** (self._period // chi.order * chi.exponent(prime) % self._period)
 
     def norm_divisors(self, chi: Twist, h: int) -> set[int]:
         """The primes that divide the norms of the values at chi eps^h. They may owe that to different ideals."""
         common = 0
         for prime, polynomial in self._polynomials.items():
-            value = polynomial(self._roots_of_unity[self._angle(chi, prime)] * prime.norm**h)
+            value = polynomial(self._value(self._zeta, chi, prime) * prime.norm**h)
             # The factor q leaves out the condition at a prime that lies above the modulus.
             if (common := gcd(common, prime.norm * int(value.norm()))) == 1:
                 break
         return set(factored(common)[0]) if common > 1 else set()
 
-    def _norm(self, prime: Prime) -> Gen:
-        """The product of the conjugates of one polynomial."""
-        if prime not in self._norms:
-            y = self._modulus.variable()
-            self._norms[prime] = self._modulus.polresultant(self._polynomials[prime].liftall(), y)
-        return self._norms[prime]
+    def _fitting_pairs(self, p: int, powers: Sequence[int], reduced: Reduction) -> Iterator[tuple[Twist, int]]:
+        """The chi and h for which chi eps^h is a root of each polynomial away from p, modulo one ideal above p."""
+        gp, zeta = pari(), reduced(self._zeta)
 
-    def may_have_roots(self, p: int) -> bool:
-        """A quick test: whether modulo p some conjugate of each polynomial has a root in zeta^Z F_p."""
-        gp = pari()
-        for prime in self._polynomials:
-            if prime.characteristic != p:
-                norm = self._norm(prime) * gp.Mod(1, p)
-                power = gp.Mod(norm.variable(), norm) ** lcm(self._period, p - 1)
-                if norm.gcd((power - 1).lift()).poldegree() <= 0:
-                    return False
-        return True
+        @cache
+        def polynomial(prime: Prime) -> Gen:
+            return gp.Pol(list(map(reduced, self._coefficients[prime])))
 
-    def _reductions(self, p: int) -> Iterator[_Reduction]:
-        gp = pari()
-        field = gp.nfinit([self._modulus, [p]])
-        away = {prime: row for prime, row in self._coefficients.items() if prime.characteristic != p}
-        middle = _middle_roots(away) if p > 2 else {}
-        for ideal in gp.idealprimedec(field, p):
-            residues = gp.nfmodprinit(field, ideal)
+        for chi in self.characters:
+            left = list(powers)
+            for prime in self._coefficients:
+                if left and prime.characteristic != p:
+                    sizes = _in_prime_field(gp.polrootsmod(polynomial(prime)) / self._value(zeta, chi, prime), p)
+                    left = [h for h in left if pow(prime.norm, h, p) in sizes] if sizes else []
+            yield from ((chi, h) for h in left)
 
-            def reduced(value: Gen, residues: Gen = residues) -> Gen:
-                return gp.nfmodpr(field, value.lift(), residues)
-
-            polynomials = {prime: gp.Pol(list(map(reduced, row))) for prime, row in away.items()}
-            yield _Reduction(reduced(self._zeta), polynomials, {l: reduced(root) for l, root in middle.items()})
-
-    def _is_summand(self, reduction: _Reduction, chi: Twist, h: int, p: int) -> bool:
-        """Whether chi eps^h is a root of each polynomial, and is more than the middle root of a symmetric square."""
-
-        def value(prime: Prime) -> Gen:
-            return reduction.zeta ** self._angle(chi, prime) * pow(prime.norm, h, p)
-
-        if any(polynomial(value(prime)) != 0 for prime, polynomial in reduction.polynomials.items()):
+    def _is_middle_root(self, p: int, chi: Twist, h: int, reduced: Reduction) -> bool:
+        """Whether chi eps^h is only the root that a symmetric square has anyway, modulo one ideal above p."""
+        roots = {prime: root for prime, root in self._middle_roots.items() if prime.characteristic != p}
+        if p == 2 or not roots:
             return False
-        middle = reduction.middle_roots
-        return not middle or any(value(prime) != root for prime, root in middle.items())
+        zeta = reduced(self._zeta)
+        return all(self._value(zeta, chi, l) * pow(l.norm, h, p) == reduced(root) for l, root in roots.items())
 
-    def have_a_root(self, p: int, powers: Sequence[int]) -> bool:
-        """Whether, modulo one ideal above p, all the polynomials have the root chi eps^h for one of these h."""
-        cases = product(self._reductions(p), self.characters, powers)
-        return any(self._is_summand(reduction, chi, h, p) for reduction, chi, h in cases)
+    def reducible(self, powers: Mapping[int, Sequence[int]]) -> Iterator[int]:
+        """The primes p below an ideal modulo which all the polynomials have a root chi eps^h, with h in `powers[p]`."""
+        gp = pari()
+        # An order that is maximal at these primes needs no discriminant factored.
+        field = gp.nfinit([self._modulus, sorted(powers)])
+
+        def reduction(ideal: Gen) -> Reduction:
+            residues = gp.nfmodprinit(field, ideal)
+            return lambda value: gp.nfmodpr(field, value.lift(), residues)
+
+        for p in sorted(powers):
+            for reduced in map(reduction, gp.idealprimedec(field, p)):
+                pairs = self._fitting_pairs(p, powers[p], reduced)
+                if any(not self._is_middle_root(p, chi, h, reduced) for chi, h in pairs):
+                    yield p
+                    break
 
 
 def eisenstein_primes(system: HeckeSystem) -> tuple[int, ...] | None:
@@ -146,8 +133,8 @@ def eisenstein_primes(system: HeckeSystem) -> tuple[int, ...] | None:
     if len(system.primes) < LEAST_PRIMES or system.absolute_degree > REDUCED_DEGREE:
         return None
     frobenius, weights = _Frobenius(system), hodge_tate(system.family)
-    exceptional = _exceptional_primes(system.family)
-    divisors = {p for chi in frobenius.characters for h in weights for p in frobenius.norm_divisors(chi, h)}
-    found = [p for p in divisors - exceptional if frobenius.have_a_root(p, weights)]
-    found += [p for p in exceptional if frobenius.may_have_roots(p) and frobenius.have_a_root(p, range(p - 1))]
-    return tuple(sorted(found))
+    powers: dict[int, Sequence[int]] = {}
+    for chi, h in product(frobenius.characters, weights):
+        powers |= dict.fromkeys(frobenius.norm_divisors(chi, h), weights)
+    powers |= {p: range(p - 1) for p in _exceptional_primes(system.family)}
+    return tuple(frobenius.reducible(powers))
