@@ -16,6 +16,7 @@ void bind_sparse(nb::module_&);
 void bind_symbols(nb::module_&);
 void bind_unit_pivots(nb::module_&);
 void bind_walk(nb::module_&);
+void bind_watchdog(nb::module_&);
 
 NB_MODULE(_native, m) {
     // Caches hold their objects until the interpreter has gone, which is no leak.
@@ -35,4 +36,5 @@ NB_MODULE(_native, m) {
     bind_symbols(m);
     bind_unit_pivots(m);
     bind_walk(m);
+    bind_watchdog(m);
 }

@@ -222,3 +222,9 @@ def substitute(
     starts: ndarray, columns: ndarray, values: ndarray, targets: ndarray, source: ndarray, out: ndarray, p: int
 ) -> bool:
     """Sets out[target] to each row times the source, from the last row to the first. False after an overflow."""
+
+def exit_after_signal(pipe: int, signals: Sequence[int], milliseconds: int, farewell: str, /) -> None:
+    """Reads Python's wakeup descriptor, without its lock, and returns when the pipe is closed.
+
+    If the pipe is still open this long after one of the signals, the process exits with 128 plus its number.
+    """

@@ -62,3 +62,36 @@ def test_slurm_with_a_stand_in_for_srun(bench, home):
     path = os.pathsep.join([str(home), str(bench.program.parent), os.environ["PATH"]])
     run_in(home, [EXAMPLES / "fill.sbatch", "cluster.db", "standard"], PATH=path, SCHEDULER_HOST="127.0.0.1")
     assert dimensions(bench, home / "cluster.db") == [0, 0, 3, 0] and not list(home.glob("dask.*"))
+
+
+# Runs each task of an array in turn, but for $LOST, from a copy of the script as SLURM does.
+SBATCH = """#!/bin/bash
+tasks=once
+while [[ $1 == --* ]]; do
+    echo "$1" >>options
+    [[ $1 == --array=1-* ]] && tasks=$(seq "${1#--array=1-}")
+    shift
+done
+cp "$1" spooled && shift
+for task in $tasks; do
+    [ "$task" = "${LOST:-}" ] || SLURM_ARRAY_TASK_ID=$task SLURM_CPUS_PER_TASK=1 ./spooled "$@" >>slurm.out 2>&1
+    status=$?
+done
+echo "77;cluster"
+exit $status
+"""
+
+
+def test_a_slurm_array_fills_shards_and_merges_them(bench, home):
+    (home / "sbatch").write_text(SBATCH)
+    (home / "sbatch").chmod(0o755)
+    (home / "my plan").write_text('rank = 3\nlevel = "2-7"\ncharacter = "all"\nprimes = "2-3"\n')
+    path = os.pathsep.join([str(home), str(bench.program.parent), os.environ["PATH"]])
+    submit = [home / "welltempered/scripts/schedulers/submit-shards", "all.db", "my plan", "2"]
+    with pytest.raises(AssertionError):
+        run_in(home, submit, PATH=path, LOST="1")
+    assert "1-of-2.db is missing" in (home / "slurm.out").read_text()
+    assert 0 < len(dimensions(bench, home / "all.db")) < len(dimensions(bench, bench.undisturbed))
+    run_in(home, submit, PATH=path)
+    assert "--dependency=afterany:77" in (home / "options").read_text().split()
+    assert bench.mathematics(home / "all.db") == bench.mathematics(bench.undisturbed)

@@ -22,6 +22,7 @@ from welltempered_catalogue.fill.jobs import Job
 from welltempered_catalogue.fill.plan import parse_fill, read_plan
 from welltempered_catalogue.fill.progress import Progress
 from welltempered_catalogue.fill.run import Settings, Summary, fill, planned_jobs
+from welltempered_catalogue.fill.shards import parse_shard
 from welltempered_catalogue.fill.worker import IDLE_BYTES
 from welltempered_db.files import check_writable
 
@@ -34,6 +35,7 @@ WORKERS_PER_CORE = 8
 @click.option("--forms", is_flag=True, default=None, help="Fill cusp forms, with the flags of `forms`, and not spaces.")
 @LFUNCTION
 @request_options
+@click.option("--shard", metavar="I/N", help="Fill only the I-th of N shares of the jobs, for `merge` to join.")
 @click.option("--workers", metavar="N", help="Worker processes on this machine.  [default: one for each core]")
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask scheduler, or that of a scheduler file."
@@ -52,6 +54,7 @@ def command(file: Path, plan: str | None, dry_run: bool, quiet: bool, **flags: A
     welltempered fill catalogue.db --plan table1
     welltempered fill catalogue.db --rank 3 --level 2-30 --character all --max-time 8h
     welltempered fill catalogue.db --forms --rank 3 --level 2-300 --primes 2-100
+    welltempered fill part3.db --plan rank3 --shard 3/40
     """
     settings = _take_settings(flags)
     check_writable(file)
@@ -64,7 +67,7 @@ def command(file: Path, plan: str | None, dry_run: bool, quiet: bool, **flags: A
     click.echo(_report(file, summary))
     if summary.signal is not None:
         return 128 + summary.signal
-    return int(bool(summary.failed or summary.given_up))
+    return 1 if summary.failed or summary.given_up else 0
 
 
 def _take_settings(flags: dict[str, Any]) -> Settings:
@@ -80,6 +83,7 @@ def _take_settings(flags: dict[str, Any]) -> Settings:
         job_seconds=take("job_time", parse_duration, math.inf),
         attempts=take("attempts", whole_number, Settings.attempts, least=1),
         retry_failed=flags.pop("retry_failed"),
+        shard=take("shard", parse_shard, None),
     )
     if settings.scheduler is not None and not settings.scheduler.strip():
         raise RequestError("--scheduler is empty: give an address such as tcp://127.0.0.1:8786")
@@ -105,25 +109,32 @@ def _requests(plan: str | None, flags: Mapping[str, Any], settings: Settings) ->
     return read_plan(plan, given)
 
 
+def _work_text(job: Job) -> str:
+    work = job.work
+    if isinstance(work, ComplexKey):
+        return f"the complex of {work.operator.label}"
+    if isinstance(work, FormTask):
+        return f"the forms, with {_count(len(work.primes), 'prime')}" + (" and L-functions" if work.lfunction else "")
+    if job.is_refresh:
+        return f"the links of H^{work.degrees[0]} to its forms"
+    return f"H^{','.join(map(str, work.degrees))} with {_count(len(work.operators), 'operator')}"
+
+
 def _print_jobs(jobs: list[Job], settings: Settings) -> None:
     width = max((len(job.subject) for job in jobs), default=0)
     if jobs:
         click.echo(f"{'job':{width}}  {'time':>12}  {'memory':>9}  work")
     for job in jobs:
-        if isinstance(job.work, ComplexKey):
-            work = f"the complex of {job.work.operator.label}"
-        elif isinstance(job.work, FormTask):
-            work = f"the forms, with {_count(len(job.work.primes), 'prime')}" + " and L-functions" * job.work.lfunction
-        elif job.is_refresh:
-            work = f"the links of H^{job.work.degrees[0]} to its forms"
-        else:
-            work = f"H^{','.join(map(str, job.work.degrees))} with {_count(len(job.work.operators), 'operator')}"
+        work = _work_text(job)
         if job.failures:
-            work += f"; failed {_count(job.failures, 'time')}" + ", given up" * (job.failures >= settings.attempts)
+            work += f"; failed {_count(job.failures, 'time')}"
+        if job.failures >= settings.attempts:
+            work += ", given up"
         click.echo(f"{job.subject:{width}}  {duration_text(job.seconds):>12}  {bytes_text(job.bytes):>9}  {work}")
     seconds, size = sum(job.seconds for job in jobs), max((job.bytes for job in jobs), default=0)
     estimates = f", estimated at {duration_text(seconds)} in all; the largest needs {bytes_text(size)}"
-    click.echo(_count(len(jobs), "job") + (estimates if jobs else ": the catalogue has it all"))
+    whole = "all of this shard" if settings.shard else "it all"
+    click.echo(_count(len(jobs), "job") + (estimates if jobs else f": the catalogue has {whole}"))
 
 
 def _count(number: int, noun: str) -> str:
@@ -131,12 +142,14 @@ def _count(number: int, noun: str) -> str:
 
 
 def _report(file: Path, summary: Summary) -> str:
+    if not summary.jobs and summary.signal is not None:
+        return f"{file}: Stopped by {signal.Signals(summary.signal).name}: the same command continues."
     if not summary.jobs:
         cause = "another fill was writing until --max-time" if summary.out_of_time else "it has all that was asked for"
         return f"{file}: nothing to do, as {cause}."
     lines = [f"{file}: stored {_count(summary.spaces, 'space')} and {_count(summary.complexes, 'complex')}."]
     if summary.newspaces or summary.forms:
-        searched = f", from a search of {_count(len(summary.newspaces), 'newspace')}" * bool(summary.newspaces)
+        searched = f", from a search of {_count(len(summary.newspaces), 'newspace')}" if summary.newspaces else ""
         lines.append(f"Stored {_count(len(summary.forms), 'cusp form')}{searched}.")
     if summary.failed:
         lines.append(f"{_count(len(summary.failed), 'job')} failed: `welltempered status` shows why.")

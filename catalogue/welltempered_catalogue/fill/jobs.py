@@ -16,6 +16,7 @@ from welltempered.request.forms import AnyRequest, FormRequest
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import complexes_needed, estimate
 from welltempered_catalogue.fill.forms import expected_cost, missing_forms, unlinked_spaces
+from welltempered_catalogue.fill.shards import Shard, subject_of
 from welltempered_db.coverage import missing_part
 from welltempered_db.jobs import Work, job_label, stored_tasks
 
@@ -37,15 +38,17 @@ class Job:
 
     @property
     def label(self) -> str:
+        """Its key in the table `jobs`."""
         return job_label(self.work)
 
     @property
     def subject(self) -> str:
-        """Two jobs with one subject write the same rows, so they never run at once."""
-        return self.work.family.label if isinstance(self.work, Task) else self.work.label
+        """The label of what it writes. Two jobs with one subject never run at once."""
+        return subject_of(self.work)
 
 
 def tasks_of(request: AnyRequest, connection: sqlite3.Connection | None) -> Iterator[Task | FormTask]:
+    """The tasks of a request, in the names that the catalogue has for their rings, up to the limit of their number."""
     tasks: Iterable[Any] = request.tasks() if isinstance(request, FormRequest) else stored_tasks(connection, request)
     for count, task in enumerate(tasks, 1):
         if count > request.limits.count:
@@ -112,19 +115,34 @@ class _Listing:
                 yield Job(key, cost.seconds, cost.bytes, degrees=degrees, bounds=self._bounds[key])
 
 
+def _tasks_among(
+    subjects: set[str] | None, request: AnyRequest, connection: sqlite3.Connection | None
+) -> Iterator[Task | FormTask]:
+    """A task is chosen by the label that the request gives it, which need not be the catalogue's."""
+    if subjects is None:
+        return tasks_of(request, connection)
+    pairs = zip(tasks_of(request, None), tasks_of(request, connection), strict=True)
+    return (stored for asked, stored in pairs if subject_of(asked) in subjects)
+
+
 def list_jobs(
-    requests: Iterable[AnyRequest], connection: sqlite3.Connection | None, in_one_go: bool = False
+    requests: Sequence[AnyRequest],
+    connection: sqlite3.Connection | None,
+    in_one_go: bool = False,
+    shard: Shard | None = None,
 ) -> list[Job]:
     """The jobs that complete a catalogue (None for a new one): one-time work first, then cheap before costly.
 
-    With `in_one_go`, a request's time limit applies to the sum of its jobs, and not only to each.
+    With `in_one_go`, a request's time limit applies to the sum of its jobs, and not only to each. With a
+    `shard`, only its share is listed and counted.
     """
     listing = _Listing(connection)
+    subjects = shard.subjects(task for request in requests for task in tasks_of(request, None)) if shard else None
     for request in requests:
-        if in_one_go and connection is None:
+        if in_one_go and connection is None and shard is None:
             request.check_total()  # from a sample, so it refuses at once what listing would refuse later
         total, limits = 0.0, request.limits
-        for task in tasks_of(request, connection):
+        for task in _tasks_among(subjects, request, connection):
             total += listing.add_forms(task, limits) if isinstance(task, FormTask) else listing.add_spaces(task, limits)
             if in_one_go and total > limits.seconds:
                 raise TooLargeError(

@@ -77,9 +77,9 @@ def run(
         worker.connection.poll(WATCH_SECONDS)
     if outcome.ending is not Ending.DONE or worker.memory() > min(RETIRING_BYTES, memory / 2):
         worker.end()
-    made = (
-        cache_files(order) if isinstance(order.work, ComplexKey) else resolution_files(order) * order.only_resolutions
-    )
+    made = cache_files(order) if isinstance(order.work, ComplexKey) else []
+    if order.only_resolutions:
+        made = resolution_files(order)
     return outcome, {path.name: path.read_bytes() for path in made if path.name not in sent and path.exists()}
 
 

@@ -1,11 +1,9 @@
 """The writer. It alone touches the catalogue: it hands out jobs, and commits each result in one transaction."""
 
 import math
-import signal
 import sqlite3
-import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -22,6 +20,8 @@ from welltempered_catalogue.fill.local import LocalPool
 from welltempered_catalogue.fill.orders import Ending, Order, Outcome, Pool
 from welltempered_catalogue.fill.progress import Progress
 from welltempered_catalogue.fill.queue import Queue
+from welltempered_catalogue.fill.shards import Shard
+from welltempered_catalogue.fill.signals import Signals
 from welltempered_catalogue.fill.worker import WATCH_SECONDS
 from welltempered_db import files, forms, jobs, reading, writing
 from welltempered_db.coverage import missing_part, stored_primes
@@ -33,6 +33,8 @@ TRIES_IN_ONE_FILL = 2
 
 @dataclass(frozen=True)
 class Settings:
+    """How a fill is run: the flags of the command that do not say what to compute."""
+
     workers: int | None = None  # one for each core
     scheduler: str | None = None
     memory: float | None = None
@@ -40,16 +42,23 @@ class Settings:
     job_seconds: float = math.inf
     attempts: int = 4
     retry_failed: bool = False
+    shard: Shard | None = None
 
     def limits(self, bounds: Bounds) -> str:
         """What a failure is recorded under. With other limits a job deserves new attempts."""
         memory = "default" if self.memory is None else f"{self.memory:g} B"
-        own = f", limits {bounds.seconds:g} s and {bounds.bytes:g} B" * bool(bounds)
-        return f"time {self.job_seconds:g} s, memory {memory}{own}" + ", Dask" * bool(self.scheduler)
+        parts = [f"time {self.job_seconds:g} s", f"memory {memory}"]
+        if bounds:
+            parts.append(f"limits {bounds.seconds:g} s and {bounds.bytes:g} B")
+        if self.scheduler:
+            parts.append("Dask")
+        return ", ".join(parts)
 
 
 @dataclass
 class Summary:
+    """What a fill has done, and why it stopped if it did."""
+
     jobs: int = 0
     done: int = 0
     spaces: int = 0
@@ -63,16 +72,31 @@ class Summary:
 
     @property
     def pending(self) -> int:
+        """The number of jobs that are neither done nor failed."""
         return self.jobs - self.done - len(self.failed) - self.given_up
+
+
+@dataclass(frozen=True)
+class _Run:
+    """What the parts of one fill share."""
+
+    settings: Settings
+    progress: Progress
+    deadline: float  # on the monotonic clock
+    signals: Signals
+    summary: Summary
+
+    def has_time(self) -> bool:
+        return time.monotonic() < self.deadline
 
 
 def planned_jobs(path: Path, requests: Sequence[AnyRequest], settings: Settings, in_one_go: bool = False) -> list[Job]:
     """The jobs that a fill would run, in order, with their failures so far. This writes nothing."""
     if files.is_new(path):
-        found = list_jobs(requests, None, in_one_go)
+        found = list_jobs(requests, None, in_one_go, settings.shard)
     else:
         with closing(files.open_for_reading(path)) as connection, files.transaction(connection, "DEFERRED"):
-            found = list_jobs(requests, connection, in_one_go)
+            found = list_jobs(requests, connection, in_one_go, settings.shard)
             kinds = set() if settings.retry_failed else {job.bounds for job in found}
             failures = {bounds: jobs.failures(connection, settings.limits(bounds)) for bounds in kinds}
         for job in found:
@@ -85,15 +109,21 @@ def fill(path: Path, requests: Sequence[AnyRequest], settings: Settings, progres
     """Compute and store what the catalogue lacks. Where another fill has the file, wait for it."""
     deadline = time.monotonic() + settings.max_seconds
     files.check_writable(path)
+    summary, signals = Summary(), Signals()
     try:
-        with _turn(path, deadline, progress) as has_turn:
-            return _fill(path, requests, settings, progress, deadline) if has_turn else Summary(out_of_time=True)
+        with signals.watching(), _turn(path, deadline, progress) as has_turn:
+            if has_turn:
+                _fill(path, requests, _Run(settings, progress, deadline, signals, summary))
+            else:
+                summary.out_of_time = True
     except sqlite3.DatabaseError as error:
         if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             advice = "What was stored is intact: make room on the disk, and run the same command again"
         else:
             advice = "Check it with `welltempered verify`"
         raise OSError(f"cannot write to {path}: {error}. {advice}") from None
+    summary.signal = signals.number
+    return summary
 
 
 @contextmanager
@@ -111,14 +141,13 @@ def _turn(path: Path, deadline: float, progress: Progress) -> Iterator[bool]:
     yield False
 
 
-def _fill(
-    path: Path, requests: Sequence[AnyRequest], settings: Settings, progress: Progress, deadline: float
-) -> Summary:
+def _fill(path: Path, requests: Sequence[AnyRequest], run: _Run) -> None:
+    settings, summary = run.settings, run.summary
     files.upgrade(path)
     found = planned_jobs(path, requests, settings, settings.max_seconds == math.inf and not settings.scheduler)
     wanted = [job for job in found if job.failures < settings.attempts]
     given_up = [job for job in found if job.failures >= settings.attempts]
-    summary = Summary(jobs=len(found), given_up=len(given_up))
+    summary.jobs, summary.given_up = len(found), len(given_up)
     with ExitStack() as stack:
         # The pool comes first: its workers start while the file is made, and a wrong address leaves no file.
         pool = stack.enter_context(closing(_pool(settings, len(wanted)))) if wanted else None
@@ -127,16 +156,15 @@ def _fill(
         jobs.settle_complexes(connection, {job.label for job in found if isinstance(job.work, ComplexKey)})
         if pool is not None:
             jobs.enqueue(connection, ((job.work, job.seconds, job.failures) for job in wanted))
-            stack.enter_context(_noting_signals(summary))
-            stack.enter_context(progress.showing(len(wanted)))
-            _Writer(connection, pool, Queue(wanted, given_up), settings, summary, progress).run(deadline)
-            jobs.release(connection)
+            with run.signals.deferred(), run.progress.showing(len(wanted)):
+                queue = Queue(wanted, given_up)
+                _Writer(connection, pool, queue, settings, summary, run.progress, run.signals).run(run.deadline)
+                jobs.release(connection)
             connection.execute("PRAGMA analysis_limit = 1000")
             connection.execute("PRAGMA optimize")
-        if any(isinstance(request, FormRequest) for request in requests) and summary.signal is None:
+        if any(isinstance(request, FormRequest) for request in requests):
             record_twists(connection)
-        describe_pending(connection, lambda: summary.signal is None and time.monotonic() < deadline)
-    return summary
+        describe_pending(connection, run.has_time)
 
 
 def _pool(settings: Settings, job_count: int) -> Pool:
@@ -148,25 +176,6 @@ def _pool(settings: Settings, job_count: int) -> Pool:
     return LocalPool(min(settings.workers or threads(), job_count), budget, settings.job_seconds)
 
 
-@contextmanager
-def _noting_signals(summary: Summary) -> Iterator[None]:
-    """Ctrl-C, a hang-up and a scheduler's request to stop take effect between two commits, unless they are ignored."""
-
-    def note(number: int, frame: object) -> None:
-        summary.signal = number
-
-    stops = (
-        (signal.SIGHUP, signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    )
-    numbers = [number for number in stops if signal.getsignal(number) != signal.SIG_IGN]
-    before: dict[signal.Signals, Callable | int | None] = {number: signal.signal(number, note) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
-
-
 @dataclass
 class _Writer:
     connection: sqlite3.Connection
@@ -175,11 +184,12 @@ class _Writer:
     settings: Settings
     summary: Summary
     progress: Progress
+    signals: Signals
     running: dict[str, Job] = field(default_factory=dict)
     tries: dict[str, int] = field(default_factory=dict)
 
     def run(self, deadline: float) -> None:
-        while (self.running or self.queue.peek()) and self.summary.signal is None:
+        while (self.running or self.queue.peek()) and self.signals.number is None:
             if time.monotonic() >= deadline:
                 self.summary.out_of_time = True
                 return
@@ -240,7 +250,7 @@ class _Writer:
             job.bytes = math.inf
             jobs.release(self.connection, job.label)
             self.queue.repeat(job)
-        elif self.summary.signal is None:  # a scheduler signals the workers too, and that is no fault of their jobs
+        elif self.signals.number is None:  # a scheduler signals the workers too, and that is no fault of their jobs
             self._fail(job, outcome)
 
     def _commit(self, job: Job, outcome: Outcome) -> None:
