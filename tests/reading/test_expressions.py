@@ -4,7 +4,7 @@ import pytest
 
 from welltempered.errors import RequestError
 from welltempered.reading.expressions import expression, free_names
-from welltempered.reading.tables import rows_of
+from welltempered.reading.tables import lines_of, rows_of
 from welltempered.systems.typed.numbers import Numbers
 
 
@@ -28,7 +28,7 @@ def test_two_spellings_have_one_value(first, second):
 
 @pytest.mark.parametrize(
     "text, cause",
-    [("1.5", "not exact"), ("2 3", "missing before 3"), ("(1", "is missing"), ("2^x", "power"), ("1 +", "too soon")],
+    [("1.5", "not exact"), ("2 3", "missing before 3"), ("(1", "not closed"), ("2^x", "power"), ("1 +", "too soon")],
 )
 def test_a_bad_expression_is_refused_with_its_cause(text, cause):
     with pytest.raises(RequestError, match=cause):
@@ -43,4 +43,4 @@ def test_mod_binds_its_variable():
     "text", ["2,-2\n3,-1", "2\t-2\r\n3\t-1\r\n", "| 2 | -2 |\n|---|---|\n| 3 | -1 |", "2 -2\n3 -1"]
 )
 def test_tables_give_the_same_cells(text):
-    assert rows_of(text) == [["2", "-2"], ["3", "-1"]]
+    assert [cells for _, cells in rows_of(lines_of(text))] == [["2", "-2"], ["3", "-1"]]

@@ -27,13 +27,14 @@ _BREAKS = (
 
 
 def width_for(pretty: bool | None) -> int | None:
-    """None for plain text."""
+    """The number of columns to fit the output to, or None for plain text."""
     if sys.stdout.isatty() if pretty is None else pretty:
         return max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
     return None
 
 
 def _pieces(text: str, room: int, breaks: Sequence[str]) -> Iterator[str]:
+    """The text, cut at the best kind of break that makes each piece fit."""
     if len(text.rstrip()) <= room or not breaks:
         yield text
         return
@@ -54,7 +55,7 @@ def wrapped(start: str, text: str, indent: int, width: int) -> Iterator[str]:
 
 
 def _stacked(heads: Sequence[str], rows: list[list[str]], indent: int, width: int) -> Iterator[str]:
-    """For columns that do not fit side by side."""
+    """A table with each cell on a line of its own, for columns that do not fit side by side."""
     for first, *rest in rows:
         yield from wrapped(" " * indent, f"{heads[0]} = {first}" if heads and heads[0] else first, indent + 4, width)
         for head, text in zip(heads[1:] or [""] * len(rest), rest, strict=True):
@@ -63,9 +64,9 @@ def _stacked(heads: Sequence[str], rows: list[list[str]], indent: int, width: in
 
 
 def _columns(block: Table, width: int) -> Iterator[str]:
-    """The widest column gives way, if the others leave it room."""
+    """The lines of a table. Its widest column gives way, if the others leave it room."""
     indent, body = 2 * block.depth, [list(map(str, row)) for row in block.rows]
-    rows = [list(block.heads)] * bool(block.heads) + body
+    rows = [list(block.heads), *body] if block.heads else body
     sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
     if (excess := indent + sum(sizes) + 2 * (len(sizes) - 1) - width) > 0:
         widest = sizes.index(max(sizes))
@@ -81,14 +82,15 @@ def _columns(block: Table, width: int) -> Iterator[str]:
 
 
 def fitted(blocks: Iterable[Block], width: int | None, is_first: bool = True) -> Iterator[str]:
-    """Without a width nothing is cut. With one, a heading is bold and follows an empty line, unless it is the first."""
+    """The lines of some blocks. Without a width nothing is cut; with one, a heading is bold and has space above."""
     for block in blocks:
         indent = 2 * block.depth
         if isinstance(block, Table):
-            whole = [block.heads] * bool(block.heads) + list(block.rows)
+            whole = [block.heads, *block.rows] if block.heads else list(block.rows)
             yield from _columns(block, width) if width else table(whole, indent)
         elif width:
-            yield from [""] * (block.is_heading and not is_first)
+            if block.is_heading and not is_first:
+                yield ""
             lines = wrapped(" " * indent, str(block), indent + 4, width)
             yield from (click.style(line, bold=True) if block.is_heading else line for line in lines)
         else:

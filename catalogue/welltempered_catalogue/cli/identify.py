@@ -1,4 +1,4 @@
-"""`welltempered identify`: find the stored forms and representations that have some traces or Euler factors."""
+"""`welltempered identify`: find the stored entries that have some traces or Euler factors."""
 
 import codecs
 import difflib
@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,22 +20,31 @@ from welltempered.reading.typed import shown
 from welltempered_catalogue.cli.fitting import fitted, width_for
 from welltempered_catalogue.cli.options import AS_JSON
 from welltempered_catalogue.cli.terminal import showing_remarks, stopping_at_once
+from welltempered_db.account.wording import counted
 from welltempered_db.matching import MOST_FITS, Identification, identify
 
 _MOST_BYTES = 1 << 22
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how they start
 
 
 def _decoded(data: bytes, source: str) -> str:
+    """The text of a file. Excel on Windows saves CSV in its own code page."""
     if len(data) > _MOST_BYTES:
         raise RequestError(f"{source} has more than {_MOST_BYTES >> 20} MB: give the values at the first primes")
-    try:
-        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise RequestError(f"{source} is not text in UTF-8 or UTF-16: save it as plain text") from None
+    if data.startswith(_WORKBOOKS):
+        raise RequestError(f"{source} is a workbook or an archive: save the table as CSV")
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if is_wide else ("utf-8-sig", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    raise RequestError(f"{source} is not text in UTF-8 or UTF-16: save it as plain text")
 
 
 def _values(words: tuple[str, ...], context: click.Context) -> str:
-    """A list may start with a minus sign, so click passes on the flags that it does not know."""
+    """The text in the words, in the file that they name, or on the standard input.
+
+    A list may start with a minus sign, so click passes on the flags that it does not know.
+    """
     if wrong := next((word.partition("=")[0] for word in words if re.match(r"--[A-Za-z]", word)), None):
         known = [flag for option in context.command.params for flag in option.opts if flag.startswith("--")]
         raise click.NoSuchOption(wrong, possibilities=difflib.get_close_matches(wrong, known), ctx=context)
@@ -52,18 +62,27 @@ def _values(words: tuple[str, ...], context: click.Context) -> str:
     return " ".join(words)
 
 
+def _fits(found: Identification) -> Iterator[Block]:
+    rows = []
+    for fit in found:
+        reading = fit.reading.partition(",")[0] if len(found.readings) > 1 else ""
+        rows.append([fit.label, str(len(fit.primes)), fit.relation, reading])
+    yield table_of(["what fits", "primes", "your values are", "read as"], rows, 1)
+    yield Line(["A fit is exact at the primes compared, and is no proof beyond them."])
+
+
+def _nothing(found: Identification) -> Iterator[Block]:
+    counts = listed([counted(count, kind.removesuffix("s")) for kind, count in found.searched.items()])
+    yield Line([f"Nothing fits, of {counts} with stored traces. If the list leaves out bad primes, give --bad-primes."])
+    for sentence in [*(found.account.sentences if found.account else ()), *found.advice]:
+        yield Line([sentence], 1)
+
+
 def _blocks(found: Identification) -> Iterator[Block]:
     yield Line([f"Read as {'; and as '.join(found.readings)}."])
-    if found:
-        several = len(found.readings) > 1
-        rows = [
-            [fit.label, str(len(fit.primes)), fit.relation, fit.reading.partition(",")[0] * several] for fit in found
-        ]
-        yield table_of(["what fits", "primes", "your values are", "read as"], rows, 1)
-        yield Line(["A fit is exact at the primes compared, and is no proof beyond them."])
-    else:
-        counts = " and ".join(f"{count:,} {kind}" for kind, count in found.searched.items())
-        yield Line([f"Nothing fits, of {counts} with stored traces. If the list leaves out bad primes, give --primes."])
+    yield from _fits(found) if found else _nothing(found)
+    if found.remark_on_chance:
+        yield Line([found.remark_on_chance])
     if not found.is_all:
         yield Line(["More entries fit: give more values, or raise --most."])
     if found.undecided:
@@ -74,6 +93,9 @@ def _blocks(found: Identification) -> Iterator[Block]:
 @click.argument("file", type=click.Path(path_type=Path))
 @click.argument("values", nargs=-1, type=click.UNPROCESSED)
 @click.option("--primes", metavar="LIST", help="The primes of a bare list.  [default: 2, 3, 5, ...]")
+@click.option(
+    "--bad-primes", metavar="LIST", help="Not compared. A twist ramifies only there and at the entry's level."
+)
 @click.option("--field", metavar="POLYNOMIAL", help="Defines a letter in the values, as a^2 - a + 3 does.")
 @click.option("--modulus", metavar="P", help="Find congruences modulo a prime above P.")
 @click.option("--rank", metavar="N", help="Only entries of this dimension.")
@@ -83,7 +105,7 @@ def _blocks(found: Identification) -> Iterator[Block]:
 @AS_JSON
 @click.pass_context
 def command(context: click.Context, file: Path, values: tuple[str, ...], as_json: bool, **flags: Any) -> None:
-    """Find the forms and representations in the catalogue FILE that have these traces or Euler factors.
+    """Find the forms, representations and eigenspaces in the catalogue FILE with these traces or Euler factors.
 
     VALUES is text as PARI, Sage or Magma print it, or a file with it. Without it, standard input is read.
 

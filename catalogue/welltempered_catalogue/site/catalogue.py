@@ -1,22 +1,18 @@
 """The catalogue as pages read it: one consistent view a page, with a time limit, beside a running fill."""
 
 import json
-import re
 import sqlite3
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
-from welltempered.systems.comparing import System, are_congruent, are_equal
-from welltempered_catalogue.site import arithmetic
 from welltempered_db.files import transaction
 from welltempered_db.following import Follower
 from welltempered_db.guests import GuestConnection
-from welltempered_db.values import are_congruent_integers
+from welltempered_db.matching.narrowing import add_functions
 
 Value = TypeVar("Value")
 
@@ -36,12 +32,6 @@ def is_cut_off(error: sqlite3.OperationalError) -> bool:
     return error.args == ("interrupted",)
 
 
-@lru_cache(maxsize=64)
-def _typed(text: str) -> System:
-    order, polynomial, values, _ = json.loads(text)
-    return System(order, polynomial, tuple(values))
-
-
 class Catalogue:
     """A read-only connection, for one thread."""
 
@@ -50,6 +40,7 @@ class Catalogue:
         self._deadline = self._steps_left = inf
         self._version = None
         self._remembered: dict[Hashable, Any] = {}
+        self._deciders: list[Callable[[str], bool | None]] = []
         self.undecided: dict[str, None] = {}  # the entries for which `fits` could not tell, in this view
         self.connection = self._follower.connection()
 
@@ -58,8 +49,8 @@ class Catalogue:
         # A mapped file that shrinks under a reader who holds no lock would end the process.
         if not (isinstance(connection, GuestConnection) and connection.frozen_at):
             connection.execute("PRAGMA mmap_size = 2147418112")
-        connection.create_function("congruent", 3, are_congruent_integers, deterministic=True)
-        connection.create_function("fits", 7, self._fits)
+        add_functions(connection)
+        connection.create_function("fits", 2, self._fits)
         connection.set_progress_handler(self._is_spent, _STEPS)
 
     def _is_spent(self) -> bool:
@@ -71,22 +62,22 @@ class Catalogue:
         if time.monotonic() > self._deadline:
             raise sqlite3.OperationalError("interrupted")
 
-    def _fits(
-        self, typed: str, modulus: int | None, order: int, polynomial: str, p: int, values: str, label: str
-    ) -> bool:
-        """The SQL function: whether stored values, with commas between, fit typed ones under one embedding."""
-        own, stored = _typed(typed), System(order, polynomial, tuple(values.split(",")), p)
-        if not re.search("[yz/]", values + "".join(own.values)):
-            return True  # the tests of integers have decided
-        self._steps_left -= _FITTING_STEPS
-        if time.monotonic() > self._deadline:
+    def decider(self, decide: Callable[[str], bool | None]) -> int:
+        """The number n for which the SQL function `fits(n, label)` calls this, until the next view."""
+        self._deciders.append(decide)
+        return len(self._deciders) - 1
+
+    def _fits(self, number: int, label: str) -> bool | None:
+        """Its own queries are never cut off, since SQLite would report that as a fault of the function."""
+        steps_left, deadline = self._steps_left, self._deadline
+        if time.monotonic() > deadline:
             self.connection.interrupt()
             return False
-        if modulus is None:
-            return are_equal(stored, own)
-        if (found := arithmetic.with_pari(are_congruent, stored, own, modulus, MAXIMAL_DEGREE)) is None:
-            self.undecided[label] = None
-        return bool(found)
+        self._steps_left = self._deadline = inf
+        try:
+            return self._deciders[number](label)
+        finally:
+            self._steps_left, self._deadline = steps_left - _FITTING_STEPS, deadline
 
     @contextmanager
     def view(self, seconds: float = PAGE_SECONDS) -> Iterator[None]:
@@ -96,7 +87,7 @@ class Catalogue:
             version = self.value("PRAGMA data_version")
             if version != self._version or len(self._remembered) > _MOST_REMEMBERED:
                 self._version, self._remembered = version, {}
-            self._deadline, self.undecided = time.monotonic() + seconds, {}
+            self._deadline, self.undecided, self._deciders = time.monotonic() + seconds, {}, []
             try:
                 yield
             finally:

@@ -19,7 +19,7 @@ def parse_matrix(text: str, name: str, rank: int) -> list[list[int]]:
     if text.lower().startswith("diag"):
         diagonal = whole_numbers(text[4:], name, example)
         if len(diagonal) == rank:
-            return [[entry * (i == j) for j in range(rank)] for i, entry in enumerate(diagonal)]
+            return [[entry if i == j else 0 for j in range(rank)] for i, entry in enumerate(diagonal)]
     else:
         rows = [list(whole_numbers(row, name, example)) for row in re.split(r";|[\])] ?,? ?[\[(]", text)]
         if len(rows) == rank and all(len(row) == rank for row in rows):
@@ -45,5 +45,6 @@ def matrix_texts(value: object, name: str) -> list[str]:
 
 
 def _items(value: object) -> list[object] | None:
+    """The members of a list, an array or a matrix; None for a text or a number."""
     value = value.tolist() if hasattr(value, "tolist") else value  # numpy's and sympy's matrices
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else None

@@ -27,6 +27,8 @@ def plain(text: str) -> str:
     >>> plain(" 2–7,  −10³ ")
     '2-7, -10^3'
     """
+    if text.isascii():
+        return " ".join(text.replace("**", "^").split())
     # Superscripts go first: normalising would read 10³ as 103.
     text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text)).translate(_SIGNS)
     kinds = ((c, unicodedata.category(c)) for c in text)
@@ -103,6 +105,7 @@ def one_of(value: object, name: str, choices: Sequence[str]) -> str:
 
 
 def yes_or_no(value: object, name: str) -> bool:
+    """A truth value, from `True`, `yes`, `1` or their opposites."""
     if isinstance(value, bool):
         return value
     return one_of(value, name, ("true", "false", "yes", "no", "1", "0")) in ("true", "yes", "1")
@@ -110,8 +113,10 @@ def yes_or_no(value: object, name: str) -> bool:
 
 @contextmanager
 def naming(name: str) -> Iterator[None]:
-    """Starts the message of an error with the flag that caused it."""
+    """Starts the message of an error with the flag or the place that caused it, unless that name is empty."""
     try:
         yield
     except RequestError as error:
+        if not name:
+            raise
         raise type(error)(f"{name}: {error}") from None

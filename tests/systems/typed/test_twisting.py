@@ -4,18 +4,25 @@ import random
 
 import pytest
 
-from welltempered.systems.typed.evidence import read_evidence
-from welltempered.systems.typed.twisting import twisting
-from welltempered.systems.written import value_field
+from welltempered.family import Family, Operator
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.typed.comparison import Comparison
+from welltempered.systems.typed.readings import readings_of
+from welltempered.systems.typed.twisting import embedding_of, twisting
 
 # The elliptic curve of conductor 11.
 TRACES = {2: -2, 3: -1, 5: 1, 7: -2, 13: 4, 17: -2, 19: 0, 23: -1, 29: 0, 31: 7, 37: 3, 41: -8, 43: -6, 47: 8, 53: -6}
-STORED = {(str(p), 1): str(a) for p, a in TRACES.items()}
 
 
-def fit(text, stored=STORED, polynomial="y", twists=True):
-    [evidence] = read_evidence(text, list)
-    return twisting(value_field(1, polynomial), stored, evidence, twists)
+def system(texts, polynomial="y", rank=2):
+    named = {Operator(str(p), k): str(text) for (p, k), text in texts.items()}
+    return HeckeSystem.from_texts(Family(rank), HeckeField.from_text(1, polynomial), named)
+
+
+def fit(text, allowed=None):
+    [reading] = readings_of(text)
+    return twisting(system({(p, 1): a for p, a in TRACES.items()}), reading, allowed)
 
 
 def legendre(a, p):
@@ -29,7 +36,7 @@ def test_a_quadratic_twist_and_a_tate_twist_are_named(seed):
     text = str({p: a * legendre(p, conductor) * p**power for p, a in TRACES.items()})
     found = fit(text)
     assert (found.character, found.order, found.tate_twist) == (f"{conductor}.{conductor - 1}", 2, power)
-    assert fit(text, twists=False) is None
+    assert found.chance < 0.001
 
 
 def test_a_cubic_twist_is_named():
@@ -55,6 +62,25 @@ def test_the_dual_of_a_unitary_system_of_rank_3_is_its_conjugate(seed):
         )
         return ", ".join(values)
 
-    own, dual = (fit(typed(sign), stored, "y^2 + 11") for sign in (1, -1))
-    assert own.y.imag > 0 and dual.y == pytest.approx(own.y.conjugate())
-    assert (dual.order, dual.tate_twist) == (1, 0)
+    own, (plain,), (dual,) = system(stored, "y^2 + 11", 3), readings_of(typed(1)), readings_of(typed(-1))
+    assert Comparison(own, plain).holds(plain.operators) and Comparison(own, dual).holds(dual.operators)
+    assert embedding_of(own, plain).y.imag > 0 > embedding_of(own, dual).y.imag
+
+
+def test_random_signs_at_ten_primes_are_seldom_a_twist():
+    """Seven of the traces are good and not 0. Of their 128 patterns of signs, only one names a twist."""
+    visible = [p for p, a in TRACES.items() if a and p < 30]
+    named = []
+    for pattern in range(1, 2 ** len(visible)):
+        found = fit(str({p: TRACES[p] * (-1) ** (pattern >> i & 1) for i, p in enumerate(visible)}))
+        assert found.order == 2
+        named += [] if found.is_by_chance else [(found.character, found.chance)]
+    assert named == [("11.10", 1 / 128)]
+
+
+@pytest.mark.parametrize("conductor", [101, 1009, 100003])
+def test_the_bad_primes_make_a_twist_convincing(conductor):
+    text = str({p: a * legendre(p, conductor) for p, a in TRACES.items() if p < 40})
+    assert fit(text).is_by_chance
+    found = fit(text, allowed={11, conductor})
+    assert found.character == f"{conductor}.{conductor - 1}" and found.chance <= 2 / 2**9

@@ -12,16 +12,18 @@ from welltempered_catalogue.site.pages.forms import listed_forms
 from welltempered_catalogue.site.replies import Arguments, File, Page, Reply
 from welltempered_db.matching import identify
 
-BOXES = ("values", "primes", "field", "modulus", "rank", "ring")
+BOXES = ("values", "primes", "bad_primes", "field", "modulus", "rank", "ring")
 
 
 def _entries(catalogue: Catalogue, labels: list[str]) -> dict[str, Any]:
+    """The rows of the forms and representations among these labels."""
     listed = "label IN (SELECT value FROM json_each(?))"
     representations = catalogue.rows(f"SELECT * FROM galois_representations WHERE {listed}", as_list(labels))
     return {row["label"]: row for row in (*representations, *listed_forms(catalogue, f"f.{listed}", as_list(labels)))}
 
 
 def identify_page(catalogue: Catalogue, arguments: Arguments) -> Reply:
+    """The form for pasting values, with what fits those that were pasted; or that as JSON."""
     boxes = {box: arguments[box] for box in BOXES if arguments.get(box, "").strip()}
     if (kind := arguments.get("format", "")) not in ("", "json"):
         raise RequestError(f"format {shown(kind)} is not known: give json")

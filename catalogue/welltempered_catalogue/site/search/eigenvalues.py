@@ -1,179 +1,94 @@
-"""The box for eigenvalues: `a(2,1) = -2 + sqrt(-11), a(3,1) = 8`, and optionally `mod 5`."""
+"""The box for eigenvalues. It reads what `identify` reads, and finds the entries that are known to have every value."""
 
-import json
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
-
-from flint import fmpz
+from functools import partial
 
 from welltempered.errors import RequestError
-from welltempered.family import Operator
-from welltempered.reading.expressions import Node, expression, free_names
 from welltempered.reading.ranges import Ranges
-from welltempered.reading.typed import NUMBER, number, plain, shown, whole_number
-from welltempered.systems.comparing import System
-from welltempered.systems.typed.evidence import numbers_for, without_clauses
-from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.search.numbers import read_ranges, within
-from welltempered_catalogue.site.search.query import Condition, Sql
-from welltempered_db.values import OF_EIGENSPACES, OF_FORMS, OF_REPRESENTATIONS, any_of, is_small_prime, joined
+from welltempered.reading.typed import whole_number
+from welltempered.systems.typed.comparison import Comparison
+from welltempered.systems.typed.readings import Reading, Setting, is_small_prime, readings_of
+from welltempered_catalogue.site import arithmetic
+from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue
+from welltempered_catalogue.site.search.query import Condition
+from welltempered_db.matching.entries import EIGENSPACES, FORMS, REPRESENTATIONS, Tables
+from welltempered_db.matching.given import prime_named
+from welltempered_db.matching.narrowing import Narrowing
+from welltempered_db.values import Sql, joined
 
 NAME = "Eigenvalues"
-MOST = 40
+MOST_NARROWING = 12  # operators that are tested in SQL; the comparison takes all
 _ACCEPTED = "write them like a(2,1) = -3, a(3,1) = 8, or a_2 = -2 + sqrt(-11), a_3 = -4..-1, U(11,1) = 1, T_10 = 50"
-_OPERATOR = re.compile(
-    r"""(?<![A-Za-z0-9\\])
-        (?: (?P<letter>[aTtUu]) \s? _? \s?
-                (?: [({] \s? (?P<prime>[-+*^.\w ]{1,60}?) \s? (?:, \s? (?P<k>[0-9]{1,3}) \s?)? [)}]
-                  | (?P<short>[0-9]{1,30}) )
-          | T \s? \[ (?P<divisors>[-0-9., ]{1,60}) \]
-          | [<⟨] \s? (?P<diamond>[0-9.]{1,30}) \s? [>⟩]
-        ) \s? (?:==?|≡|\\equiv)""",
-    re.VERBOSE | re.ASCII,
-)
-_MODULUS = re.compile(r"[,;]? ?\(? ?\\?\bp?mod(?:ulo)? ?\{?([^(){}]*)[)}]?$", re.IGNORECASE)
-# For each tab: the table of values, the alias of their owner, and its root order and characteristic.
-_PLACES = {
-    "forms": (OF_FORMS, "f", "f.character_order", "0"),
-    "representations": (OF_REPRESENTATIONS, "r", "r.root_order", "0"),
-    "eigenspaces": (OF_EIGENSPACES, "e", "(SELECT root_order FROM spaces WHERE label = e.space)", "e.characteristic"),
-}
+_TABS = {"forms": FORMS, "representations": REPRESENTATIONS}
 
 
-@dataclass(frozen=True)
-class Wanted:
-    numbers: dict[Operator, str]  # in y, a root of `polynomial`
-    polynomial: str
-    others: list[tuple[Operator, Ranges | str]]  # ranges, and texts in the stored y and z
-    modulus: int | None
-
-    @property
-    def operators(self) -> list[Operator]:
-        return [*self.numbers, *(operator for operator, _ in self.others)]
-
-    @property
-    def are_integers(self) -> bool:
-        return all(re.fullmatch(r"-?[0-9]+", value) for value in self.numbers.values())
-
-
-def _prime(catalogue: Catalogue, typed: str) -> str:
-    """A number, the label of an ideal, or the generator that is stored for one."""
-    if re.fullmatch(r"[0-9]{1,18}(\.[0-9]+)?", typed):
-        return str(int(typed)) if typed.isdecimal() else typed
-    labels = catalogue.column("SELECT DISTINCT label FROM ideals WHERE replace(generator, ' ', '') = ?", typed)
-    if len(labels) != 1:
-        raise RequestError(f"{NAME}: {shown(typed)} does not name one stored prime; give its label, as in a(5.1,1) = 2")
-    return str(labels[0])
-
-
-def _operator(catalogue: Catalogue, found: re.Match[str]) -> Operator:
-    if found["divisors"] or found["diamond"]:
-        text = (found["divisors"] or found["diamond"]).replace(" ", "")
-        return Operator(text, 0, "matrix" if found["divisors"] else "diamond")
-    prime = _prime(catalogue, (found["prime"] or found["short"]).replace(" ", ""))
-    kind = "U" if found["letter"] in "Uu" else "T"
-    if kind == "T" and not found["k"] and prime.isdecimal():
-        kind = "T" if fmpz(prime).is_prime() else "Tm"
-    return Operator(prime, int(found["k"] or 1), kind)
-
-
-def _value(typed: str, is_defined: bool) -> Node | Ranges | str:
-    text = typed.replace(" ", "")
-    if re.search(r"[0-9] [0-9]", typed):
-        raise RequestError("a number has a space in it")
-    if re.fullmatch(rf"[-+]?{NUMBER}", text):
-        return "number", number(text, NAME)
-    # The columns for searching stop at 2^53, so a range has both ends and stays below that.
-    if re.fullmatch(r"-?[0-9]{1,15}(\.\.|-)-?[0-9]{1,15}", text):
-        return read_ranges(text, NAME)
-    node = expression(typed)
-    return text if not is_defined and free_names(node) and free_names(node) <= {"y", "z"} else node
-
-
-def _items(text: str) -> Iterator[tuple[re.Match[str], str]]:
-    starts = list(_OPERATOR.finditer(text))
-    if not starts or text[: starts[0].start()].strip(",; $"):
-        raise RequestError(f"{NAME}: {shown(text)} cannot be read; {_ACCEPTED}")
-    if len(starts) > MOST:
-        raise RequestError(f"{NAME}: there are too many; the limit is {MOST}")
-    ends = pairwise([*(found.start() for found in starts), len(text)])
-    for found, (_, end) in zip(starts, ends, strict=True):
-        yield found, re.sub(r"(?:[,;$ ]|\band\b)+$", "", text[found.end() : end]).strip()
-
-
-def read(catalogue: Catalogue, typed: str, typed_modulus: str) -> Wanted:
-    text, definitions, modulus = without_clauses(plain(typed))
-    moduli = [each for each in (typed_modulus, modulus) if each.strip()]
-    if "Mod(" not in text and (ending := _MODULUS.search(text)):
-        text, moduli = text[: ending.start()], [*moduli, ending[1]]
-    found = {whole_number(each, "Modulo", least=2) for each in moduli}
-    items = [(_operator(catalogue, operator), value) for operator, value in _items(text)]
+def read(catalogue: Catalogue, typed: str, typed_modulus: str) -> Reading:
+    """The one reading of the box. A list that has two is refused."""
+    modulus = whole_number(typed_modulus, "Modulo", least=2) if typed_modulus.strip() else None
     try:
-        values = [(operator, _value(value, bool(definitions))) for operator, value in items]
-        nodes = [(operator, value) for operator, value in values if isinstance(value, tuple)]
-        numbers = numbers_for([node for _, node in nodes], definitions)
-        known = [(operator, str(numbers.value(node))) for operator, node in nodes]
+        readings = readings_of(typed, Setting(modulus=modulus, prime_named=partial(prime_named, catalogue.connection)))
     except RequestError as error:
         raise type(error)(f"{NAME}: {error}; {_ACCEPTED}") from None
-    if len(found := found | numbers.moduli) > 1:
-        raise RequestError(f"{NAME}: two moduli are given; keep one")
-    if len(dict(known)) < len(set(known)):
-        raise RequestError(f"{NAME}: an operator is given two values; keep one")
-    others = [(operator, value) for operator, value in values if not isinstance(value, tuple)]
-    wanted = Wanted(dict(known), str(numbers.polynomial), others, min(found, default=None))
-    if found and others:
-        raise RequestError(
-            f"{NAME}: {others[0][0].label} has no single number to take modulo {wanted.modulus}; say what y and z are, "
-            "as in a_2 = y + 1 where y^2 - y - 1 = 0"
-        )
-    if found and not wanted.are_integers and not is_small_prime(wanted.modulus):
-        raise RequestError(
-            f"{NAME}: only integers are compared modulo {shown(wanted.modulus)}; give a prime below 2^53"
-        )
-    return wanted
+    if len(readings) > 1:
+        raise RequestError(f"{NAME}: this list may be {readings[0].kind}, or {readings[1].kind}; {_ACCEPTED}")
+    return readings[0]
 
 
-def conditions(catalogue: Catalogue, wanted: Wanted, tab: str) -> list[Condition]:
-    """Each value narrows the search by an index. Where that does not decide, one embedding must fit them all."""
-    table, row, order, characteristic = _PLACES.get(tab, _PLACES["eigenspaces"])
-    owner, searched = f"{row}.label", None if row != "e" else "eigenspaces"
-
-    def passing(operator: Operator, tests: list[Sql]) -> Condition:
-        return Condition(table.of(owner, operator, any_of(tests)), table.owners(operator, tests), searched)
-
-    found = [
-        passing(operator, [Sql("v.is_integer = 0 AND replace(v.value, ' ', '') = ?", (value,))])
-        if isinstance(value, str)
-        else passing(operator, [Sql(f"v.is_integer = 1 AND {within('v.small_value', value)} AND {table.within(0)}")])
-        for operator, value in wanted.others
-    ]
-    typed = System(1, wanted.polynomial, tuple(wanted.numbers.values()))
-    narrowing = [
-        passing(op, table.tests(catalogue.connection, op, typed.field.minimal_polynomial(value), wanted.modulus))
-        for op, value in wanted.numbers.items()
-    ]
-    if not narrowing or (wanted.are_integers and not is_small_prime(wanted.modulus)):
-        return found + narrowing
-    first = joined((each.check for each in narrowing), "AND")
-    values = joined((table.of(owner, operator, Sql("v.value")) for operator in wanted.numbers), "|| ',' ||")
-    call = f"fits(?, ?, {order}, {row}.field_polynomial, {characteristic}, {values.text}, {owner})"
-    parameters = (*first.parameters, json.dumps(typed), wanted.modulus, *values.parameters)
-    deciding = Condition(Sql(f"CASE WHEN {first.text} THEN {call} END", parameters), None, searched)
-    return [*found, *(Condition(Sql("1"), each.source, searched) for each in narrowing), deciding]
+def _fits(catalogue: Catalogue, tables: Tables, reading: Reading, label: str) -> bool | None:
+    """Whether an entry has all the values under one embedding; None where what is stored does not tell."""
+    entry = tables.entry(catalogue.connection, label)
+    comparison = Comparison(tables.system(catalogue.connection, entry, reading.most_norm), reading, MAXIMAL_DEGREE)
+    holds = comparison.holds(comparison.shared)
+    if holds is None:
+        catalogue.undecided[label] = None
+    return None if holds and not comparison.is_whole else holds
 
 
-def remarks(wanted: Wanted, tab: str) -> Iterator[str]:
-    if is_small_prime(wanted.modulus):
-        yield f"The congruences hold modulo one prime of the Hecke field above {wanted.modulus}."
-    elif wanted.modulus:
-        yield f"Only eigenvalues that are integers are compared modulo {wanted.modulus}."
-    elif not wanted.are_integers:
+def _deciding(catalogue: Catalogue, narrowing: Narrowing, reading: Reading, owner: str, checks: list[Sql]) -> Sql:
+    """Calls the comparison for an entry that passes the checks, unless its integers have decided already."""
+    number = catalogue.decider(partial(arithmetic.with_pari, _fits, catalogue, narrowing.tables, reading))
+    passes, is_decided = joined(checks, "AND"), Sql("0")
+    if reading.are_integers and len(reading.values) <= MOST_NARROWING:
+        known = ((operator, "v.is_integer" if operator in reading.exact else "1") for operator in reading.values)
+        is_decided = joined((narrowing.of(owner, operator, Sql(test)) for operator, test in known), "AND")
+    text = f"""CASE {passes.text} WHEN 0 THEN 0
+               WHEN 1 THEN CASE WHEN {is_decided.text} THEN 1 ELSE fits({number}, {owner}) END END"""
+    return Sql(text, passes.parameters + is_decided.parameters)
+
+
+def _is_decided_in_sql(reading: Reading) -> bool:
+    """Whether each value can be tested alone, with no embedding or prime ideal to share."""
+    is_stored = all(operator.kind != "Tm" for operator in reading.values) and len(reading.values) <= MOST_NARROWING
+    return is_stored and reading.are_integers and not is_small_prime(reading.modulus)
+
+
+def conditions(catalogue: Catalogue, reading: Reading, tab: str) -> list[Condition]:
+    """A condition for each of the first values, and where those do not decide, a costly one for all together."""
+    tables = _TABS.get(tab, EIGENSPACES)
+    owner, searched = f"{tables.kind[0]}.label", "eigenspaces" if tables is EIGENSPACES else None
+    narrowing, operators = Narrowing(catalogue.connection, tables, reading), list(reading.values)[:MOST_NARROWING]
+    checks = [narrowing.check(owner, operator) for operator in operators]
+    found = [Condition(check, narrowing.source(op), searched) for op, check in zip(operators, checks, strict=True)]
+    if reading.rank:
+        found.append(Condition(Sql(f"+{tables.kind[0]}.{tables.rank} = ?", (reading.rank,)), None, searched))
+    if _is_decided_in_sql(reading):
+        return found
+    return [*found, Condition(_deciding(catalogue, narrowing, reading, owner, checks), None, searched, is_costly=True)]
+
+
+def remarks(reading: Reading, tab: str) -> Iterator[str]:
+    """Sentences on how the box was understood."""
+    if reading.kind != "eigenvalues" and reading.values:
+        yield f"The eigenvalues were read as {reading.description}."
+    if is_small_prime(reading.modulus):
+        yield f"The congruences hold modulo one prime of the Hecke field above {reading.modulus}."
+    elif reading.modulus:
+        yield f"Only eigenvalues that are integers are compared modulo {reading.modulus}."
+    elif not reading.are_integers:
         yield "The values are compared under every embedding, in characteristic 0."
-    if any(isinstance(value, Ranges) for _, value in wanted.others):
+    if any(isinstance(value, Ranges) for value in reading.values.values()):
         yield "A range finds eigenvalues that are integers, in characteristic 0."
-    if any(isinstance(value, str) for _, value in wanted.others):
+    if any(isinstance(value, str) for value in reading.values.values()):
         yield "A value with y or z in it is compared as it is written, and not with conjugates."
     if tab == "representations":
         yield "Traces are stored at the primes below 30, in fields up to degree 24."

@@ -9,7 +9,7 @@ MOST_SPANS = 200
 
 
 def read_ranges(typed: str, name: str) -> Ranges:
-    """What stands in a number box. An empty box puts no limit."""
+    """The ranges in a number box. An empty box puts no limit."""
     ranges = parse_ranges(typed, name, open_ended=True) if typed.strip() else EVERYTHING
     if len(ranges.spans) > MOST_SPANS:
         raise RequestError(f"{name} has too many items: the limit is {MOST_SPANS}, and a range such as 2-10 is one")
@@ -17,12 +17,13 @@ def read_ranges(typed: str, name: str) -> Ranges:
 
 
 def bounds(span: Span) -> tuple[int, int]:
+    """The two ends of a span, within the integers that SQLite takes."""
     low, high = -LARGEST if span.low is None else span.low, LARGEST if span.high is None else span.high
     return max(-LARGEST, min(low, LARGEST)), max(-LARGEST, min(high, LARGEST))
 
 
 def within(column: str, ranges: Ranges) -> str:
-    """One interval, which an index can use, and then the pieces of it.
+    """The condition that a column lies in the ranges: one interval, which an index can use, and then its pieces.
 
     >>> within("level", read_ranges("2-4, 7", "Level"))
     'level BETWEEN 2 AND 7 AND (+level BETWEEN 2 AND 4 OR +level BETWEEN 7 AND 7)'

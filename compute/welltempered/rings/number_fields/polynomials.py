@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from functools import reduce
 
 import flint
 
 from welltempered.arithmetic.base_fields import polynomial_text
+from welltempered.reading.expressions import Node, parse
 
 MAX_LENGTH = 400
 MAX_BITS = 4000
 MAX_DEGREE = 64
-_TOKEN = re.compile(r"[0-9]+|sqrt\(-?[0-9]+\)|[a-z]|\S")
 W = flint.fmpq_poly([0, 1])
 
 
@@ -40,11 +41,8 @@ def parse_polynomial(
         raise ValueError("it has more than 20 brackets")
     if re.search(r"[0-9] +[0-9]", text):
         raise ValueError("two numbers stand side by side")
-    reader = _Reader(_TOKEN.findall(text.replace(" ", "")), modulus, {"w": W, **(names or {})})
-    value = reader.sum()
-    if reader.tokens:
-        raise ValueError(f"{reader.tokens[0]!r} is not expected")
-    return value
+    spaced = re.sub(r"sqrt|[a-z]", r" \g<0> ", text.replace(" ", ""))  # each letter is a name of its own
+    return _Evaluation(modulus, {"w": W, **(names or {})}).value(parse(spaced))
 
 
 def split_outside_brackets(text: str) -> list[str]:
@@ -62,65 +60,45 @@ def split_outside_brackets(text: str) -> list[str]:
     return [*items, text[start:].strip()]
 
 
-class _Reader:
-    def __init__(self, tokens: list[str], modulus: flint.fmpq_poly | None, names: Mapping[str, flint.fmpq_poly]):
-        self.tokens, self.modulus, self.names = tokens, modulus, names
+class _Evaluation:
+    """The values of expressions as polynomials in w, or as their remainders."""
 
-    def _take(self, *wanted: str) -> str | None:
-        return self.tokens.pop(0) if self.tokens and self.tokens[0] in wanted else None
+    def __init__(self, modulus: flint.fmpq_poly | None, names: Mapping[str, flint.fmpq_poly]) -> None:
+        self._modulus, self._names = modulus, names
 
     def _times(self, a: flint.fmpq_poly, b: flint.fmpq_poly) -> flint.fmpq_poly:
-        value = a * b if self.modulus is None else a * b % self.modulus
+        value = a * b if self._modulus is None else a * b % self._modulus
         if value.degree() > MAX_DEGREE or value.numer().height_bits() + value.denom().bit_length() > MAX_BITS:
             raise ValueError("it is too large")
         return value
 
-    def sum(self) -> flint.fmpq_poly:
-        value, sign = flint.fmpq_poly(0), self._take("+", "-") or "+"
-        while True:
-            value += self._product() if sign == "+" else -self._product()
-            following = self._take("+", "-")
-            if following is None:
-                return value
-            sign = following
-
-    def _product(self) -> flint.fmpq_poly:
-        value = self._power()
-        while self.tokens and self.tokens[0] not in ("+", "-", ")"):
-            if self._take("/"):
-                divisor = self._power()
-                if divisor.degree() != 0:
-                    raise ValueError("only a number other than 0 can divide")
-                value = value / divisor[0]
-            elif self._take("*") or not self.tokens[0].isdecimal():
-                value = self._times(value, self._power())
-            else:
-                raise ValueError(f"a * or ^ is missing before {self.tokens[0]}")
-        return value
-
-    def _power(self) -> flint.fmpq_poly:
-        base = self._atom()
-        if not self._take("^"):
-            return base
-        if not self.tokens or not self.tokens[0].isdecimal():
-            raise ValueError("a power needs a whole number from 0")
+    def _power(self, base: flint.fmpq_poly, exponent: int) -> flint.fmpq_poly:
         value = flint.fmpq_poly(1)
-        for bit in bin(int(self.tokens.pop(0)))[2:]:
+        for bit in bin(exponent)[2:]:
             value = self._times(value, value)
-            value = self._times(value, base) if bit == "1" else value
+            if bit == "1":
+                value = self._times(value, base)
         return value
 
-    def _atom(self) -> flint.fmpq_poly:
-        if not self.tokens:
-            raise ValueError("it ends too soon")
-        token = self.tokens.pop(0)
-        if token.isascii() and token.isdecimal():
-            return flint.fmpq_poly(int(token))
-        if token in self.names:
-            return self.names[token]
-        if token != "(":
-            raise ValueError(f"{token!r} is not expected")
-        value = self.sum()
-        if not self._take(")"):
-            raise ValueError("a bracket is not closed")
-        return value
+    def _named(self, node: Node) -> flint.fmpq_poly:
+        """The value of a letter, or of a square root such as sqrt(-11) that the caller has named."""
+        name = node.name or f"{node.kind}({written(self.value(node.operands[0]))})"
+        if name not in self._names:
+            raise ValueError(f"{name!r} is not expected")
+        return self._names[name]
+
+    def value(self, node: Node) -> flint.fmpq_poly:
+        match node.kind:
+            case "number":
+                return flint.fmpq_poly(node.number)
+            case "sum":
+                return sum(map(self.value, node.operands), flint.fmpq_poly(0))
+            case "product":
+                return reduce(self._times, map(self.value, node.operands))
+            case "power":
+                return self._power(self.value(node.operands[0]), node.number)
+            case "inverse":
+                if (divisor := self.value(node.operands[0])).degree() != 0:
+                    raise ValueError("only a number other than 0 can divide")
+                return flint.fmpq_poly([1 / divisor[0]])
+        return self._named(node)

@@ -1,1 +1,1 @@
-"""What people type of a system of eigenvalues, as exact numbers, and whether a stored system fits it."""
+"""Eigenvalues that someone has typed: their numbers, the ways to read them, and whether a stored system fits."""

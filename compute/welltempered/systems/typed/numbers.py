@@ -1,25 +1,44 @@
-"""Typed expressions as elements of one number field, which grows as roots are met."""
+"""Typed expressions as elements of one number field, which grows as roots are met.
 
-from collections.abc import Iterable, Mapping
+Everything typed is bounded here, by sizes and never by a clock, so that no later step meets a value too large for it.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
+from functools import reduce
 
 import flint
 
 from welltempered.arithmetic.numbers import totient
 from welltempered.errors import RequestError, TooLargeError
-from welltempered.reading.expressions import MINUS, Node, children, expression, free_names
+from welltempered.reading.expressions import Node, difference, expression, free_names
 from welltempered.reading.typed import shown
 from welltempered.systems.written import ONE, RING, Element, X, Y, Z, by_power, embedded, in_one_variable, root_place
 
 MOST_DEGREE = 48
-BITS = 1024
-_MOST_ALGEBRA, _MOST_HEIGHT, _MOST_IN_X = 200, 20_000, 2000
+BITS = 1024  # the precision of the field's place in the complex numbers
+_MOST_ALGEBRA = 2 * MOST_DEGREE  # the degree of a ring that a root generates, before one of its factors is chosen
+_MOST_IN_X = 2000
+_MOST_ROOTS = 200
+_MOST_HEIGHT = 20_000  # bits of a rational coefficient
+_MOST_SIZE = 48_000  # the same times the degree of the field
+_MOST_ROOT_SIZE = 12_000  # the same for a polynomial whose root is adjoined, times the degree of the result
+_MOST_WORK = 300_000_000  # bits that all products have together
+_MOST_SHIFT = 12
 
 Names = Mapping[str, Element]
 
 
 def _in_y(f: flint.fmpq_poly) -> Element:
     return RING.from_dict({(0, j, 0): c for j, c in enumerate(f.coeffs())})
+
+
+def _height(a: Element) -> int:
+    return max((c.height_bits() for c in a.coeffs()), default=0)
+
+
+def _too_large_a_field() -> TooLargeError:
+    return TooLargeError(f"the values are too large: their field may have a degree up to {MOST_DEGREE}")
 
 
 class Numbers:
@@ -33,98 +52,175 @@ class Numbers:
 
     def __init__(self) -> None:
         self.polynomial, self.root = Y, flint.acb(0)
-        self._roots: dict[object, Element] = {}  # by the node that stands for it, or by its name
+        self.degree = 1
         self.moduli: set[int] = set()  # of the integers that were typed as Mod(a, m)
-
-    @property
-    def degree(self) -> int:
-        return int(self.polynomial.degrees()[1])
+        self._roots: dict[Hashable, Element] = {}  # by the node that stands for it, or by its name
+        self._powers: dict[tuple[str, int], Element] = {}
+        self._work = 0
 
     def knows(self, name: str) -> bool:
+        """Whether a letter has been defined."""
         return name in self._roots
 
     def complex(self, a: Element) -> flint.acb:
+        """The complex value of an element."""
         with flint.ctx.workprec(BITS):
             return embedded(a, self.root, self.root)
 
+    def _spend(self, bits: int) -> None:
+        self._work += bits
+        if self._work > _MOST_WORK:
+            raise TooLargeError("the values are too large together: give fewer of them, or multiply them out")
+
+    def _bounded(self, a: Element) -> Element:
+        height = _height(a)
+        most = _MOST_HEIGHT if a.degrees()[1] <= 0 else min(_MOST_HEIGHT, _MOST_SIZE // self.degree)
+        if height > most:
+            raise TooLargeError(f"a value is too large: here a coefficient may have about {most * 3 // 10} digits")
+        if a.degrees()[0] > _MOST_IN_X:
+            raise TooLargeError(f"a value is too large: a power of its variable may be {_MOST_IN_X}")
+        self._spend(len(a) * (height + 256))
+        return a
+
     def times(self, a: Element, b: Element) -> Element:
-        product = a * b % self.polynomial
-        if product.degrees()[0] > _MOST_IN_X or any(c.height_bits() > _MOST_HEIGHT for c in product.coeffs()):
-            raise TooLargeError("a value is too large")
-        return product
+        """The product of two elements, or of two polynomials in X."""
+        self._spend(len(a) * len(b) * 64)
+        return self._bounded(a * b % self.polynomial)
 
     def power(self, a: Element, exponent: int) -> Element:
+        """A power with an exponent from 0."""
         value = ONE
         for bit in bin(exponent)[2:]:
             value = self.times(value, value)
-            value = self.times(value, a) if bit == "1" else value
+            if bit == "1":
+                value = self.times(value, a)
         return value
 
     def inverse(self, a: Element) -> Element:
-        if a.degrees()[0] > 0 or a == 0:
-            raise RequestError("a value divides by 0" if a == 0 else "only a number can divide")
+        """The element 1/a."""
+        if a == 0:
+            raise RequestError("a value divides by 0")
+        if a.degrees()[0] > 0:
+            raise RequestError("only a number can divide")
+        if a.is_constant():
+            return ONE / a[0, 0, 0]
+        if _height(a) * self.degree**2 > 4 * _MOST_SIZE:  # the inverse is longer by a factor of the degree
+            raise TooLargeError("a value is too large: it divides by a long number of a large field")
         common, inverse, _ = in_one_variable(a).xgcd(in_one_variable(self.polynomial))
-        return _in_y(inverse / common[0])
+        self._spend(self.degree**3 * _height(a))
+        return self._bounded(_in_y(inverse / common[0]))
 
-    def _adjoin(self, key: object, h: Element, root: flint.acb) -> Element:
-        """A root of a monic polynomial in X without repeated ones. Returns the old y in terms of the new."""
+    def _check_root(self, h: Element) -> None:
+        """Refuses a polynomial in X whose root would cost too much."""
         size = self.degree * int(h.degrees()[0])
-        if size > _MOST_ALGEBRA:
-            raise TooLargeError(f"the values are too large: their field may have a degree up to {MOST_DEGREE}")
+        if size > _MOST_ALGEBRA or len(self._roots) > _MOST_ROOTS:
+            raise _too_large_a_field()
+        bits = size * max(_height(h), _height(self.polynomial))
+        if bits > _MOST_ROOT_SIZE:
+            raise TooLargeError("the values are too large: the polynomial of their field has too long coefficients")
+        self._spend(size**3 * 100 + size**2 * bits)
+
+    def _generator(self, h: Element) -> tuple[int, flint.fmpq_poly, flint.fmpq_poly]:
+        """An s for which t = X + s y generates the ring modulo h, the polynomial of t, and y as a polynomial in t."""
+        if self.degree == 1:
+            return 0, in_one_variable(h), in_one_variable(Y % self.polynomial)
         basis = [(i, j, 0) for i in range(h.degrees()[0]) for j in range(self.degree)]
 
         def columns(elements: list[Element]) -> flint.fmpq_mat:
             return flint.fmpq_mat([[a[powers] for powers in basis] for a in elements]).transpose()
 
-        for shift in range(1, 12):
+        for shift in range(1, _MOST_SHIFT):
             powers = [ONE]
-            for _ in range(size):
+            for _ in basis:
                 powers.append(powers[-1] * (X + shift * Y) % h % self.polynomial)
-            if (matrix := columns(powers[:-1])).rank() == size:
-                break
-        else:
-            raise RequestError("a polynomial that defines a letter has a repeated root")
-        top, old = matrix.solve(columns([powers[-1], Y % self.polynomial])).transpose().tolist()
+            try:
+                top, old = columns(powers[:-1]).solve(columns([powers[-1], Y])).transpose().tolist()
+            except ZeroDivisionError:
+                continue
+            return shift, flint.fmpq_poly([-c for c in top] + [1]), flint.fmpq_poly(old)
+        raise RequestError("a polynomial that defines a letter has a repeated root")
+
+    def _adjoin(self, key: Hashable, h: Element, root: flint.acb) -> Element:
+        """Adjoins a root of a monic polynomial in X without repeated ones. Returns the old y in terms of the new."""
+        shift, whole, old = self._generator(h)
         with flint.ctx.workprec(BITS):
             point = root + shift * self.root
-            factors = [f / f[f.degree()] for f, _ in flint.fmpq_poly([-c for c in top] + [1]).factor()[1]]
+            factors = [f / f[f.degree()] for f, _ in whole.factor()[1]]
             f = min(factors, key=lambda f: abs(flint.acb_poly(f)(point)).mid())
+            if f.degree() > MOST_DEGREE:
+                raise _too_large_a_field()
             scale = f.denom()  # makes y an algebraic integer
             self.root = point * scale
-        if f.degree() > MOST_DEGREE:
-            raise TooLargeError(f"the values are too large: their field may have a degree up to {MOST_DEGREE}")
-        self.polynomial = _in_y(f).compose(X, Y / scale, Z) * scale ** f.degree()
-        image = _in_y(flint.fmpq_poly(old) % f).compose(X, Y / scale, Z) % self.polynomial
-        self._roots = {name: a.compose(X, image, Z) % self.polynomial for name, a in self._roots.items()}
+        self.polynomial, self.degree = _in_y(f).compose(X, Y / scale, Z) * scale ** f.degree(), f.degree()
+        if _height(self.polynomial) * self.degree > _MOST_SIZE:
+            raise TooLargeError("the values are too large: the polynomial of their field has too long coefficients")
+        image = self._bounded(_in_y(old % f).compose(X, Y / scale, Z) % self.polynomial)
+        self._roots = {name: self.substituted(a, image) for name, a in self._roots.items()}
         self._roots[key] = (Y / scale - shift * image) % self.polynomial
+        self._powers = {}
         return image
 
-    def _adjoin_any(self, key: object, h: Element) -> None:
-        """The root with the largest real part, and then the largest imaginary part."""
+    def substituted(self, a: Element, image: Element) -> Element:
+        """An element of a smaller field, whose y is `image` in this one."""
+        return reduce(lambda value, c: self.times(value, image) + c, reversed(by_power(a, Y)))
+
+    def _adjoin_any(self, key: Hashable, h: Element) -> None:
+        """Adjoins the root of a polynomial in X with the largest real part, and then the largest imaginary part."""
         coefficients = by_power(h, X)
         if len(coefficients) < 2:
             raise RequestError("a polynomial that defines a letter is constant")
         h = self.times(h, self.inverse(coefficients[-1]))
-        if h.degrees()[1] <= 0 and [e for _, e in h.factor()[1]] != [1]:
-            raise RequestError(f"the polynomial {shown(str(h).replace('X', 'x'))} is reducible, so it names no number")
-        if h.degrees()[0] * self.degree > _MOST_ALGEBRA or h.discriminant("X") % self.polynomial == 0:
-            raise RequestError("a polynomial that defines a letter is too large, or has a repeated root")
+        self._check_root(h)
+        if h.degrees()[1] <= 0:
+            if [power for _, power in h.factor()[1]] != [1]:
+                text = shown(str(h).replace("X", "x"))
+                raise RequestError(f"the polynomial {text} is reducible, so it names no number")
+            if h.degrees()[0] > MOST_DEGREE:
+                raise _too_large_a_field()
         with flint.ctx.workprec(BITS):
             own = flint.acb_poly([self.complex(c).mid() for c in by_power(h, X)])
-            roots = own.roots(tol=flint.arb(2) ** (-BITS // 2), maxprec=8 * BITS)
+            try:
+                roots = own.roots(tol=flint.arb(2) ** (-BITS // 2), maxprec=2 * BITS)
+            except ValueError:
+                raise RequestError("a polynomial that defines a letter has repeated or very close roots") from None
         self._adjoin(key, h, max(roots, key=root_place))
 
     def with_root_of_unity(self, order: int) -> tuple["Numbers", Element, Element]:
         """A larger field, with the y of this one and exp(2 pi i / order) in it."""
         larger = copy(self)
+        larger._roots, larger._work = {}, 0
         return larger, larger._adjoin_zeta("zeta", order), larger._roots["zeta"]
 
-    def _adjoin_zeta(self, key: object, order: int) -> Element:
+    def _adjoin_zeta(self, key: Hashable, order: int) -> Element:
         if not 0 < order <= 1000 or totient(order) > MOST_DEGREE:
             raise TooLargeError(f"a root of unity needs an order from 1, and a degree up to {MOST_DEGREE}")
         h = RING.from_dict({(j, 0, 0): c for j, c in enumerate(flint.fmpz_poly.cyclotomic(order).coeffs())})
+        self._check_root(h)
         with flint.ctx.workprec(BITS):
             return self._adjoin(key, h, flint.acb(flint.fmpq(2, order)).exp_pi_i())
+
+    def _adjoin_square_root(self, key: Hashable, square: Element) -> None:
+        """The root of a negative number lies above the real axis, and any other to the right of the imaginary one."""
+        if square == 0:
+            self._roots[key] = square
+            return
+        if square.is_constant() and self._reuses_square_root(key, square[0, 0, 0]):
+            return
+        self._check_root(X**2 - square)
+        with flint.ctx.workprec(BITS):
+            size = self.complex(square)
+            is_negative = size.real < 0 and size.imag.contains(0)
+            self._adjoin(key, X**2 - square, (-size).sqrt() * flint.acb(0, 1) if is_negative else size.sqrt())
+        if square.is_constant():
+            self._roots[square[0, 0, 0]] = self._roots[key]
+
+    def _reuses_square_root(self, key: Hashable, square: flint.fmpq) -> bool:
+        """Takes sqrt(-44) as twice a known sqrt(-11). Adjoining it again would lengthen the field's polynomial."""
+        for known, root in [(flint.fmpq(1), ONE), *self._roots.items()]:
+            if isinstance(known, flint.fmpq) and (ratio := square / known).p.is_square() and ratio.q.is_square():
+                self._roots[key] = root * flint.fmpq(ratio.p.isqrt(), ratio.q.isqrt())
+                return True
+        return False
 
     def _integer(self, node: Node) -> int:
         value = self.value(node)
@@ -132,38 +228,30 @@ class Numbers:
             raise RequestError("the order of a root of unity, or a modulus without a variable, is not a whole number")
         return int(value[0, 0, 0].p)
 
-    def prepare(self, nodes: Iterable[Node]) -> None:
-        """Adjoins all the roots in these."""
-        for node in nodes:
-            self.prepare(children(node))
-            key = node if node[0] != "mod" else ("root", node[2])
-            if node[0] not in ("sqrt", "zeta", "mod") or key in self._roots:
-                continue
-            if node[0] == "zeta":
-                self._adjoin_zeta(key, self._integer(node[1]))
-            elif node[0] == "sqrt":
-                self._adjoin_square_root(key, self.value(node[1]))
-            elif len(names := free_names(node[2])) > 1:
-                raise RequestError(f"the modulus of a Mod has the variables {' and '.join(sorted(names)[:4])}")
-            elif names:
-                self._adjoin_any(key, self.value(node[2], {names.pop(): X}))
-            else:
-                self.moduli.add(self._integer(node[2]))
+    def _prepare_modulus(self, modulus: Node) -> None:
+        names = sorted(free_names(modulus))
+        if len(names) > 1:
+            raise RequestError(f"the modulus of a Mod has the variables {' and '.join(names[:4])}")
+        if names:
+            self._adjoin_any(modulus, self.value(modulus, {names[0]: X}))
+        else:
+            self.moduli.add(self._integer(modulus))
 
-    def _adjoin_square_root(self, key: object, square: Element) -> None:
-        """That of a negative number lies above the real axis."""
-        if square == 0:
-            self._roots[key] = square
-            return
-        with flint.ctx.workprec(BITS):
-            size = self.complex(square)
-            is_negative = size.real < 0 and size.imag.contains(0)
-            self._adjoin(key, X**2 - square, (-size).sqrt() * flint.acb(0, 1) if is_negative else size.sqrt())
+    def prepare(self, nodes: Iterable[Node]) -> None:
+        """Adjoins all the roots in these expressions."""
+        for node in nodes:
+            self.prepare(node.operands)
+            if node.kind == "mod" and node.operands[1] not in self._roots:
+                self._prepare_modulus(node.operands[1])
+            elif node.kind == "zeta" and node not in self._roots:
+                self._adjoin_zeta(node, self._integer(node.operands[0]))
+            elif node.kind == "sqrt" and node not in self._roots:
+                self._adjoin_square_root(node, self.value(node.operands[0]))
 
     def define(self, typed: str, letter: str | None = None) -> None:
-        """From `a^2 - a + 3`, `a^2 = -11` or `w = (1 + sqrt(-11))/2`. With `letter`, that stands for its variable."""
+        """Defines a letter by `a^2 - a + 3`, `a^2 = -11` or `w = (1 + sqrt(-11))/2`; or `letter`, in its place."""
         left, _, right = typed.replace("==", "=").partition("=")
-        node = ("+", expression(left), ("*", MINUS, expression(right or "0")))
+        node = difference(expression(left), expression(right or "0"))
         names = sorted(name for name in free_names(node) if not self.knows(name))
         if len(names) != 1:
             raise RequestError(
@@ -172,23 +260,63 @@ class Numbers:
         self.prepare([node])
         self._adjoin_any(letter or names[0], self.value(node, {names[0]: X}))
 
+    def _letter(self, name: str, names: Names) -> Element:
+        if name in names:
+            return names[name]
+        if not self.knows(name):
+            raise RequestError(f"{shown(name)} is not known: say what it stands for, as in 'where a^2 - a + 3 = 0'")
+        return self._roots[name]
+
+    def _power_of(self, node: Node, names: Names) -> Element:
+        """The same few powers of a letter stand in every value of a list."""
+        base = self.value(node.operands[0], names)
+        if node.operands[0].kind != "name":
+            return self.power(base, node.number)
+        key = str(base), node.number
+        if key not in self._powers:
+            self._powers[key] = self.power(base, node.number)
+        return self._powers[key]
+
     def value(self, node: Node, names: Names | None = None) -> Element:
-        """Of a node that is prepared. `names` may give a letter the value X."""
-        kind, names = node[0], names or {}
-        if kind == "number":
-            return ONE * node[1]
-        if kind == "name":
-            if node[1] not in names and not self.knows(node[1]):
-                raise RequestError(
-                    f"{shown(node[1])} is not known: say what it stands for, as in 'where a^2 - a + 3 = 0'"
-                )
-            return names[node[1]] if node[1] in names else self._roots[node[1]]
-        if kind == "mod":
-            bound = {name: self._roots["root", node[2]] for name in free_names(node[2])}
-            return self.value(node[1], {**names, **bound})
-        if kind in ("sqrt", "zeta"):
-            return self._roots[node]
-        first, *others = (self.value(each, names) for each in children(node))
-        for other in others:
-            first = first + other if kind == "+" else self.times(first, other)
-        return self.inverse(first) if kind == "/" else self.power(first, node[2]) if kind == "^" else first
+        """The value of an expression that is prepared. `names` may give a letter the value X."""
+        names = names or {}
+        match node.kind:
+            case "number":
+                return ONE * node.number
+            case "name":
+                return self._letter(node.name, names)
+            case "sqrt" | "zeta":
+                return self._roots[node]
+            case "mod":
+                value, modulus = node.operands
+                return self.value(value, {**names, **{name: self._roots[modulus] for name in free_names(modulus)}})
+            case "sum":
+                return self._sum(self.value(each, names) for each in node.operands)
+            case "product":
+                return reduce(self.times, (self.value(each, names) for each in node.operands))
+            case "inverse":
+                return self.inverse(self.value(node.operands[0], names))
+            case "power":
+                return self._power_of(node, names)
+
+    def _sum(self, terms: Iterable[Element]) -> Element:
+        """A long sum is checked on its way, since denominators multiply."""
+        total = 0 * ONE
+        for count, term in enumerate(terms, 1):
+            total += term
+            if count % 64 == 0:
+                self._bounded(total)
+        return self._bounded(total)
+
+
+def numbers_for(nodes: Sequence[Node], definitions: Sequence[str], variable: str | None = None) -> Numbers:
+    """The field of some expressions, which may be polynomials in `variable`, with the letters that are defined.
+
+    Sage names a field by a polynomial in x, whatever its generator is called, so one unknown letter may differ.
+    """
+    numbers = Numbers()
+    used = set().union(*map(free_names, nodes)) - {variable}
+    for definition in definitions:
+        numbers.define(definition, next(iter(used)) if len(definitions) == len(used) == 1 else None)
+    numbers.prepare(nodes)
+    return numbers

@@ -1,148 +1,164 @@
-"""Whether a stored system fits some evidence, up to conjugation, a Tate twist and a character.
+"""Whether typed values are a stored system under some embedding, times a power of eps and a Dirichlet character.
 
-Complex numbers only propose the embedding and the character. `are_equal` then decides.
+Complex numbers only propose the embedding and the character. `HeckeSystem.agrees` then decides.
 """
 
 import cmath
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
 from math import lcm, log, pi
 
 import flint
-import numpy as np
 
-from welltempered.arithmetic.characters import DirichletCharacter
+from welltempered.arithmetic.labels import Character, Prime, in_order
 from welltempered.errors import TooLargeError
-from welltempered.systems.comparing import System, are_equal
-from welltempered.systems.typed.evidence import Evidence, Key, norm_of
-from welltempered.systems.written import ValueField, X, Z, embedded, quotient
+from welltempered.family import Operator
+from welltempered.systems.embeddings import Embedding
+from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.typed.characters import convincing_character
+from welltempered.systems.typed.readings import Reading, system_in
 
 LEAST_PRIMES = 3  # with a trace other than 0, for a twist to be claimed
-UNNAMED_PRIMES = 8  # the same, where no character is found
-MOST_CONDUCTOR, MOST_ORDER = 1000, 24
+MOST_ORDER = 24
 _CLOSE = 1e-9
 
 
 @dataclass(frozen=True)
 class Twisting:
-    """The evidence is the system under the embedding (z, y), times eps^`tate_twist` and a character of this `order`."""
+    """The typed values are the system's under an embedding, times eps^`tate_twist` and a character of this `order`.
 
-    primes: tuple[str, ...]  # those that were compared
-    z: complex
-    y: complex
+    Where the order is above 1 and there is no character, one could only fit by chance.
+    """
+
+    primes: tuple[Prime, ...]  # those that were compared
+    embedding: Embedding | None = None  # None where the values do not single one out
     tate_twist: int = 0
     order: int = 1
-    character: str | None = None  # None for the trivial one, or where none up to `MOST_CONDUCTOR` fits
+    character: Character | None = None
+    chance: float | None = None  # that so simple a character fits random roots of unity
+
+    @property
+    def is_by_chance(self) -> bool:
+        """Whether the values agree up to roots of unity, which no character explains."""
+        return self.order > 1 and self.character is None
+
+    @property
+    def simplicity(self) -> tuple[bool, int, int]:
+        """The key that sorts twists, the simplest first."""
+        return self.is_by_chance, self.character.modulus.norm if self.character else 1, abs(self.tate_twist)
 
 
-@cache
-def _characters(order: int) -> list[DirichletCharacter]:
-    """The primitive ones of exactly this order, by conductor."""
-    found = []
-    for modulus in range(3, MOST_CONDUCTOR + 1):
-        indices, powers = np.arange(modulus), np.ones(modulus, np.int64)
-        for _ in range(order):
-            powers = powers * indices % modulus
-        roots = (DirichletCharacter(modulus, int(index)) for index in indices[powers == 1][1:])
-        found += [chi for chi in roots if chi.order == order and chi.conductor == modulus]
-    return found
+@dataclass(frozen=True)
+class _Proposal:
+    """In floating point, each typed value is the stored one times q^(k tate_twist) exp(2 pi i angle)."""
+
+    embedding: Embedding
+    tate_twist: int
+    angles: dict[Operator, Fraction]
+
+    @property
+    def order(self) -> int:
+        return lcm(*(angle.denominator for angle in self.angles.values()))
 
 
-def _logarithms(values: Sequence[flint.acb]) -> list[complex]:
-    """They stay within the range of floats."""
-    return [complex(float(abs(a).log()), cmath.phase(complex(a / abs(a)))) for a in values]
+def _logarithm(a: flint.acb) -> complex:
+    """It stays within the range of floats. It is not a number where `a` has lost its precision."""
+    if a.contains(0):
+        return complex("nan")
+    return complex(float(abs(a).log()), cmath.phase(complex(a / abs(a))))
 
 
-def _proposals(
-    field: ValueField, stored: Mapping[Key, str], evidence: Evidence, keys: Sequence[Key]
-) -> Iterator[tuple[complex, complex, int, list[Fraction]]]:
-    """For each embedding that may fit: z, y, the Tate twist, and the angle that is left at each key."""
-    with flint.ctx.workprec(field.bits):
-        typed = _logarithms([evidence.numbers.complex(evidence.values[key]) for key in keys])
-        pairs = [quotient(stored[key]) for key in keys]
-        points = [(z, y, [embedded(a, z, y) / embedded(b, z, y) for a, b in pairs]) for z, y in field.embeddings()]
-        listed = [(complex(z), complex(y), _logarithms(values)) for z, y, values in points]
-    for z, y, own in listed:
-        ratios = [a - b for a, b in zip(typed, own, strict=True)]
-        twists = [ratio.real / (k * log(norm_of(prime))) for ratio, (prime, k) in zip(ratios, keys, strict=True)]
-        turns = [ratio.imag / (2 * pi) for ratio in ratios]
-        angles = [Fraction(turn).limit_denominator(MOST_ORDER) for turn in turns]
-        twist = round(twists[0]) if twists else 0
-        if all(abs(a - b) < _CLOSE for a, b in zip(twists + turns, [twist] * len(keys) + angles, strict=True)):
-            yield z, y, twist, [angle % 1 for angle in angles]
+def _proposal(stored: HeckeSystem, typed: Mapping[Operator, complex], embedding: Embedding) -> _Proposal | None:
+    """What the logarithms of the typed values suggest under one embedding, if they suggest anything."""
+    powers, angles = set(), {}
+    for operator, logarithm in typed.items():
+        ratio = logarithm - _logarithm(embedding.of_text(stored.texts[operator]))
+        if cmath.isnan(ratio):
+            return None
+        power, turn = ratio.real / (operator.k * log(operator.norm)), ratio.imag / (2 * pi)
+        angle = Fraction(turn).limit_denominator(MOST_ORDER)
+        powers.add(round(power))
+        if len(powers) > 1 or abs(power - round(power)) > _CLOSE or abs(turn - angle) > _CLOSE:
+            return None
+        angles[operator] = angle % 1
+    return _Proposal(embedding, min(powers, default=0), angles)
 
 
-def _is_exact(system: System, keys: Sequence[Key], evidence: Evidence, twist: int, angles: Sequence[Fraction]) -> bool:
-    """With one angle for each key."""
-    numbers, values = evidence.numbers, [evidence.values[key] for key in keys]
-    if (order := lcm(*(angle.denominator for angle in angles))) > 1:
+def _proposals(stored: HeckeSystem, reading: Reading, operators: list[Operator]) -> Iterator[_Proposal]:
+    """One for each embedding that may fit at these operators."""
+    visible = (operator for operator in operators if reading.exact[operator] != 0)
+    typed = {operator: _logarithm(reading.numbers.complex(reading.exact[operator])) for operator in visible}
+    for embedding in stored.hecke_field.embeddings():
+        if proposal := _proposal(stored, typed, embedding):
+            yield proposal
+
+
+def embedding_of(stored: HeckeSystem, reading: Reading) -> Embedding | None:
+    """The first embedding under which a system that agrees with a reading has its very values."""
+    shared = [operator for operator in reading.exact if operator in stored and operator.kind in ("T", "U")]
+    plain = (each for each in _proposals(stored, reading, shared) if each.order == 1 and not each.tate_twist)
+    return next((each.embedding for each in plain), None)
+
+
+def _is_exact(stored: HeckeSystem, reading: Reading, operators: list[Operator], proposal: _Proposal) -> bool:
+    """The twist is undone on the typed side, which has a place in the complex numbers for its roots of unity."""
+    numbers, order = reading.numbers, proposal.order
+    values = {op: reading.exact[op] / flint.fmpq(op.norm) ** (op.k * proposal.tate_twist) for op in operators}
+    if order == 2:
+        values = {op: -a if proposal.angles.get(op) else a for op, a in values.items()}
+    elif order > 2:
         try:
-            numbers, old, zeta = numbers.with_root_of_unity(order)
+            numbers, image, zeta = numbers.with_root_of_unity(order)
+            for operator, angle in proposal.angles.items():
+                turn = numbers.power(zeta, int(-angle * order % order))
+                values[operator] = numbers.times(numbers.substituted(values[operator], image), turn)
         except TooLargeError:
             return False
-        moved = (a.compose(X, old, Z) for a in values)
-        values = [
-            numbers.times(a, numbers.power(zeta, int(-t * order % order))) for a, t in zip(moved, angles, strict=True)
-        ]
-    scaled = (a / flint.fmpq(norm_of(prime)) ** (k * twist) for a, (prime, k) in zip(values, keys, strict=True))
-    return are_equal(system, System(1, str(numbers.polynomial), tuple(map(str, scaled))))
+    return stored.agrees(system_in(numbers, values))
 
 
-def twisting(field: ValueField, stored: Mapping[Key, str], evidence: Evidence, twists: bool = True) -> Twisting | None:
-    """The simplest that fits at the primes that both have. `stored` has the values at good primes."""
-    shared = [key for key in evidence.values if key in stored]
-    is_zero = {key: evidence.values[key] == 0 for key in shared}
-    # Where a twist is ramified, its Euler factor is 1.
-    blank = {l for l, k in shared if k == 1 and is_zero[l, k] and all(is_zero.get((l, j), True) for j in range(2, 13))}
-    ramified = {l for l, k in shared if l in blank and (stored[l, k] != "0" or evidence.rank)}
-    keys = [key for key in shared if key[0] not in ramified]
-    if not keys or any(is_zero[key] != (stored[key] == "0") for key in keys):
+def _ramified(stored: HeckeSystem, reading: Reading, shared: list[Operator]) -> set[Prime]:
+    """The primes at which the typed Euler factor is 1 and the stored one is not, as where a twist ramifies."""
+    seen = {operator.prime for operator, a in reading.exact.items() if a != 0}
+    blank = (operator for operator in shared if operator.k == 1 and operator.prime not in seen)
+    return {Prime(operator.prime) for operator in blank if reading.rank or stored.texts[operator] != "0"}
+
+
+def _named(proposal: _Proposal, found: Twisting, ramified: set[Prime], allowed: Collection[int] | None) -> Twisting:
+    """The twist with its character, where one is convincing. A ramified one is at least quadratic."""
+    if proposal.order == 1 and not ramified:
+        return found
+    order = max(proposal.order, 2)
+    named = convincing_character(proposal.angles, order, {prime.norm for prime in ramified}, allowed)
+    if named is None:
+        return replace(found, order=order)
+    return replace(found, order=order, character=Character(named[0].label), chance=float(named[1]))
+
+
+def _may_be_twist(stored: HeckeSystem, reading: Reading, operators: list[Operator]) -> bool:
+    """Whether both sides vanish at the same operators, have factors of one degree, and have enough traces."""
+    if any((reading.exact[operator] == 0) != (stored.texts[operator] == "0") for operator in operators):
+        return False
+    if reading.rank and any(Operator(operator.prime, reading.rank) not in reading.exact for operator in operators):
+        return False
+    return sum(1 for operator in operators if operator.k == 1 and reading.exact[operator] != 0) >= LEAST_PRIMES
+
+
+def twisting(stored: HeckeSystem, reading: Reading, allowed: Collection[int] | None = None) -> Twisting | None:
+    """The simplest twist that fits at the good primes that both have, other than the trivial one.
+
+    If `allowed` is given, its character ramifies only at those primes.
+    """
+    shared = [operator for operator in reading.exact if operator in stored and operator.kind == "T"]
+    ramified = _ramified(stored, reading, shared)
+    operators = [operator for operator in shared if operator.prime not in ramified]
+    if not _may_be_twist(stored, reading, operators):
         return None
-    if evidence.rank and any((l, evidence.rank) not in evidence.values for l, _ in keys):
-        return None
-    visible = [key for key in keys if not is_zero[key]]
-    traces = [place for place, (_, k) in enumerate(visible) if k == 1]
-    system = System(field.base.order, field.text, tuple(stored[key] for key in keys))
-    found = []
-    for z, y, twist, angles in _proposals(field, stored, evidence, visible):
-        plain = Twisting(tuple(dict.fromkeys(prime for prime, _ in keys)), z, y, twist)
-        order = lcm(*(angle.denominator for angle in angles))
-        if (twist or order > 1 or ramified) and (not twists or len(traces) < LEAST_PRIMES or order > MOST_ORDER):
-            continue
-        if order > 1 or ramified:
-            named = _named(dict(zip(visible, angles, strict=True)), ramified, order)
-            if named is None and (order == 1 or len(traces) < UNNAMED_PRIMES or not _are_powers(visible, angles)):
-                continue
-            plain = replace(plain, order=named.order if named else order, character=named.label if named else None)
-        found.append((plain, dict(zip(visible, angles, strict=True))))
-    found.sort(key=lambda each: _simplicity(each[0]))
-    for each, known in found:
-        if _is_exact(system, keys, evidence, each.tate_twist, [known.get(key, Fraction(0)) for key in keys]):
-            return each
-    return None
-
-
-def _are_powers(keys: Sequence[Key], angles: Sequence[Fraction]) -> bool:
-    """Whether a(l,k) is turned k times as far as a(l,1)."""
-    known = dict(zip(keys, angles, strict=True))
-    return all(angle == k * known[l, 1] % 1 for (l, k), angle in known.items() if (l, 1) in known)
-
-
-def _named(angles: Mapping[Key, Fraction], ramified: set[str], order: int) -> DirichletCharacter | None:
-    """The one of least conductor. Over a number field, it is taken at the norm."""
-    wanted = [(norm_of(prime), k, angle) for (prime, k), angle in angles.items()]
-    norms, order = list(map(norm_of, ramified)), max(order, 2)
-    for chi in _characters(order):
-        exponents = ((chi.exponent(q), k, angle) for q, k, angle in wanted)
-        if all(chi.exponent(q) is None for q in norms) and all(
-            e is not None and e * k % order == angle * order for e, k, angle in exponents
-        ):
-            return chi
-    return None
-
-
-def _simplicity(found: Twisting) -> tuple[bool, int, int]:
-    conductor = int(found.character.partition(".")[0]) if found.character else 1
-    return found.order > 1 and not found.character, conductor, abs(found.tate_twist)
+    primes, found = in_order({operator.prime for operator in operators}), []
+    for proposal in _proposals(stored, reading, operators):
+        if proposal.order <= MOST_ORDER and (proposal.order > 1 or proposal.tate_twist or ramified):
+            plain = Twisting(primes, proposal.embedding, proposal.tate_twist)
+            found.append((_named(proposal, plain, ramified, allowed), proposal))
+    found.sort(key=lambda pair: pair[0].simplicity)
+    return next((each for each, proposal in found if _is_exact(stored, reading, operators, proposal)), None)
