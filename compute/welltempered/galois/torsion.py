@@ -15,13 +15,13 @@ MAX_PRIME = 2**62  # systems are found with machine words
 
 
 def free_part(space: SpaceResult) -> SpaceResult:
-    """As a vector space over Q."""
+    """The free part of a group over Z, as a vector space over Q with its operators."""
     operators = tuple(replace(each, matrix=on_free_part(each.matrix, space.dimension)) for each in space.operators)
     return replace(space, operators=operators, torsion=None)
 
 
 def torsion_part(space: SpaceResult, p: int) -> SpaceResult:
-    """T/pT, as a vector space over F_p."""
+    """T/pT for the torsion T of a group over Z, as a vector space over F_p with its operators."""
     torsion, field = space.torsion or (), BaseField(p, space.field.order)
     operators = tuple(OperatorResult(o.operator, on_torsion(o.matrix, torsion, p), "") for o in space.operators)
     return replace(
@@ -30,6 +30,7 @@ def torsion_part(space: SpaceResult, p: int) -> SpaceResult:
 
 
 def integral_eigenspaces(space: SpaceResult, lower: SpaceSource | None) -> tuple[EigenspaceResult, ...]:
+    """The eigenspaces of a group over Z: first on its free part, then on its torsion by increasing prime."""
     found = eigenspaces(free_part(space), lower)
     for p in torsion_primes(space.torsion or ()):
         if p < MAX_PRIME:

@@ -7,32 +7,56 @@ a proof at one conjugate needs a precision that is quadratic in it.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import comb
 
 from flint import nmod_poly
 
 from welltempered.arithmetic.character_orbits import conjugate_exponent
 from welltempered.arithmetic.characters import DirichletCharacter
+from welltempered.arithmetic.pari import Gen
 from welltempered.arithmetic.prime_fields import conjugates, split_places
 from welltempered.galois.search.newforms import Newform
 from welltempered.galois.search.parts import Part
 from welltempered.systems.factoring import integer_coefficients, one_norm, reduced_factor
 from welltempered.systems.polynomials import LocalFactor
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem, hecke_scale
 
 # Below this degree over Q, the general proof is as quick.
 LEAST_DEGREE = 8
 
 
+@dataclass(frozen=True)
+class _Coefficient:
+    """A known coefficient of one of the orbit's Hecke polynomials: that of X^k, at the prime l."""
+
+    l: int
+    k: int
+    numerator: Gen
+    weight: int  # of a(l,k) in the orbit's y
+    size: int  # a bound on what the sum predicts for it
+
+
+def _known_coefficients(local_factors: Sequence[LocalFactor]) -> list[_Coefficient]:
+    found = []
+    for local in local_factors:
+        n, top = len(local.hodge_tate), max(local.hodge_tate)
+        for k, c in enumerate(local.coefficients):
+            if k and c is not None:
+                found.append(_Coefficient(local.norm, k, c, local.weights[k], comb(n, k) * local.norm ** (k * top)))
+    return found
+
+
 class _Prediction:
     """The Hecke polynomials of a newform plus characters, modulo a prime and the newform's polynomial."""
 
-    def __init__(self, newform: Part, form: Newform, characters: list[Part], primes: tuple[int, ...]) -> None:
+    def __init__(self, newform: Part, form: Newform, characters: Sequence[Part], primes: tuple[int, ...]) -> None:
         own = form.coefficients(primes)
         self._newform, self._weight, self._characters, self._primes = newform, form.space.weight, characters, primes
-        self._data = [integer_coefficients(g, own.field) for g in (own.polynomial, *own.numerators)]
+        self._polynomial = integer_coefficients(own.hecke_field.polynomial, own.field)
+        self._traces = [integer_coefficients(g, own.field) for g in own.values.values()]
 
-    def at(self, p: int, z: int, order: int) -> tuple[nmod_poly, list[list[nmod_poly]]]:
+    def at(self, p: int, z: int, order: int) -> tuple[nmod_poly, dict[int, list[nmod_poly]]]:
         """The modulus, and at each prime the coefficients. Raises ZeroDivisionError if p divides the discriminant."""
 
         def value(chi: DirichletCharacter, l: int) -> int:
@@ -40,71 +64,81 @@ class _Prediction:
 
         psi, twist = self._newform.nebentype, self._newform.twist
         own_z = pow(z, order // psi.order * conjugate_exponent(psi, self._newform.level), p)
-        modulus, *numerators = (reduced_factor(g, p, own_z) for g in self._data)
+        modulus = reduced_factor(self._polynomial, p, own_z)
         common, inverse, _ = modulus.derivative().xgcd(modulus)
         if common != 1:
             raise ZeroDivisionError
-        one, polynomials = modulus**0, []
-        for l, g in zip(self._primes, numerators, strict=True):
-            determinant = value(psi, l) * pow(l, self._weight - 1 + 2 * twist, p)
-            coefficients = [one, -g * inverse % modulus * pow(l, twist, p), one * determinant]
+        one, polynomials = modulus**0, {}
+        for l, numerator in zip(self._primes, self._traces, strict=True):
+            trace = reduced_factor(numerator, p, own_z) * inverse % modulus * pow(l, twist, p)
+            coefficients = [one, -trace, one * value(psi, l) * pow(l, self._weight - 1 + 2 * twist, p)]
             for part in self._characters:
                 root = value(part.character, l) * pow(l, part.twist, p)
                 pairs = zip([*coefficients, 0 * one], [0 * one, *coefficients], strict=True)
                 coefficients = [a - b * root for a, b in pairs]
-            polynomials.append(coefficients)
+            polynomials[l] = coefficients
         return modulus, polynomials
 
 
-def is_system_of(summands: Sequence[Part], orbit: SystemOrbit, local_factors: Sequence[LocalFactor]) -> bool:
-    """True only where it is proved. False also for the sums and the orbits to which the proof does not apply."""
-    field, weights = orbit.field, local_factors[0].hodge_tate
-    *characters, newform = summands
-    if not (
-        isinstance(newform.form, Newform)
-        and [part.size for part in summands] == [1] * (len(weights) - 2) + [2]
-        and all(field.order % part.order == 0 for part in summands)
-        and orbit.absolute_degree >= LEAST_DEGREE
+class _Identities:
+    """The equations f(y) = 0 and g(y) = a f'(y), for the y and the a that a sum predicts."""
+
+    def __init__(self, system: HeckeSystem, known: Sequence[_Coefficient], prediction: _Prediction) -> None:
+        self._system, self._known, self._prediction = system, known, prediction
+        self._polynomial = integer_coefficients(system.hecke_field.polynomial, system.field)
+        self._numerators = [integer_coefficients(each.numerator, system.field) for each in known]
+
+    def _size(self) -> int:
+        """A bound on the difference between the two sides of any of them, in every embedding."""
+        degree, y_size = self._system.degree, 1 + sum(abs(each.weight) * each.size for each in self._known)
+        right = max(each.size for each in self._known) * degree * one_norm(self._polynomial)
+        return int((max(map(one_norm, self._numerators)) + right) * y_size**degree)
+
+    def _hold_modulo(self, p: int, z: int) -> bool:
+        modulus, predicted = self._prediction.at(p, z, self._system.field.order)
+        # The predicted y is integral: as the Hodge-Tate weights are distinct, each coefficient has the Hecke scale.
+        y = 0 * modulus
+        for each in self._known:
+            y += predicted[each.l][each.k] * (each.weight * pow(hecke_scale(each.l, each.k), -1, p))
+        f = reduced_factor(self._polynomial, p, z)
+        slope = f.derivative().compose_mod(y, modulus)
+        return f.compose_mod(y, modulus).is_zero() and all(
+            reduced_factor(g, p, z).compose_mod(y, modulus) == predicted[each.l][each.k] * slope % modulus
+            for each, g in zip(self._known, self._numerators, strict=True)
+        )
+
+    def hold(self) -> bool:
+        """Whether they hold exactly."""
+        order, size, product = self._system.field.order, self._size(), 1
+        places = split_places(order)
+        while product <= size:
+            p, root = next(places)
+            try:
+                if not all(self._hold_modulo(p, z) for z in conjugates(root, order, p)):
+                    return False
+            except ZeroDivisionError:
+                continue
+            product *= p
+        return True
+
+
+def _applies(summands: Sequence[Part], system: HeckeSystem, weights: tuple[int, ...]) -> bool:
+    """Whether the sum is characters and then one form of rank 2, with integral values over the system's base field."""
+    return (
+        [part.size for part in summands] == [1] * (len(weights) - 2) + [2]
+        and all(system.field.order % part.order == 0 for part in summands)
+        and system.absolute_degree >= LEAST_DEGREE
         and min(weights) >= 0
-    ):
+    )
+
+
+def is_system_of(summands: Sequence[Part], system: HeckeSystem, local_factors: Sequence[LocalFactor]) -> bool:
+    """Whether this proof shows that a sum is a conjugate of the system. It is False where the proof does not apply."""
+    *characters, newform = summands
+    if not isinstance(newform.form, Newform) or not _applies(summands, system, local_factors[0].hodge_tate):
         return False
-    known = [
-        (i, k, c)
-        for i, local in enumerate(local_factors)
-        for k, c in enumerate(local.coefficients)
-        if k and c is not None
-    ]
-    if any(c.content().denominator() != 1 for _, _, c in known):
+    known = _known_coefficients(local_factors)
+    if any(each.numerator.content().denominator() != 1 for each in known):
         return False
     prediction = _Prediction(newform, newform.form, characters, tuple(local.norm for local in local_factors))
-    f = integer_coefficients(orbit.polynomial, field)
-    numerators = [integer_coefficients(c, field) for _, _, c in known]
-    # The k-th coefficient is at most C(n,k) l^(k h) in size. It is l^(k(k-1)/2) times an integer, since the
-    # Hodge-Tate weights are distinct, so the y that it predicts is integral.
-    sizes = [comb(len(weights), k) * local_factors[i].norm ** (k * max(weights)) for i, k, _ in known]
-    y_size = 1 + sum(abs(local_factors[i].weights[k]) * size for (i, k, _), size in zip(known, sizes, strict=True))
-    bound = (max(map(one_norm, numerators)) + max(sizes) * orbit.degree * one_norm(f)) * y_size**orbit.degree
-
-    def holds(p: int, z: int) -> bool:
-        modulus, predicted = prediction.at(p, z, field.order)
-        scales = (
-            local_factors[i].weights[k] * (-1) ** k * pow(local_factors[i].norm, -comb(k, 2), p) for i, k, _ in known
-        )
-        y = sum((predicted[i][k] * scale for (i, k, _), scale in zip(known, scales, strict=True)), 0 * modulus)
-        ours = reduced_factor(f, p, z)
-        slope = ours.derivative().compose_mod(y, modulus)
-        return ours.compose_mod(y, modulus).is_zero() and all(
-            reduced_factor(g, p, z).compose_mod(y, modulus) == predicted[i][k] * slope % modulus
-            for (i, k, _), g in zip(known, numerators, strict=True)
-        )
-
-    primes, product = split_places(field.order), 1
-    while product <= bound:
-        p, root = next(primes)
-        try:
-            if not all(holds(p, z) for z in conjugates(root, field.order, p)):
-                return False
-        except ZeroDivisionError:
-            continue
-        product *= p
-    return True
+    return _Identities(system, known, prediction).hold()

@@ -30,10 +30,13 @@ from welltempered.systems.elements import from_coordinates
 from welltempered.systems.factoring import Factor, irreducible_factors
 from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.krylov import in_powers, radical
-from welltempered.systems.systems import SystemOrbit
+from welltempered.systems.systems import HeckeSystem
 
 DEFAULT_LIMIT = 1000
-EASY_SIZE, PARI_SIZE = 40, 150  # up to the first PARI is quick, and past the second it is not asked unless by name
+EASY_SIZE = 40  # up to this PARI is quick
+PARI_SIZE = 150  # past this PARI is asked only if the user raises the limit
+# Below this ratio of level to weight, the heights of the cohomology cost more than the trace formula.
+OWN_LEVEL_RATIO = 10
 
 
 def newform_limit(default: int = DEFAULT_LIMIT) -> int:
@@ -60,15 +63,16 @@ class NewformSpace:
         self.character, self.weight, self.field = character, weight, BaseField(0, character.order)
         self._parameters = [character.modulus, weight, pari().Mod(character.indices[0], character.modulus)]
         self._coefficients: dict[int, list[Gen]] = {}
-        self._orbits: dict[tuple[int, ...], list[SystemOrbit]] = {}
+        self._orbits: dict[tuple[int, ...], list[HeckeSystem]] = {}
 
     @property
     def label(self) -> str:
+        """The LMFDB's label of the space."""
         return f"{self.character.modulus}.{self.weight}.{letters(self.character.number)}"
 
     @cached_property
     def dimension(self) -> int:
-        """Over Q."""
+        """The dimension over Q."""
         return int(pari().mfdim(self._parameters, 0)) * self.field.degree
 
     @property
@@ -117,10 +121,11 @@ class NewformSpace:
         return Family(2, str(eta.modulus), eta.label, "GL", highest_weight=weight)
 
     def _radius(self, indices: Sequence[int]) -> int:
-        """Deligne's bound, generously."""
+        """A generous form of Deligne's bound on these coefficients."""
         return int(2 * max(indices) ** ((self.weight + 1) // 2))
 
     def _lift(self, indices: list[int]) -> None:
+        """Finds the coefficients a_n of every orbit for these n, as polynomials in the generator's eigenvalue."""
         rows = self._space.mfcoefs(max(indices)).mattranspose().vecextract([n + 1 for n in [1, *indices]])
         forms = Residues(*layers_of(rows.mattranspose(), self.field))
         generator, size = Residues(self._generator.numerators, self._generator.denominator), self._generator.size
@@ -135,15 +140,14 @@ class NewformSpace:
         lifted = lift_numerators(self.field, self._factors, self._radius(indices), image)
         self._coefficients.update((n, [from_coordinates(row[i]) for row in lifted]) for i, n in enumerate(indices))
 
-    def orbits(self, indices: tuple[int, ...]) -> list[SystemOrbit]:
-        """The coefficients a_n for these n, for each Galois orbit of newforms."""
+    def orbits(self, indices: tuple[int, ...]) -> list[HeckeSystem]:
+        """For each Galois orbit of newforms, the system of its coefficients a_n for these n, which are distinct."""
         if indices not in self._orbits:
             if missing := sorted(set(indices) - set(self._coefficients)):
                 self._lift(missing)
-            # An index comes twice for two primes above one, and each needs a column of its own.
-            columns = {Operator(str(n), indices[:at].count(n), "Tm"): n for at, n in enumerate(indices)}
+            columns = {Operator(str(n), 0, "Tm"): n for n in indices}
             self._orbits[indices] = [
-                SystemOrbit(self._family, field, {op: self._coefficients[n][i] for op, n in columns.items()})
+                HeckeSystem(self._family, field, {op: self._coefficients[n][i] for op, n in columns.items()})
                 for i, field in enumerate(self._fields)
             ]
         return self._orbits[indices]
@@ -156,20 +160,20 @@ class NewformSpace:
 
     @cached_property
     def newforms(self) -> tuple["Newform", ...]:
-        """In the LMFDB's order, which is by the traces of a_1, a_2, a_3, ..."""
+        """The Galois orbits of newforms in the LMFDB's order, which is by the traces of a_1, a_2, a_3, ..."""
         if not self.dimension:
             return ()
-        keys, length = [(len(f) - 1,) for f in self._factors], 2
-        traces: Sequence[tuple[int, ...]] = keys
+        degrees, length = [len(f) - 1 for f in self._factors], 2
+        traces: Sequence[tuple[int, ...]] = [(degree,) for degree in degrees]
         while len(set(traces)) < len(traces):
             length *= 2
             traces = self.traces(length)
-        order = sorted(range(len(keys)), key=traces.__getitem__)
-        return tuple(Newform(f"{self.label}.{letters(n)}", self, i, keys[i][0]) for n, i in enumerate(order))
+        order = sorted(range(len(degrees)), key=traces.__getitem__)
+        return tuple(Newform(f"{self.label}.{letters(n)}", self, i, degrees[i]) for n, i in enumerate(order))
 
 
 class OwnNewformSpace(NewformSpace):
-    """It has coefficients at primes only."""
+    """A space of newforms that comes from our own cohomology. It has coefficients at primes only."""
 
     @property
     def limit(self) -> int:
@@ -177,11 +181,9 @@ class OwnNewformSpace(NewformSpace):
 
     @cached_property
     def _own(self) -> Newspace:
-        weight = (self.weight - 2, 0) if self.weight > 2 else ()
-        eta = self.character.representative
-        return newspace(Family(2, str(eta.modulus), eta.label, "GL", highest_weight=weight))
+        return newspace(self._family)
 
-    def orbits(self, indices: tuple[int, ...]) -> list[SystemOrbit]:
+    def orbits(self, indices: tuple[int, ...]) -> list[HeckeSystem]:
         if indices not in self._orbits:
             operators = [Operator(str(l), 1, "T" if self.character.modulus % l else "U") for l in indices]
             self._orbits[indices] = self._own.systems(range(len(self._own.orbits)), operators)
@@ -203,18 +205,19 @@ class Newform:
     index: int  # among the space's `orbits`
     degree: int  # of its field, over the field of its character
 
-    def coefficients(self, indices: tuple[int, ...]) -> SystemOrbit:
+    def coefficients(self, indices: tuple[int, ...]) -> HeckeSystem:
+        """The system of its coefficients a_n, in the order of these distinct n."""
         return self.space.orbits(indices)[self.index]
 
 
 @lru_cache(maxsize=512)
 def newform_space(character: CharacterOrbit, weight: int) -> NewformSpace:
-    """
+    """The newforms of a weight and a character orbit, from PARI or from our cohomology, whichever is quicker.
+
     >>> from welltempered.arithmetic.character_orbits import orbit_from_label
     >>> [(f.label, f.coefficients((2, 3)).numerators) for f in newform_space(orbit_from_label("37.a"), 2).newforms]
     [('37.2.a.a', (-2, -3)), ('37.2.a.b', (0, 1))]
     """
     space = NewformSpace(character, weight)
     is_ours = space.size > EASY_SIZE and space.dimension <= max(DEFAULT_LIMIT, newform_limit(0))
-    # In a high weight at a low level, the heights of the cohomology cost more than the trace formula.
-    return OwnNewformSpace(character, weight) if is_ours and character.modulus >= 10 * weight else space
+    return OwnNewformSpace(character, weight) if is_ours and character.modulus >= OWN_LEVEL_RATIO * weight else space

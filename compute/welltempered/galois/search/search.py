@@ -1,18 +1,21 @@
-"""The search for the sums of summands that fit one system."""
+"""The search over Q for the sums of summands that fit one system."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, groupby
+from itertools import groupby
 from itertools import product as tuples
 from math import gcd, lcm
 
-from welltempered.galois.search.fits import Sum, Target, Value
-from welltempered.galois.search.names import representation
-from welltempered.galois.search.parts import CuspForm, OutOfReachError, parts, simplicity
+from welltempered.galois.search.candidates import parts
+from welltempered.galois.search.fits import Sum, Target
+from welltempered.galois.search.names import with_rest
+from welltempered.galois.search.outcomes import OutOfReachError
+from welltempered.galois.search.parts import CuspForm, simplicity
+from welltempered.galois.search.predictions import Prediction, agree, separating_column
 from welltempered.galois.search.shapes import Block, Shape
-from welltempered.results import Representation, Summand
+from welltempered.results import Representation
 
 
 def _root_sizes(shape: Shape) -> list[Fraction]:
@@ -20,14 +23,19 @@ def _root_sizes(shape: Shape) -> list[Fraction]:
     return sorted(Fraction(sum(block.hodge_tate), block.size) for block in shape for _ in block.hodge_tate)
 
 
+def _dimension(shape: Shape) -> int:
+    return sum(block.size for block in shape)
+
+
 @dataclass
 class Search:
-    """`skipped` collects the summands that were out of reach, and whether they could have been proper summands."""
+    """The search for one target, among newforms whose levels divide `top_level`."""
 
     target: Target
     top_level: int
-    cusp_forms: Callable[[Block], Sequence[CuspForm]]
-    skipped: dict[str, bool] = field(default_factory=dict)
+    cusp_forms: Callable[[Block], Sequence[CuspForm]]  # lists the forms of lower rank that fill a block
+    skipped: list[str] = field(default_factory=list)  # the names of the summands that were out of reach
+    has_skipped_proper_summand: bool = False  # whether one of them was smaller than the whole
 
     def _sums(self, shape: Shape) -> Iterator[Sum]:
         """The sums of this shape that fit. No form is listed until the characters have passed."""
@@ -42,13 +50,14 @@ class Search:
                 continue
             if not choices[-1]:
                 return
-        for name in missing:
-            self.skipped[name] = self.skipped.get(name, False) or shape[0].size < self.target.rank
-        if not missing:
+        if missing:
+            self.skipped += missing
+            self.has_skipped_proper_summand |= shape[0].size < self.target.rank
+        else:
             yield from filter(self.target.fits, tuples(*choices))
 
     def whole(self, shapes: Iterable[Shape]) -> list[Sum]:
-        """The sums that give the whole representation."""
+        """The sums of these shapes that give the whole representation."""
         found, sizes = list[Sum](), None
         for shape in sorted(shapes, key=len, reverse=True):
             if sizes in (None, _root_sizes(shape)) and (sums := list(self._sums(shape))):
@@ -60,15 +69,16 @@ class Search:
 
     def largest_pieces(self, shapes: Iterable[Shape]) -> list[Sum]:
         """The largest sums that divide the Hecke polynomials, from these shapes with a block left out."""
-
-        def size(shape: Shape) -> int:
-            return sum(block.size for block in shape)
-
-        ordered = sorted(dict.fromkeys(shapes), key=size, reverse=True) if self.target.has_polynomials else []
-        for _, group in groupby(ordered, key=size):
+        if not self.target.has_polynomials:
+            return []
+        for _, group in groupby(sorted(dict.fromkeys(shapes), key=_dimension, reverse=True), key=_dimension):
             if found := [summands for shape in group for summands in self._sums(shape)]:
                 return found
         return []
+
+
+def _lower_rank_labels(summands: Sum) -> list[str]:
+    return [part.form.label for part in summands if isinstance(part.form, CuspForm)]
 
 
 class Fits:
@@ -76,26 +86,23 @@ class Fits:
 
     def __init__(self, target: Target, sums: Sequence[Sum], further: tuple[int, ...]) -> None:
         self._target, self._sums, self._further = target, sums, further
-        self._predictions: dict[Sum, list[list[Value]]] = {}
+        self._predictions: dict[Sum, Prediction] = {}
 
-    def _agree(self, a: Sum, b: Sum, columns: Iterable[int]) -> bool:
-        for summands in (a, b):
-            if summands not in self._predictions:
-                self._predictions[summands] = self._target.predictions(summands, self._further)
-        pairs, wanted = tuples(self._predictions[a], self._predictions[b]), list(columns)
-        return any(all(u[i].agrees(v[i]) for i in wanted) for u, v in pairs)
+    def _prediction(self, summands: Sum) -> Prediction:
+        if summands not in self._predictions:
+            self._predictions[summands] = self._target.prediction(summands, self._further)
+        return self._predictions[summands]
 
     def _are_same(self, a: Sum, b: Sum) -> bool:
         # A form of lower rank is evaluated only at the primes compared, so its label stands for the rest.
-        first, second = ([part.summand().form for part in summands if part.kind == "cuspidal"] for summands in (a, b))
         return (
-            first == second
+            _lower_rank_labels(a) == _lower_rank_labels(b)
             and self._target.lower_rank_values(a) == self._target.lower_rank_values(b)
-            and self._agree(a, b, range(len(self._further)))
+            and agree(self._prediction(a), self._prediction(b), range(len(self._further)))
         )
 
     @cached_property
-    def classes(self) -> list[list[Sum]]:
+    def _classes(self) -> list[list[Sum]]:
         found: list[list[Sum]] = []
         for summands in self._sums:
             if (same := next((group for group in found if self._are_same(group[0], summands)), None)) is None:
@@ -105,25 +112,23 @@ class Fits:
         return found
 
     def separating_prime(self) -> int | None:
-        """The least further prime that tells apart as many pairs as any does."""
-        known = [group[0] for group in self.classes if all(part.kind != "cuspidal" for part in group[0])]
-        counts = {
-            l: sum(not self._agree(a, b, [i]) for a, b in combinations(known, 2)) for i, l in enumerate(self._further)
-        }
-        return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+        """The least further prime that tells apart as many pairs of classes as any does, or None if none parts any."""
+        known = [self._prediction(first) for first, *_ in self._classes if not _lower_rank_labels(first)]
+        column = separating_column(known, len(self._further))
+        return None if column is None else self._further[column]
+
+    def _simplest(self, conjugate: int) -> list[Sum]:
+        """The simplest sum of each class, simplest first, once the characters are raised to this power."""
+
+        def key(summands: Sum) -> tuple[object, ...]:
+            return simplicity(summands, conjugate)
+
+        return sorted((min(group, key=key) for group in self._classes), key=key)
 
     def representations(self, fixed: int) -> list[Representation]:
-        """The simplest name of each class. Of the conjugates that fix the roots of unity of this order, the first."""
-
-        def names(j: int) -> list[Sum]:
-            simplest = (min(group, key=lambda summands: simplicity(summands, j)) for group in self.classes)
-            return sorted(simplest, key=lambda summands: simplicity(summands, j))
-
+        """The simplest name of each class, under the best conjugation that fixes the roots of unity of this order."""
         order = lcm(fixed, *(part.character.order for summands in self._sums for part in summands))
         conjugates = (j for j in range(1, order + 1, fixed) if gcd(j, order) == 1)
-        j = min(conjugates, key=lambda j: [simplicity(summands, j) for summands in names(j)])
-        found = []
-        for summands in names(j):
-            rest = self._target.rank - sum(part.size for part in summands)
-            found.append(representation([part.summand(j) for part in summands] + [Summand("unmatched", rest)][:rest]))
-        return list(dict.fromkeys(found))
+        best = min(conjugates, key=lambda j: [simplicity(summands, j) for summands in self._simplest(j)])
+        names = ([part.summand(best) for part in summands] for summands in self._simplest(best))
+        return list(dict.fromkeys(with_rest(summands, self._target.rank) for summands in names))

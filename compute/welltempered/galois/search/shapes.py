@@ -11,6 +11,7 @@ from functools import lru_cache
 from itertools import combinations, combinations_with_replacement
 from itertools import product as tuples
 from math import gcd, prod
+from typing import Literal
 
 from welltempered.arithmetic.character_orbits import characters_modulo, power, product
 from welltempered.arithmetic.characters import DirichletCharacter
@@ -19,13 +20,14 @@ from welltempered.family import Family
 
 Partition = tuple[tuple[int, ...], ...]  # the Hodge-Tate weights of each block, increasing
 Local = tuple[tuple[DirichletCharacter, int], ...]  # for each block, a determinant and a conductor
+Rule = Literal["shared", "parabolic", "free"]  # see `Ramification`
 
 TRIVIAL = DirichletCharacter(1)
 
 
 @dataclass(frozen=True)
 class Block:
-    """One summand. Its determinant is `character`, which is primitive, times a power of eps."""
+    """The place of one summand in a shape. Its determinant is `character`, which is primitive, times a power of eps."""
 
     hodge_tate: tuple[int, ...]
     character: DirichletCharacter
@@ -33,13 +35,18 @@ class Block:
 
     @property
     def size(self) -> int:
+        """The dimension of the summand."""
         return len(self.hodge_tate)
 
     @property
     def conjugation_trace(self) -> int | None:
         """The trace of complex conjugation on an odd representation with this determinant, if there is one."""
-        sign = -1 if (self.character.is_odd + sum(self.hodge_tate) + self.size // 2) % 2 else 1
-        return sign if self.size % 2 else (0 if sign == 1 else None)
+        determinant = (-1 if self.character.is_odd else 1) * (-1 if sum(self.hodge_tate) % 2 else 1)
+        # Its eigenvalues pair off as 1 and -1, and an odd dimension leaves one over.
+        left_over = -determinant if self.size // 2 % 2 else determinant
+        if self.size % 2:
+            return left_over
+        return 0 if left_over == 1 else None
 
 
 Shape = tuple[Block, ...]
@@ -56,18 +63,16 @@ class Ramification:
     """
 
     level: int
-    rule: str
+    rule: Rule
 
     @property
     def newform_level(self) -> int:
         """A multiple of the level of every newform that is needed."""
-        pairs = prime_powers(self.level)
-        return prod(
-            p**e if self.rule == "shared" or (self.rule, e) == ("parabolic", 1) else p ** (2 * e) for p, e in pairs
-        )
+        return prod(p ** _largest_exponent(2, e, self.rule) for p, e in prime_powers(self.level))
 
     @classmethod
     def of(cls, family: Family) -> "Ramification":
+        """What the subgroup of a family allows."""
         if family.subgroup in ("gamma0", "gamma1"):
             return cls(family.level_norm, "shared")
         return cls(family.level_norm, "parabolic" if family.subgroup.startswith(("iwahori", "parabolic")) else "free")
@@ -79,28 +84,54 @@ def component(eta: DirichletCharacter, p: int) -> DirichletCharacter:
     return DirichletCharacter(q, eta.index % q or 1)
 
 
-def _local_shapes(sizes: tuple[int, ...], p: int, e: int, rule: str, eta: DirichletCharacter) -> list[Local]:
-    tame = rule == "parabolic" and e == 1
+def _is_tame(e: int, rule: Rule) -> bool:
+    """Whether the rule for the parabolic types holds, at a prime with this exponent in the level."""
+    return rule == "parabolic" and e == 1
+
+
+def _largest_exponent(size: int, e: int, rule: Rule) -> int:
+    """The bound on the conductor exponent of a block of this size, at a prime with the exponent e in the level."""
+    if rule == "shared":
+        return e
+    return max(size - 1, 1) if _is_tame(e, rule) else e * size
+
+
+def _local_determinants(
+    count: int, p: int, e: int, rule: Rule, eta: DirichletCharacter
+) -> list[tuple[DirichletCharacter, ...]]:
+    """The lists of `count` characters at p that multiply to eta, and may be the determinants of the blocks."""
     # Where the conductors share the exponent e, all but one of them have at most half of it.
-    small = characters_modulo(p ** (e // 2 if rule == "shared" or tame else e))
-    determinants = {
-        (*others[:i], product(eta, *(power(chi, -1) for chi in others)), *others[i:]): None
-        for others in tuples(small, repeat=len(sizes) - 1)
-        for i in range(len(sizes) if rule == "shared" or tame else 1)
-    }
+    is_shared = rule == "shared" or _is_tame(e, rule)
+    small = characters_modulo(p ** (e // 2 if is_shared else e))
+    places_of_last = range(count) if is_shared else [0]
     found = []
-    for characters in determinants:
-        choices = []
-        for size, chi in zip(sizes, characters, strict=True):
-            top = e if rule == "shared" else max(size - 1, 1) if tame else e * size
-            conductors = (p**j for j in range(top + 1) if p**j >= chi.modulus)
-            choices.append([(chi, c) for c in conductors if size > 1 or c == chi.modulus])
-        found += [s for s in tuples(*choices) if rule != "shared" or prod(c for _, c in s) <= p**e]
+    for others in tuples(small, repeat=count - 1):
+        last = product(eta, *(power(chi, -1) for chi in others))
+        found += [(*others[:i], last, *others[i:]) for i in places_of_last]
+    return list(dict.fromkeys(found))
+
+
+def _local_conductors(size: int, determinant: DirichletCharacter, p: int, e: int, rule: Rule) -> list[int]:
+    """The powers of p that may be the conductor of a block with this determinant."""
+    allowed = [p**j for j in range(_largest_exponent(size, e, rule) + 1)]
+    if size == 1:
+        return [c for c in allowed if c == determinant.modulus]
+    return [c for c in allowed if c >= determinant.modulus]
+
+
+def _local_shapes(sizes: tuple[int, ...], p: int, e: int, rule: Rule, eta: DirichletCharacter) -> list[Local]:
+    found = []
+    for determinants in _local_determinants(len(sizes), p, e, rule, eta):
+        choices = (_local_conductors(size, chi, p, e, rule) for size, chi in zip(sizes, determinants, strict=True))
+        for conductors in tuples(*choices):
+            if rule != "shared" or prod(conductors) <= p**e:
+                found.append(tuple(zip(determinants, conductors, strict=True)))
     return found
 
 
 @lru_cache(maxsize=1024)
 def _ramified(sizes: tuple[int, ...], ramification: Ramification, eta: DirichletCharacter) -> list[Local]:
+    """The determinants and conductors that blocks of these sizes may have."""
     found: list[Local] = [((TRIVIAL, 1),) * len(sizes)]
     for p, e in prime_powers(ramification.level):
         found = [
@@ -127,7 +158,10 @@ def partitions(weights: Sequence[int]) -> Iterator[Partition]:
 
 
 def twisted_partitions(weights: Sequence[int], p: int) -> Iterator[Partition]:
-    """Modulo p: characters, and newforms of weight up to p + 1, under all twists that give the right determinant."""
+    """The partitions modulo p into characters and newforms of weight up to p + 1, under all twists.
+
+    Only the sum of the weights is kept, modulo p - 1, since the determinant shows no more.
+    """
     singles = [(j,) for j in range(p - 1)]
     pairs = [(j, j + k - 1) for k in range(2, p + 2) for j in range(p - 1)]
     for count in range(len(weights) // 2 + 1):

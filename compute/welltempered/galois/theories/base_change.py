@@ -9,6 +9,7 @@ from welltempered.arithmetic.character_orbits import characters_modulo
 from welltempered.arithmetic.characters import DirichletCharacter
 from welltempered.arithmetic.numbers import prime_powers
 from welltempered.arithmetic.pari import Gen, pari
+from welltempered.galois.powers import trace_of_power
 from welltempered.galois.search.parts import Part
 from welltempered.galois.search.shapes import Block
 from welltempered.galois.theories.hecke_characters import HeckeCharacter
@@ -39,38 +40,43 @@ class FieldPart(Part):
 
     @property
     def intricacy(self) -> tuple[int, int]:
-        return self.hecke.finite.primitive.modulus.norm, sum(self.hecke.signs) + sum(self.hecke.powers) + (
-            self.hecke.number or 0
-        )
+        psi = self.hecke
+        return psi.finite.primitive.modulus.norm, psi.signs.count(True) + sum(psi.powers) + (psi.number or 0)
 
     def summand(self, conjugate: int = 1) -> Summand:
         form = self.classical.summand().form if self.classical else None
         return Summand(self.kind, self.size, self.hecke.label, self.twist, form)
 
     def frobenius(self, place: Place, at: tuple[int, ...], further: tuple[int, ...] = ()) -> list[list[Gen]]:
-        primes, x = self.compared + self.further[: len(further)], pari()("x")
+        """The polynomials at its own `compared` primes, and at as many of its own further ones as are asked for."""
+        primes = self.compared + self.further[: len(further)]
         values = self.hecke.values(primes, place)
         if self.classical is None or not values:
-            return [[place.one - scale * x for scale in scales] for scales in values]
-        (scales,) = values
+            return [[pari().Polrev([place.one, -scale]) for scale in scales] for scales in values]
+        (scales,), below = values, tuple(dict.fromkeys(map(prime_below, primes)))
+        found = []
         # A coefficient at an inert prime may lie outside the field of the base change, so none is asked to lie inside.
-        rows = self.classical.frobenius(place, (), tuple(prime.factors[0][0].p for prime in primes))
-        return [[self._restricted(*each, place) for each in zip(row, primes, scales, strict=True)] for row in rows]
+        for row in self.classical.frobenius(place, (), below):
+            over_q, pairs = dict(zip(below, row, strict=True)), zip(primes, scales, strict=True)
+            found.append([self._restricted(over_q[prime_below(l)], l, scale, place) for l, scale in pairs])
+        return found
 
     def _restricted(self, below: Gen, ideal: Ideal, scale: Gen, place: Place) -> Gen:
         """det(1 - x scale Frob) at a prime ideal, from the newform's det(1 - x Frob) at the prime below."""
-        prime, trace, determinant = ideal.factors[0][0], -below.polcoef(1, "x"), below.polcoef(2, "x")
+        ((prime, _),), trace, determinant = ideal.factors, -below.polcoef(1), below.polcoef(2)
         if self.level % prime.p or self.angle is None:
-            previous, current = 2 * place.one, trace
-            for _ in range(prime.degree - 1):
-                previous, current = current, trace * current - determinant * previous
-            determinant **= prime.degree
+            trace, determinant = trace_of_power(trace, determinant, prime.degree), determinant**prime.degree
         else:
             # Only one of the form's two characters ramifies here, a_p is the other, and the field takes up the first.
             turn, root = self.angle(ideal), trace**prime.degree
             determinant = determinant**prime.degree * place.root_of_unity(turn.denominator, turn.numerator)
-            current = root + determinant / root
-        return pari().Polrev([place.one, -scale * current, scale**2 * determinant], "x")
+            trace = root + determinant / root
+        return pari().Polrev([place.one, -scale * trace, scale**2 * determinant])
+
+
+def prime_below(prime: Ideal) -> int:
+    """The prime number that a prime ideal lies over."""
+    return prime.factors[0][0].p
 
 
 def is_seen_at(level: int, nebentype: DirichletCharacter, p: int) -> bool:
@@ -94,7 +100,9 @@ def _exponent_bound(level: Ideal, p: int) -> int:
 
 
 def classical_levels(level: Ideal) -> list[int]:
-    """The levels in which to look. The form lies in the representation induced from its base change.
+    """The levels of the newforms whose base change may have a level that divides this one.
+
+    The bound holds because the form lies in the representation induced from its base change.
 
     >>> from welltempered.rings.number_fields.ring import field_of
     >>> from welltempered.rings.number_fields.ideals import ideal_written
@@ -113,7 +121,10 @@ def classical_levels(level: Ideal) -> list[int]:
 def classical_blocks(
     level: Ideal, weights: tuple[int, ...], primes: Sequence[Ideal], angle: Callable[[Ideal], Fraction]
 ) -> Iterator[Block]:
-    """Those whose nebentype, composed with the norm, has these angles. One past MOST_LEVEL ends the list."""
+    """The blocks for newforms whose nebentype, composed with the norm, has this angle at these primes.
+
+    A block whose level is past MOST_LEVEL ends the list, and stands for all the rest.
+    """
     wanted = [(prime.norm, angle(prime)) for prime in primes]
     # Any other form whose base change to a quadratic field is unramified there is a twist by a character of genus.
     field = level.field

@@ -14,7 +14,7 @@ from operator import mul
 import numpy as np
 
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.galois.search.parts import OutOfReachError
+from welltempered.galois.search.outcomes import OutOfReachError
 from welltempered.lattices.orders import Element
 from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.hecke_characters import FiniteCharacter
@@ -28,9 +28,10 @@ MOST_CYCLOTOMIC = 120  # the largest conductor of a CM field above degree 2 whos
 
 @cache
 def cyclotomic_embeddings(field: NumberField) -> tuple[int, list[Gen]] | None:
-    """For an abelian CM field: m, and the images of w as polynomials in x = exp(2 pi i / m).
+    """A conductor m of an abelian CM field, and the images of w as polynomials in x = exp(2 pi i / m).
 
-    They come in conjugate pairs, by increasing real part, with the one above the real axis first.
+    It is None for other fields. The images come in conjugate pairs, by increasing real part, with the one above
+    the real axis first.
     """
     gp, d = pari(), field.discriminant
     if field.signature[0] or field.order.involution is None:
@@ -54,7 +55,7 @@ def _complex(image: Gen, m: int) -> complex:
 
 @lru_cache(maxsize=256)
 def _embeddings_at(field: NumberField, place: Place) -> list[Gen]:
-    """The images of w. There are none in a finite field that lacks them."""
+    """The images of w at a place, one for each embedding. There are none in a finite field that lacks them."""
     found = cyclotomic_embeddings(field)
     if found is None or (field.polynomial.numer().discriminant() // field.discriminant) % place.prime == 0:
         return []
@@ -68,7 +69,9 @@ def _embeddings_at(field: NumberField, place: Place) -> list[Gen]:
 
 @dataclass(frozen=True)
 class HeckeCharacter(FiniteCharacter):
-    """It takes (a) to finite(a), times the signs of a at some real places, times |Norm a|^twist, times the images of a
+    """An algebraic Hecke character.
+
+    It takes (a) to finite(a), times the signs of a at some real places, times |Norm a|^twist, times the images of a
     under the embeddings to the powers `powers`. The least of those is 0, and there are none if all are.
     """
 
@@ -77,7 +80,7 @@ class HeckeCharacter(FiniteCharacter):
 
     @property
     def order(self) -> int:
-        """Of the roots of unity that its values need."""
+        """The order of the roots of unity that its values need."""
         found = cyclotomic_embeddings(self.field) if self.powers else None
         return math.lcm(self.finite_order, found[0] if found else 1)
 
@@ -93,7 +96,10 @@ class HeckeCharacter(FiniteCharacter):
         return tuple((self.angle(unit) + sum(map(Fraction.__mul__, row, self.powers))) % 1 for unit, row in units)
 
     def _untwisted(self, angle: Fraction, a: Element, place: Place) -> Gen | None:
-        sign, angle = (-1, (angle + Fraction(1, 2)) % 1) if place.order % angle.denominator else (1, angle)
+        """Its value at (a) without the norm, where its finite part has this angle. None if the place lacks it."""
+        sign = 1
+        if place.order % angle.denominator:
+            sign, angle = -1, (angle + Fraction(1, 2)) % 1
         images = _embeddings_at(self.field, place) if self.powers else []
         if place.order % angle.denominator or len(images) < len(self.powers):
             return None
@@ -103,32 +109,35 @@ class HeckeCharacter(FiniteCharacter):
         return value
 
     def _extended(self, ideal: Ideal, known: list[Gen], place: Place) -> Gen | None:
-        """From its values at the first primes of its chain."""
-        a, exponents = self.chain.completed(ideal) if not ideal.is_principal else (ideal.generator, ())
-        value, divisor = (
-            self._untwisted(self.angle(a), a, place),
-            math.prod(map(pow, known, exponents), start=place.one),
-        )
+        """Its value at any ideal without the norm, from those at the first primes of its chain."""
+        a, exponents = (ideal.generator, ()) if ideal.is_principal else self.chain.completed(ideal)
+        value = self._untwisted(self.angle(a), a, place)
+        divisor = math.prod(map(pow, known, exponents), start=place.one)
         return None if value is None or divisor == 0 else value / divisor
 
+    def _extensions(self, place: Place) -> list[list[Gen]]:
+        """The values at the primes of its chain, for each of its extensions to all ideals that the place holds."""
+        choices = [list[Gen]()]
+        for prime, m in zip(self.chain.primes, self.chain.orders, strict=True):
+            powers = ((known, self._extended(prime**m, known, place)) for known in choices)
+            choices = [[*known, root] for known, c in powers if c is not None for root in _roots(c, m, place)]
+        return choices
+
     def values(self, ideals: Sequence[Ideal], place: Place) -> list[list[Gen]]:
-        """A row for each of its extensions to these ideals that the place holds."""
+        """Its values at these ideals: a row for each of its extensions to them that the place holds."""
         rows: list[list[Gen | None]]
         if not self.powers:
             rows = [[self._untwisted(self.angle_at(ideal), (), place) for ideal in ideals]]
         else:
-            choices, is_needed = [list[Gen]()], not all(ideal.is_principal for ideal in ideals)
-            for prime, m in zip(self.chain.primes, self.chain.orders, strict=True) if is_needed else ():
-                powers = ((known, self._extended(prime**m, known, place)) for known in choices)
-                choices = [[*known, root] for known, c in powers if c is not None for root in _roots(c, m, place)]
-            rows = [[self._extended(ideal, known, place) for ideal in ideals] for known in choices]
+            extensions = [[]] if all(ideal.is_principal for ideal in ideals) else self._extensions(place)
+            rows = [[self._extended(ideal, known, place) for ideal in ideals] for known in extensions]
         norms = [(ideal.norm * place.one) ** self.twist for ideal in ideals]
         return [list(map(mul, row, norms)) for row in rows if all(value is not None for value in row)]
 
 
 def _roots(c: Gen, m: int, place: Place) -> list[Gen]:
-    """The m-th ones. Modulo a power of a large prime, Newton's method lifts them."""
-    f = pari()("x") ** m - c
+    """The m-th roots of c at a place. Modulo a power of a large prime, Newton's method lifts them."""
+    f = pari().Polrev([0, 1]) ** m - c
     if place.is_finite_field:
         return list(pari().polrootsmod(f * place.one))
     roots = [root.lift() * place.one for root in pari().polrootsmod(f.lift(), place.prime)]
@@ -139,7 +148,10 @@ def _roots(c: Gen, m: int, place: Place) -> list[Gen]:
 
 @cache
 def _unit_arguments(field: NumberField) -> list[tuple[Element, list[Fraction]]]:
-    """A unit of a CM field over its conjugate is a root of unity, so rounding finds its argument in each embedding."""
+    """Generators of the units, each with its argument in every embedding, in turns.
+
+    A unit of a CM field over its conjugate is a root of unity, so rounding finds these exactly.
+    """
     found, turns = cyclotomic_embeddings(field), 2 * len(field.order.torsion_units)
     roots = [_complex(image, found[0]) for image in found[1]] if found else []
     arguments = []
@@ -159,19 +171,25 @@ def infinity_types(field: NumberField, weights: Sequence[int]) -> Iterator[tuple
                 yield min(powers), tuple(power - min(powers) for power in powers)
 
 
-def _local_splittings(ring: LocalRing, exponent: int, eta: list[int], count: int) -> list[list[tuple[int, int]]]:
-    """The (number, conductor exponent) of characters whose product is eta, and whose conductor exponents fit.
-
-    At most one of them has a conductor exponent above half of the ring's, and then that is eta's own.
-    """
+def _small_characters(ring: LocalRing, most_exponent: int) -> dict[tuple[int, ...], int]:
+    """The characters of the ring's units up to a conductor exponent, by their angles, each with its exponent."""
     generators = ring.coordinates(np.array([link[0] for link in ring.chain[1]], np.int64))
     small = {(0,) * len(generators): 0}
-    for e in range(1, exponent // 2 + 1):
+    for e in range(1, most_exponent + 1):
         quotient = local_ring(ring.field, ring.prime, e)
         places = quotient.places[quotient.numbers(generators)]
         for number in range(quotient.unit_count):
             angles = quotient.angle_at(places, quotient.angles(np.array(number)))
             small.setdefault(tuple((angles * (ring.unit_count // quotient.unit_count)).tolist()), e)
+    return small
+
+
+def _local_splittings(ring: LocalRing, exponent: int, eta: list[int], count: int) -> list[list[tuple[int, int]]]:
+    """The (number, conductor exponent) of characters whose product is eta, and whose conductor exponents fit.
+
+    At most one of them has a conductor exponent above half of the ring's, and then that is eta's own.
+    """
+    small = _small_characters(ring, exponent // 2)
     if len(small) ** (count - 1) > MOST_SPLITTINGS:
         raise OutOfReachError("the characters of this level")
     power = Ideal(ring.field, ((ring.prime, exponent),))
@@ -193,10 +211,10 @@ def splittings(eta: IdealCharacter, count: int) -> list[list[IdealCharacter]]:
         strides.append(strides[-1] * ring.unit_count)
     if math.prod(map(len, choices)) > MOST_SPLITTINGS:
         raise OutOfReachError("the characters of this level")
-    return [
-        [
-            IdealCharacter(eta.modulus, 1 + sum(parts[i][0] * s for parts, s in zip(choice, strides, strict=False)))
-            for i in range(count)
-        ]
-        for choice in itertools.product(*choices)
-    ]
+
+    def combined(choice: Sequence[list[tuple[int, int]]], place: int) -> IdealCharacter:
+        """The character in this place of the product, from one splitting at each prime."""
+        numbers = (splitting[place][0] for splitting in choice)
+        return IdealCharacter(eta.modulus, 1 + sum(map(mul, numbers, strides)))
+
+    return [[combined(choice, place) for place in range(count)] for choice in itertools.product(*choices)]

@@ -1,15 +1,15 @@
 """Whether a system modulo p is the reduction of one in characteristic 0, at the same level and in any degree."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations
-from math import prod
 
 from welltempered.errors import RequestError
 from welltempered.family import Task
 from welltempered.galois.search.fits import Target
 from welltempered.galois.theory import SpaceSource, Theory
+from welltempered.newforms.work import module_dimension
+from welltempered.results import SpaceResult
 from welltempered.rings.table import ring_of
 from welltempered.systems.spectrum import Spectrum, spectrum
 
@@ -20,40 +20,42 @@ DIMENSION_LIMIT = 400
 
 
 class Lifts:
-    def __init__(self, theory: Theory, lower: SpaceSource) -> None:
-        self._theory, self._lower, self._family = theory, lower, replace(theory.space.family, over="Q")
+    """The systems in characteristic 0 that those of one space modulo p may come from."""
+
+    def __init__(self, theory: Theory, space: SpaceResult, lower: SpaceSource) -> None:
+        self._theory, self._space, self._lower = theory, space, lower
+        self._family = replace(space.family, over="Q")
         self._spectra: dict[int, Spectrum] = {}
 
     @cached_property
     def _dimensions(self) -> dict[int, int] | None:
-        """In characteristic 0: the space's own degree first, and if that has the same dimension, alone."""
-        theory, space = self._theory, self._theory.space
-        n, pairs = len(theory.hodge_tate), list(combinations(enumerate(theory.hodge_tate), 2))
-        module = prod(b - a for (_, a), (_, b) in pairs) // prod(j - i for (i, _), (j, _) in pairs)
-        if self._family.level_norm ** (n - 1) * module > SIZE_LIMIT:
+        """The dimensions in characteristic 0 by degree, or None if the family is too large.
+
+        The space's own degree comes first, and alone if all its systems lift to that.
+        """
+        weight, own = self._theory.highest_weight, self._space.degree
+        if self._family.level_norm ** (len(weight) - 1) * module_dimension(weight) > SIZE_LIMIT:
             return None
         degrees = range(ring_of(self._family.ring).vcd(self._family.rank) + 1)
-        found = self._of_degrees([i for i in degrees if i == space.degree])
-        return found if self._all_lift(found) else found | self._of_degrees([i for i in degrees if i != space.degree])
+        found = self._dimensions_in([own]) if own in degrees else {}
+        return found if self._all_lift(found) else found | self._dimensions_in([i for i in degrees if i != own])
 
-    def _of_degrees(self, degrees: list[int]) -> dict[int, int]:
+    def _dimensions_in(self, degrees: Sequence[int]) -> dict[int, int]:
         spaces = self._lower(Task(self._family, tuple(degrees), galois=False)) if degrees else ()
         return {space.degree: space.dimension for space in spaces}
 
     def _all_lift(self, dimensions: dict[int, int]) -> bool:
         """By universal coefficients, equal dimensions mean that the space is the reduction of a free module."""
-        space = self._theory.space
-        return not space.family.is_integral and dimensions.get(space.degree) == space.dimension
+        return not self._space.family.is_integral and dimensions.get(self._space.degree) == self._space.dimension
 
-    def _in_characteristic_0(self, degrees: list[int]) -> Iterator[Spectrum]:
-        for degree in degrees:
-            if degree not in self._spectra:
-                (space,) = self._lower(Task(self._family, (degree,), self._theory.spectrum.operators, galois=False))
-                self._spectra[degree] = spectrum(space)
-            yield self._spectra[degree]
+    def _spectrum(self, degree: int) -> Spectrum:
+        if degree not in self._spectra:
+            (space,) = self._lower(Task(self._family, (degree,), self._theory.spectrum.operators, galois=False))
+            self._spectra[degree] = spectrum(space)
+        return self._spectra[degree]
 
     def is_torsion(self, target: Target) -> bool | None:
-        """None where the spaces in characteristic 0 are out of reach."""
+        """Whether the system has no lift. None where the spaces in characteristic 0 are out of reach."""
         try:
             return self._is_torsion(target)
         except RequestError:
@@ -64,13 +66,13 @@ class Lifts:
             return None
         if self._all_lift(dimensions):
             return False
-        place, operators = target.place, self._theory.spectrum.operators
-        ours = place.system(target.orbit, target.root, target.orbit.numerators)
+        place, system = target.place, target.system
+        ours = place.system(system, target.root, list(system.values.values()))
         reachable = [degree for degree, size in dimensions.items() if 0 < size <= DIMENSION_LIMIT]
-        decided = max(dimensions.values()) <= DIMENSION_LIMIT
-        for lifted in self._in_characteristic_0(reachable):
-            if lifted.operators != operators:
-                decided = False
-            elif any(ours in place.systems(orbit) for orbit in lifted.orbits):
+        is_decided = max(dimensions.values()) <= DIMENSION_LIMIT
+        for lifted in map(self._spectrum, reachable):
+            if lifted.operators != system.operators:
+                is_decided = False
+            elif any(ours in place.systems(other) for other in lifted.orbits):
                 return False
-        return True if decided else None
+        return True if is_decided else None
