@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from welltempered.arithmetic.labels import Level
 
+ALL_LATTICES = " lattice=all"  # ends the name of a ring whose cohomology is summed over the classes of lattices
+
 
 def slug(text: str) -> str:
     """A ring or subgroup as part of a label: letters, digits, dots and underscores.
@@ -23,6 +25,21 @@ def is_z(ring: str) -> bool:
 def ring_label(ring: str) -> str:
     """The ring's part in a label. Z has none."""
     return "" if is_z(ring) else slug(ring)
+
+
+def ring_labelled(label: str) -> str:
+    """The name of Z or of a number field's ring, from its part in a label. Any other part is given back as it is.
+
+    >>> ring_labelled("Qsqrtm5latticeall"), ring_labelled("we3m2wp1")
+    ('Q(sqrt(-5)) lattice=all', 'w^3-2*w+1')
+    """
+    if label.endswith(slug(ALL_LATTICES)):
+        return ring_labelled(label.removesuffix(slug(ALL_LATTICES))) + ALL_LATTICES
+    if quadratic := re.fullmatch(r"Qsqrt(m?[0-9]+)", label):
+        return f"Q(sqrt({quadratic[1].replace('m', '-')}))"
+    if re.fullmatch(r"[0-9wemp]+", label):
+        return re.sub(r"(?<=[0-9])w", "*w", label).translate(str.maketrans("emp", "^-+"))
+    return label or "Z"
 
 
 @dataclass(frozen=True, order=True)

@@ -6,13 +6,14 @@ unity that generates the base field, and `y` the generator of a Hecke field over
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import atan2, tau
 from typing import TYPE_CHECKING, Literal
 
 from welltempered.arithmetic.labels import in_order
-from welltempered.family import Family, Operator
+from welltempered.family import ALL_LATTICES, Family, Operator, ring_labelled
 
 if TYPE_CHECKING:
     from welltempered.arithmetic.base_fields import BaseField
@@ -27,6 +28,9 @@ SplitStatus = Literal["proved", "likely", "unknown"]
 MatchStatus = Literal["unique", "ambiguous", "unmatched", "cut short"]
 SummandKind = Literal["character", "newform", "sym2", "cuspidal", "unmatched"]
 LiftKind = Literal["sym2", "sym3", "base change", "symplectic", "induced"]
+
+# The ring in the label of a representation or a form. Over Z a summand or a level follows at once.
+_RING_IN_LABEL = re.compile(r"(rho-(?!em?[0-9]|u[0-9])|F[0-9]+-(?![0-9]))(?P<ring>[^-]+)")
 
 ComplexNumber = tuple[float, float]  # the real and the imaginary part
 
@@ -106,6 +110,18 @@ class Representation:
     name: str
     latex: str
     summands: tuple[Summand, ...]
+    ring: str = field(default="", compare=False)  # as `--ring` names it; by default, the one that its labels name
+
+    def __post_init__(self) -> None:
+        if not self.ring:
+            labels = [self.label, *(summand.form for summand in self.summands if summand.form)]
+            named = next(filter(None, map(_RING_IN_LABEL.match, labels)), None)
+            object.__setattr__(self, "ring", ring_labelled(named["ring"] if named else ""))
+
+    @property
+    def base_ring(self) -> str:
+        """The ring of integers of its base field, whatever lattices it was found on."""
+        return self.ring.removesuffix(ALL_LATTICES)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from welltempered.arithmetic.character_orbits import character_orbits
 from welltempered.arithmetic.pari import pari
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.errors import RequestError
-from welltempered.estimates import Estimate
 from welltempered.family import Family, Operator, Task
 from welltempered.galois.decompose import eigenspaces
 from welltempered.galois.search.newforms import newform_space
@@ -172,7 +171,7 @@ def test_a_cusp_form_of_lower_rank_is_named_by_its_label(found, monkeypatch):
     arguments = Family(4, "53", "53.1"), induced, (2, 3)
     eigenspace = found(*arguments, field=cusp.field_polynomial, lower=engine.compute)
     assert (eigenspace.match.status, names(eigenspace)) == ("unique", ["1 + eps (F3-53.a-a)"])
-    monkeypatch.setattr(classical, "LOWER_RANK", Estimate(0, 0))
+    monkeypatch.setattr(classical, "LOWER_RANK_WORK", 0)
     classical._cusp_forms.cache_clear()
     assert found(*arguments, field=cusp.field_polynomial).match.status == "cut short"
 

@@ -39,6 +39,7 @@ def eigenspace_document(eigenspace: EigenspaceResult) -> Document:
         del polynomial["roots"]  # floats, for pictures
     representations = document["match"]["representations"] if eigenspace.match else []
     for each in representations:
+        del each["ring"]  # the label has it
         each["summands"] = [{key: v for key, v in summand.items() if v is not None} for summand in each["summands"]]
     document["summands"] = representations[0]["summands"] if representations else []
     return document

@@ -137,6 +137,17 @@ class Character(str):
         _, is_named, number = self.partition(".c")
         return int(number.partition(".")[0]) if is_named else None
 
+    @property
+    def infinity_type(self) -> tuple[int, ...]:
+        """The power of each embedding in its values. It is empty for a character of finite order."""
+        _, is_named, powers = self.partition(".t")
+        return tuple(map(int, powers.partition(".c")[0].split("."))) if is_named else ()
+
+    @property
+    def has_only_signs(self) -> bool:
+        """Whether it has the modulus 1 and nothing but signs at real places, so that its square is trivial."""
+        return self.modulus.norm == 1 and self.extension is None and not self.infinity_type
+
     def extended(self, number: int | None) -> "Character":
         """Its nebentype with the extension of this number, or with none named."""
         return self.nebentype if number is None else Character(f"{self.nebentype}.c{number}")

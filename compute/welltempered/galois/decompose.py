@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from welltempered.arithmetic.character_orbits import letters
 from welltempered.coefficients.user_modules import own_module
-from welltempered.family import Family
 from welltempered.galois.search.names import representation
 from welltempered.galois.theory import Setting, SpaceSource, Theory, Unweighted
 from welltempered.newforms.ambient import ambient, cuspidal_degrees
@@ -30,10 +29,10 @@ def theory_of(
     return theory
 
 
-def match_of_form(family: Family, system: HeckeSystem) -> Match | None:
-    """The outcome of the search for a cusp form of this family, from its system of the T(l,k) at some good primes."""
-    whole = ambient(family)
-    setting = Setting(ring_of(whole.ring).transfer(whole) or whole, cuspidal_degrees(family)[-1], system.field)
+def match_of_form(system: HeckeSystem) -> Match | None:
+    """The outcome of the search for a cusp form, from its system of the T(l,k) at some good primes."""
+    whole, degree = ambient(system.family), cuspidal_degrees(system.family)[-1]
+    setting = Setting(ring_of(whole.ring).transfer(whole) or whole, degree, system.field)
     return theory_of(setting, Spectrum(system.operators, (system,)), [""], None).match(system)
 
 

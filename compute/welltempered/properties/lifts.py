@@ -9,10 +9,9 @@ from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.numbers import totient
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.family import Operator
-from welltempered.galois.decompose import theory_of
+from welltempered.galois.decompose import match_of_form
 from welltempered.galois.search.newforms import newform_space
 from welltempered.galois.search.parts import character_value
-from welltempered.newforms.occurrences import as_space
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import highest_weight, motivic_weight
 from welltempered.properties.residues import Residues, at_a_place, is_twist
@@ -27,9 +26,7 @@ SEARCHED_PRIMES = 8
 
 def _by_the_search(system: HeckeSystem) -> Lift | None:
     """A symmetric square or a base change, which are among the summands that the Galois search knows."""
-    first = system.at_primes(system.primes[:SEARCHED_PRIMES])
-    space, systems = as_space(first.family, first.primes, first)
-    match = theory_of(space, systems, [""], None).match(first)
+    match = match_of_form(system.at_primes(system.primes[:SEARCHED_PRIMES]))
     for summand, *others in (rho.summands for rho in match.representations) if match else ():
         if not others and summand.form:
             return Lift("sym2" if summand.kind == "sym2" else "base change", summand.form, summand.character)

@@ -3,33 +3,30 @@
 They are those of the sum in characteristic 0, also where an eigenspace has only its reduction.
 """
 
-import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import combinations
+from dataclasses import dataclass, replace
+from itertools import chain, combinations
 from math import gcd, lcm, prod
 
-import flint
-
-from welltempered.arithmetic.character_orbits import letters, orbit_from_label, power, primitive, product
+from welltempered.arithmetic.character_orbits import power, primitive, product
 from welltempered.arithmetic.characters import DirichletCharacter
+from welltempered.arithmetic.labels import Character
 from welltempered.arithmetic.numbers import prime_powers
 from welltempered.errors import RequestError
-from welltempered.galois.search.shapes import component
-from welltempered.newforms.labels import label_parts
+from welltempered.family import is_z
+from welltempered.galois.representations.sources import Source, Weights, shortened, source_of
+from welltempered.galois.search.names import TRIVIAL_LABEL, character_of, eps_power, is_unnamed
+from welltempered.galois.search.shapes import TRIVIAL, component
 from welltempered.results import Representation, Summand
 from welltempered.rings.number_fields.names import read_field
 
-Weights = tuple[tuple[int, ...], ...]  # for each embedding of the base field, or once if they are all the same
-
-# Format 1 named a form of lower rank by an eigenspace.
-_EIGENSPACE = re.compile(r"[SG]L([0-9]+)-([0-9]+)\.([0-9]+)(?:-w([0-9.]+))?-H[0-9]+-[a-z]+")
+RealForms = Mapping[str, bool]  # says of some forms, by their labels, whether the traces of their summands are real
 
 
 @dataclass(frozen=True)
 class Invariants:
-    """Each is None where the name does not decide it."""
+    """The invariants of a representation. Each is None where the name does not decide it."""
 
     base_field: str
     conductor: int | None = None  # over a number field, its norm
@@ -40,88 +37,40 @@ class Invariants:
     self_dual: bool | None = None
 
 
-@dataclass(frozen=True)
-class Source:
-    """The form in a summand, as its label gives it."""
-
-    ring: str
-    level: int
-    weights: Weights
-    nebentype: DirichletCharacter | None  # over a number field, None unless it is trivial
-
-
-def _ring(slug: str) -> str:
-    if found := re.fullmatch(r"Qsqrt(m?[0-9]+)", slug):
-        return f"Q(sqrt({found[1].replace('m', '-')}))"
-    is_polynomial = re.fullmatch(r"[0-9wemp]+", slug)
-    return re.sub(r"(?<=[0-9])w", "*w", slug).translate(str.maketrans("emp", "^-+")) if is_polynomial else slug
-
-
-def _shortened(weights: Sequence[Sequence[int]]) -> Weights:
-    listed = tuple(tuple(sorted(each)) for each in weights)
-    return listed[:1] if len(set(listed)) == 1 else listed
-
-
-@lru_cache(maxsize=1 << 12)
-def source_of(label: str) -> Source:
-    nebentype: DirichletCharacter | None
-    if old := _EIGENSPACE.fullmatch(label):
-        ring, rank, level, weight = "Z", int(old[1]), int(old[2]), tuple(map(int, re.findall("[0-9]+", old[4] or "")))
-        nebentype = DirichletCharacter(level, int(old[3]))
-    else:
-        family, orbit, _ = label_parts(label)
-        ring, rank, level, weight = _ring(family.ring), family.rank, family.level_norm, family.highest_weight
-        is_even = sum(weight[:rank]) % 2 == 0  # or else the central character has signs at the real places
-        nebentype = DirichletCharacter(1) if not orbit and is_even else None
-        if ring == "Z":
-            nebentype = orbit_from_label(f"{level}.{letters(orbit)}").representative
-    places = [weight[at : at + rank] for at in range(0, len(weight), rank)] or [(0,) * rank]
-    weights = _shortened([[w + i for i, w in enumerate(reversed(each))] for each in places])
-    return Source(ring, level, weights, nebentype and primitive(nebentype))
-
-
-def base_field(rho: Representation) -> str:
-    """The ring of integers, as `--ring` names it."""
-    first = rho.label.split("-")[1]
-    if not re.match(r"em?[0-9]|u[0-9]", first):
-        return _ring(first.removesuffix("latticeall"))
-    return next((source_of(s.form).ring for s in rho.summands if s.form), "Z")
-
-
-def character_of(summand: Summand) -> str:
-    return summand.character or "1.1"
+def _by_embedding(parts: Sequence[Weights]) -> list[Weights]:
+    """For each embedding, the weights that each part has there."""
+    count = max(map(len, parts))
+    return list(zip(*(each * (count // len(each)) for each in parts), strict=True))
 
 
 def _weights(summand: Summand) -> Weights:
     own = source_of(summand.form).weights if summand.form else ((0,),)
     if summand.kind == "sym2":
         own = tuple((2 * a, a + b, 2 * b) for a, b in own)
-    powers = [int(e) for e in re.findall("[0-9]+", "".join(re.findall(r"\.t[0-9.]+", character_of(summand))))]
-    return _spread([own, tuple((e,) for e in powers or [0])], summand.twist or 0)
+    shifts = tuple((e + (summand.twist or 0),) for e in character_of(summand).infinity_type or [0])
+    return shortened([h + shift for h in weights] for weights, (shift,) in _by_embedding([own, shifts]))
 
 
-def _spread(parts: Sequence[Weights], twist: int | None = None) -> Weights:
-    """The union at each embedding; with a twist, the first part moved by that and by the second."""
-    count = max(map(len, parts))
-    columns = list(zip(*(each * (count // len(each)) for each in parts), strict=True))
-    if twist is None:
-        return _shortened([[h for each in column for h in each] for column in columns])
-    return _shortened([[h + shift + twist for h in own] for own, (shift,) in columns])
+def _all_weights(summands: Sequence[Summand]) -> Weights:
+    return shortened(chain(*parts) for parts in _by_embedding(list(map(_weights, summands))))
 
 
 def is_rigid(summands: Sequence[Summand]) -> bool:
-    """Over Q: whether the nebentypes are fixed, up to one conjugation. A label names a form only by its orbit."""
-    orders = [lcm(*(DirichletCharacter.from_label(character_of(s)).order for s in summands))]
-    orders += [psi.order for s in summands if s.form and (psi := source_of(s.form).nebentype)]
+    """Whether a name over Q fixes its characters and nebentypes together, up to one conjugation of them all.
+
+    A label names a form only by its Galois orbit, so two of them must not share roots of unity.
+    """
+    nebentypes = (source_of(summand.form).nebentype for summand in summands if summand.form)
+    orders = [lcm(*(character_of(summand).order for summand in summands)), *(psi.order for psi in nebentypes if psi)]
     return all(gcd(a, b) <= 2 for a, b in combinations(orders, 2))
 
 
 def _square_conductor(chi: DirichletCharacter, source: Source) -> int | None:
-    """Where the form is a principal series or Steinberg at each prime of its level."""
+    """The conductor of chi Sym^2 f. None unless f is a principal series or Steinberg at each prime of its level."""
     assert source.nebentype is not None
-    conductor = 1
+    conductor, exponents = 1, dict(prime_powers(source.level))
     for p, _ in prime_powers(chi.modulus * source.level):
-        own, psi, level = component(chi, p), component(source.nebentype, p), gcd(source.level, p**64)
+        own, psi, level = component(chi, p), component(source.nebentype, p), p ** exponents.get(p, 0)
         if level == psi.modulus:
             conductor *= prod(product(own, power(psi, j)).modulus for j in range(3))
         elif level == p:
@@ -131,126 +80,143 @@ def _square_conductor(chi: DirichletCharacter, source: Source) -> int | None:
     return conductor
 
 
+def _level_over(source: Source, ring: str) -> int | None:
+    """The norm of the level of a form or its base change. That keeps the level where the field is unramified."""
+    if source.family.ring == ring:
+        return source.level
+    polynomial = read_field(ring).polynomial.numer()
+    is_unramified = gcd(source.level, int(polynomial.discriminant())) == 1
+    return int(source.level ** polynomial.degree()) if is_unramified else None
+
+
 def _conductor(summand: Summand, ring: str) -> int | None:
-    modulus = int(character_of(summand).partition(".")[0])
+    chi = character_of(summand)
     if not summand.form:
-        return modulus
+        return chi.modulus.norm
     source = source_of(summand.form)
     if summand.kind == "sym2":
-        chi = DirichletCharacter.from_label(character_of(summand))
-        return _square_conductor(chi, source) if ring == "Z" and is_rigid([summand]) else None
-    level = source.level
-    if source.ring != ring:
-        # A base change keeps the conductor where the field is unramified.
-        polynomial = read_field(ring).polynomial.numer()
-        if flint.fmpz(level).gcd(polynomial.discriminant()) > 1:
-            return None
-        level **= polynomial.degree()
-    return level * modulus**summand.dimension if gcd(level, modulus) == 1 else None
+        return _square_conductor(chi.dirichlet, source) if is_z(ring) and is_rigid([summand]) else None
+    level = _level_over(source, ring)
+    if level is None or gcd(level, chi.modulus.norm) > 1:
+        return None
+    return int(level * chi.modulus.norm**summand.dimension)
 
 
-def _rational_character(summand: Summand) -> DirichletCharacter:
-    """That of its determinant."""
-    chi = power(DirichletCharacter.from_label(character_of(summand)), summand.dimension)
+def _finite_determinant(summand: Summand) -> DirichletCharacter:
+    """The determinant of a summand over Q, without its power of eps."""
+    chi = power(character_of(summand).dirichlet, summand.dimension)
     psi = source_of(summand.form).nebentype if summand.form else None
     return product(chi, power(psi, 3 if summand.kind == "sym2" else 1)) if psi else primitive(chi)
 
 
-def _dies_over(psi: DirichletCharacter | None, ring: str) -> bool:
-    """Whether it is trivial, or the character of this quadratic field."""
-    f = read_field(ring).polynomial.numer()
-    is_own = psi and (psi.order, f.degree(), psi.modulus * (-1) ** psi.is_odd) == (2, 2, f.discriminant())
-    return psi == DirichletCharacter(1) or bool(is_own)
-
-
-def _field_characters(summand: Summand, ring: str) -> list[str] | None:
-    """Those whose product is in its determinant."""
-    label = character_of(summand)
-    if summand.form and not _dies_over(source_of(summand.form).nebentype, ring):
+def _determinant_over_q(summands: Sequence[Summand]) -> list[str] | None:
+    """The label of the determinant's character, or nothing if that is trivial. None where the name leaves it open."""
+    if not is_rigid(summands):
         return None
-    return [] if label == "1.1" or (_is_sign(label) and summand.dimension % 2 == 0) else [label] * summand.dimension
+    chi = product(*map(_finite_determinant, summands))
+    return [] if chi == TRIVIAL else [chi.label]
 
 
-def _is_sign(label: str) -> bool:
-    return bool(re.fullmatch(r"1\.1(\.1\.s[01]+)?", label))
+def _is_trivial_over(psi: DirichletCharacter | None, ring: str) -> bool:
+    """Whether a nebentype is known to be trivial on a field: it is trivial, or that of this quadratic field."""
+    if psi is None or psi.order != 2:
+        return psi == TRIVIAL
+    polynomial = read_field(ring).polynomial.numer()
+    discriminant = -psi.modulus if psi.is_odd else psi.modulus
+    return bool(polynomial.degree() == 2 and polynomial.discriminant() == discriminant)
+
+
+def _determinant_over_field(summands: Sequence[Summand], ring: str) -> list[str] | None:
+    """The labels of characters whose product is the determinant's. None where a form's nebentype may remain."""
+    counts: Counter[Character] = Counter()
+    for summand in summands:
+        if summand.form and not _is_trivial_over(source_of(summand.form).nebentype, ring):
+            return None
+        counts[character_of(summand)] += summand.dimension
+    del counts[Character(TRIVIAL_LABEL)]
+    return sorted(chi.label for chi in counts.elements() if not chi.has_only_signs or counts[chi] % 2)
+
+
+def _determinant_weight(summands: Sequence[Summand]) -> int | None:
+    """The power of eps in the determinant, apart from the characters. None where it differs between embeddings."""
+    sums = [set(map(sum, _weights(replace(summand, character=None)))) for summand in summands]
+    return sum(map(min, sums)) if all(len(each) == 1 for each in sums) else None
 
 
 def _determinant(summands: Sequence[Summand], ring: str) -> tuple[str | None, str | None]:
-    """As a name, and its character where that is one. Over a number field a product of characters stays one."""
-    if ring == "Z":
-        if not is_rigid(summands):
-            return None, None
-        labels = [label for label in [product(*map(_rational_character, summands)).label] if label != "1.1"]
-    else:
-        parts = [_field_characters(summand, ring) for summand in summands]
-        if None in parts:
-            return None, None
-        labels = sorted(label for part in parts for label in part or ())
-        labels = [label for label in labels if not _is_sign(label) or labels.count(label) % 2]
-    sums = [{sum(own) for own in _weights(Summand(s.kind, s.dimension, None, s.twist, s.form))} for s in summands]
-    if any(len(each) > 1 for each in sums):
+    """The determinant's name, and the label of its character where that is no product of several."""
+    labels = _determinant_over_q(summands) if is_z(ring) else _determinant_over_field(summands, ring)
+    if labels is None or (weight := _determinant_weight(summands)) is None:
         return None, None
-    twist = sum(map(min, sums))
-    words = [f"chi_{label}" for label in labels] + ["eps" + f"^{twist}" * (twist != 1)] * (twist != 0)
-    return " ".join(words) or "1", None if labels[1:] else (labels or ["1.1"])[0]
+    name = " ".join([*(f"chi_{label}" for label in labels), eps_power(weight)]).strip() or "1"
+    return name, None if len(labels) > 1 else next(iter(labels), TRIVIAL_LABEL)
 
 
-def _is_real(summand: Summand, ring: str, real_forms: Mapping[str, bool]) -> bool | None:
+def _is_real(summand: Summand, ring: str, real_forms: RealForms) -> bool | None:
     """Whether its traces are real numbers. For a character or a cusp form, the dual is the complex conjugate."""
-    label, source = character_of(summand), source_of(summand.form) if summand.form else None
-    chi = DirichletCharacter.from_label(label) if ring == "Z" else DirichletCharacter(1) if _is_sign(label) else None
-    if source is None or chi is None:
-        return None if chi is None else chi.order <= 2
-    if source.nebentype and summand.kind == "sym2":
-        return product(chi, source.nebentype).order <= 2 if is_rigid([summand]) else None
+    if not is_z(ring) and not character_of(summand).has_only_signs:
+        return None
+    chi = character_of(summand).dirichlet if is_z(ring) else TRIVIAL
+    if not summand.form:
+        return chi.order <= 2
+    source = source_of(summand.form)
+    psi = source.nebentype
+    if psi and summand.kind == "sym2":
+        return product(chi, psi).order <= 2 if is_rigid([summand]) else None
     if chi.order > 2:
         return None
-    if source.nebentype and source.nebentype.order == 1 and summand.dimension == 2:
+    if psi == TRIVIAL and summand.dimension == 2:
         return True
-    if source.nebentype and source.nebentype.order > 2 and source.ring == ring:
+    if psi and psi.order > 2 and source.family.ring == ring:
         return False
-    return real_forms.get(summand.form or "")
+    return real_forms.get(summand.form)
 
 
-def is_self_dual(summands: Sequence[Summand], ring: str, real_forms: Mapping[str, bool]) -> bool | None:
-    """Whether the dual, times eps to the sum of the least and the greatest weight, is the same."""
-    whole = _spread(list(map(_weights, summands)))
-    top, own, duals = whole[0][0] + whole[0][-1], list[tuple](), list[tuple]()
+def _dual_character(summand: Summand, ring: str, is_real: bool | None) -> str | None:
+    """The character in the name of the summand's dual, which has the same form. None where it has no such name."""
+    if is_z(ring) and not summand.form:
+        return power(character_of(summand).dirichlet, -1).label
+    return character_of(summand) if is_real else None
+
+
+def is_self_dual(summands: Sequence[Summand], ring: str, real_forms: RealForms) -> bool | None:
+    """Whether a sum equals its dual times eps to the sum of its least and greatest weight. None if that is open."""
+    first_embedding = _all_weights(summands)[0]
+    top = first_embedding[0] + first_embedding[-1]
+    own = Counter((_weights(summand), summand.kind, summand.form, str(character_of(summand))) for summand in summands)
+    duals = Counter(dict.fromkeys(own, 0))
     for summand in summands:
-        weights, label = _weights(summand), character_of(summand)
-        mirror, is_real = _shortened([[top - h for h in each] for each in weights]), _is_real(summand, ring, real_forms)
+        mirror = shortened([top - h for h in each] for each in _weights(summand))
         partners = [other for other in summands if _weights(other) == mirror]
+        is_real = _is_real(summand, ring, real_forms)
         if not partners or (partners == [summand] and is_real is False):
             return False
-        own.append((weights, summand.kind, summand.form, label))
-        if ring == "Z" and not summand.form:
-            duals.append((mirror, summand.kind, None, power(DirichletCharacter.from_label(label), -1).label))
-        elif is_real:
-            duals.append((mirror, summand.kind, summand.form, label))
-    if any(duals.count(dual) > own.count(dual) for dual in duals):
-        # Over a number field, and for symmetric squares, two names may stand for one summand.
-        return False if ring == "Z" and all(s.kind != "sym2" for s in summands) else None
-    return True if len(duals) == len(own) else None
+        if character := _dual_character(summand, ring, is_real):
+            duals[mirror, summand.kind, summand.form, character] += 1
+    if duals <= own:
+        return True if duals == own else None
+    # Over a number field, and for symmetric squares, two names may stand for one summand.
+    return False if is_z(ring) and all(summand.kind != "sym2" for summand in summands) else None
 
 
-def _invariants(rho: Representation, real_forms: Mapping[str, bool]) -> Invariants:
-    ring, summands = base_field(rho), rho.summands
-    name = "Q" if ring == "Z" else ring
-    if any(s.kind == "unmatched" and not s.form for s in summands):
-        return Invariants(name, irreducible=False if summands[1:] else None)
+def _invariants(rho: Representation, real_forms: RealForms) -> Invariants:
+    ring, summands = rho.base_ring, rho.summands
+    base_field = "Q" if is_z(ring) else ring
+    if any(map(is_unnamed, summands)):
+        return Invariants(base_field, irreducible=False if len(summands) > 1 else None)
     conductors = [_conductor(summand, ring) for summand in summands]
     return Invariants(
-        name,
+        base_field,
         None if None in conductors else prod(filter(None, conductors)),
-        _spread(list(map(_weights, summands))),
+        _all_weights(summands),
         *_determinant(summands, ring),
-        len(summands) == 1,
-        is_self_dual(summands, ring, real_forms),
+        irreducible=len(summands) == 1,
+        self_dual=is_self_dual(summands, ring, real_forms),
     )
 
 
-def invariants(rho: Representation, real_forms: Mapping[str, bool] | None = None) -> Invariants:
-    """`real_forms` says of some forms whether their Hecke fields are totally real.
+def invariants(rho: Representation, real_forms: RealForms | None = None) -> Invariants:
+    """What the name of a representation decides. `real_forms` says of some forms whether their traces are real.
 
     >>> from welltempered.galois.search.names import representation
     >>> rho = representation([Summand("character", 1, "1.1", 1), Summand("newform", 2, "1.1", 0, "7.3.b.a")])

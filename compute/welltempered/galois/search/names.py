@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import get_args
 
+from welltempered.arithmetic.labels import Character
 from welltempered.family import is_z, ring_label
 from welltempered.results import Representation, Summand, SummandKind
 
@@ -37,9 +38,9 @@ def is_whole_form(summand: Summand) -> bool:
     return summand.kind == "unmatched" and bool(summand.form)
 
 
-def character_of(summand: Summand) -> str:
-    """The label of the character that twists a summand, which is the trivial one where it has none."""
-    return summand.character or TRIVIAL_LABEL
+def character_of(summand: Summand) -> Character:
+    """The character that twists a summand, which is the trivial one where it has none."""
+    return Character(summand.character or TRIVIAL_LABEL)
 
 
 def _label(summand: Summand) -> str:

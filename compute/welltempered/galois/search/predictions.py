@@ -32,7 +32,7 @@ class NormedPolynomial:
         return bool(self.norm ** (common // self.degree) == other.norm ** (common // other.degree))
 
 
-Prediction = list[list[NormedPolynomial]]  # of one sum: for each conjugate that fits, a polynomial at each further prime
+Prediction = list[list[NormedPolynomial]]  # for each conjugate of a sum that fits, one at each further prime
 
 
 def agree(a: Prediction, b: Prediction, columns: Iterable[int]) -> bool:

@@ -73,7 +73,9 @@ class TransferredOverField(OverField):
         return ideal_labelled(self.field, prime).is_coprime(self._ring.level(self.family))
 
 
-def over_algebra(space: SpaceResult | Setting, spectrum: Spectrum, labels: Sequence[str], lower: SpaceSource | None) -> Theory:
+def over_algebra(
+    space: SpaceResult | Setting, spectrum: Spectrum, labels: Sequence[str], lower: SpaceSource | None
+) -> Theory:
     """The theory of a space over a division algebra: that of its transfer, if it has one."""
     theory = Transferred if ring_of(space.family.ring).transfer(space.family) else Bare
     return theory(space, spectrum, labels, lower)

@@ -256,7 +256,7 @@ def _cusp_forms(family: Family, at: tuple[int, ...]) -> tuple[CuspForm, ...]:
     found, operators = [], [Operator(str(l), k) for l in at for k in range(1, family.rank + 1)]
     for form in newspace(family).forms:
         system = form.system(operators)
-        match = match_of_form(family, system)
+        match = match_of_form(system)
         if match and match.representations[0].summands[0].kind == "unmatched":
             found.append(CuspForm(form.label, system))
     return tuple(found)
