@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zlib
 from dataclasses import dataclass
 
 import welltempered
@@ -11,6 +12,9 @@ from welltempered_db.tables.table import Rows, Seal
 # Left out are the tables that entries share, what has a checksum of its own, and keys that follow from the values.
 _OMITTED_TABLES = ("rings", "ideals", "search_texts", "packed_matrices", "galois_representations")
 _OMITTED_COLUMNS = frozenset(("entries", "minimal_polynomial", "twist_key", "hecke_field"))
+
+# What reading a damaged entry, or turning it into rows, may raise.
+UNREADABLE = (ValueError, LookupError, TypeError, ArithmeticError, RuntimeError, zlib.error)
 
 
 @dataclass(frozen=True, order=True)

@@ -5,14 +5,29 @@ checksum, so `verify` still says so.
 """
 
 import sqlite3
+from collections.abc import Iterator
+from dataclasses import replace
 
+from welltempered import engine
+from welltempered.newforms.saving import restored
+from welltempered.newforms.tasks import FormTask
+from welltempered.properties.compared import compared_primes
+from welltempered.properties.describe import redescribed
+from welltempered.results import NewspaceResult
+from welltempered_db.checksums import UNREADABLE, Provenance
+from welltempered_db.chunks import side_by_side
 from welltempered_db.describing import describe_pending
+from welltempered_db.form_rows import newspace_rows, newspace_size
+from welltempered_db.forms import read_eigenvectors, read_newspace, write_newspace
 from welltempered_db.keys import LARGEST, value_columns
 from welltempered_db.reading import complexes_of, read_representation, read_space
 from welltempered_db.representations import invariant_columns
 from welltempered_db.rows import space_rows
+from welltempered_db.tables.forms import NEWSPACES, NewspaceRow
 from welltempered_db.tables.representations import REPRESENTATIONS
 from welltempered_db.tables.spaces import SPACES
+from welltempered_db.tables.table import Rows
+from welltempered_db.twists import record_twists
 
 
 def _add_minimal_polynomials(connection: sqlite3.Connection) -> None:
@@ -59,11 +74,60 @@ def _set_invariants(connection: sqlite3.Connection) -> None:
         )
 
 
+def _with_present_facts(stored: NewspaceResult, eigenvectors: bytes) -> NewspaceResult:
+    """The forms with their facts and Sato-Tate data read again. Their values and L-functions stay as they are."""
+    primes = stored.forms[0].primes
+    lacks_primes = not set(primes).issuperset(compared_primes(stored.family, primes))
+    space = restored(stored.family, eigenvectors) if lacks_primes else None
+    if space is None:
+        return replace(stored, forms=tuple(map(redescribed, stored.forms)))
+    fresh = engine.compute_forms(FormTask(stored.family, primes), space)
+    pairs = zip(stored.forms, fresh.forms, strict=True)
+    return replace(stored, forms=tuple(replace(old, facts=new.facts, sato_tate=new.sato_tate) for old, new in pairs))
+
+
+def _corrected_rows(entry: tuple[NewspaceRow, NewspaceResult, bytes]) -> Rows | None:
+    """The new rows of a newspace. None where nothing changes, or where it is damaged."""
+    row, stored, eigenvectors = entry
+    try:
+        if NEWSPACES.of(newspace_rows(stored))[0]["digest"] != row["digest"]:
+            return None
+    except UNREADABLE:
+        return None
+    corrected = _with_present_facts(stored, eigenvectors)
+    provenance = Provenance(row["program_version"], row["computed_at"])
+    return None if corrected == stored else newspace_rows(corrected, eigenvectors, provenance)
+
+
+def _with_facts(connection: sqlite3.Connection) -> Iterator[tuple[NewspaceRow, NewspaceResult, bytes]]:
+    """The newspaces that have facts, each with its eigenvectors, but for those that cannot be read."""
+    query = "SELECT newspace FROM forms WHERE position = 0 AND primes_compared NOT NULL ORDER BY newspace"
+    for (label,) in connection.execute(query).fetchall():
+        try:
+            yield (
+                NEWSPACES.one(connection, label),
+                read_newspace(connection, label),
+                read_eigenvectors(connection, label),
+            )
+        except UNREADABLE:
+            continue
+
+
+def _read_facts_again(connection: sqlite3.Connection) -> None:
+    """Format 2 chose the primes compared by estimated times, missed Eisenstein primes, and took another embedding."""
+    entries = _with_facts(connection)
+    for _, rows in side_by_side(_corrected_rows, entries, lambda entry: newspace_size(entry[1], entry[2])):
+        if rows is not None:
+            write_newspace(connection, rows)
+
+
 def correct(connection: sqlite3.Connection, found: int) -> None:
     """Bring the rows of a catalogue that had the format `found` up to date, however long that takes."""
     if found < 2:
         _drop_polynomials_at_the_characteristic(connection)
         _add_minimal_polynomials(connection)
     if found < 3:
+        _read_facts_again(connection)
+        record_twists(connection)
         _set_invariants(connection)
         describe_pending(connection)

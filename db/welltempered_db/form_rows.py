@@ -2,14 +2,18 @@
 
 from flint import fmpq
 
+from welltempered import engine
 from welltempered.arithmetic.numbers import totient
 from welltempered.galois.representations.of_forms import representation_of
+from welltempered.newforms.occurrences import occurring
+from welltempered.newforms.tasks import FormTask
 from welltempered.newforms.weights import motivic_weight
-from welltempered.results import FormFacts, FormResult, LFunctionShape, NewspaceResult, SatoTate
+from welltempered.results import FormFacts, FormResult, LFunctionShape, NewspaceResult, SatoTate, SpaceResult
 from welltempered.systems.names import NAMED_DEGREE, canonical_name, field_name
 from welltempered.systems.written import twist_key, value_field
 from welltempered_db import words
 from welltempered_db.checksums import Provenance, seal
+from welltempered_db.chunks import ENTRY_ROWS, ROW_BYTES
 from welltempered_db.keys import as_json, family_columns, occurrence_columns, small, value_columns
 from welltempered_db.matrices import in_parts
 from welltempered_db.representations import add_representation
@@ -194,3 +198,16 @@ def newspace_rows(space: NewspaceResult, eigenvectors: bytes = b"", provenance: 
     for part, data in enumerate(in_parts(eigenvectors)):
         EIGENVECTORS.of(rows).append({"newspace": space.label, "part": part, "data": data})
     return rows
+
+
+def newspace_size(space: NewspaceResult, eigenvectors: bytes) -> int:
+    """Roughly the memory of a newspace's rows, counted in rows."""
+    forms = sum(ENTRY_ROWS + len(form.eigenvalues) * form.dimension for form in space.forms)
+    return ENTRY_ROWS + forms + len(eigenvectors) // ROW_BYTES
+
+
+def linked_rows(spaces: list[SpaceResult]) -> list[Rows]:
+    """The rows of the newspaces whose forms occur in some spaces, with the labels and fields of the forms alone."""
+    splits = [(space.family, space.split) for space in spaces if space.split and space.split.forms]
+    homes = dict.fromkeys(form.space for family, split in splits for form, _ in occurring(family, split))
+    return [newspace_rows(engine.compute_forms(FormTask(home.family), home)) for home in homes]

@@ -4,8 +4,8 @@ import sqlite3
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,11 +15,14 @@ if TYPE_CHECKING:
     from sqlite_utils import Database
 
 
-def _add_format(number: int, db: "Database") -> None:
-    for statement in schema.statements(number):
-        db.execute(statement)
-    db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {number}")
+def _step_to(number: int) -> Callable[["Database"], None]:
+    def step(db: "Database") -> None:
+        for statement in schema.statements(number):
+            db.execute(statement)
+        db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        db.execute(f"PRAGMA user_version = {number}")
+
+    return step
 
 
 def migrate(connection: sqlite3.Connection) -> None:
@@ -28,8 +31,9 @@ def migrate(connection: sqlite3.Connection) -> None:
 
     migrations = Migrations("welltempered")
     for number in range(1, schema.FORMAT + 1):
-        migrations(name=f"format_{number}")(partial(_add_format, number))
+        migrations(name=f"format_{number}")(_step_to(number))
     db = Database(connection, execute_plugins=False)
+    connection.execute("PRAGMA foreign_keys = ON")  # an entry that is replaced takes its rows with it
     with db.atomic():
         (found,) = connection.execute("PRAGMA user_version").fetchone()
         migrations.apply(db)
@@ -40,7 +44,7 @@ def migrate(connection: sqlite3.Connection) -> None:
 
 
 def migrate_copy(path: Path) -> None:
-    """Migrate a private copy of a catalogue. PARI belongs to the main thread, so any other leaves it to a process."""
+    """Migrate a private copy. A server's thread leaves that to a process, as PARI serves one at a time."""
     if threading.current_thread() is threading.main_thread():
         with closing(sqlite3.connect(path)) as connection:
             connection.execute("PRAGMA journal_mode = MEMORY")

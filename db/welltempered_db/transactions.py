@@ -1,8 +1,15 @@
 """Transactions on a connection that SQLite's module leaves in autocommit mode."""
 
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+BATCH_SECONDS = 0.5
 
 
 @contextmanager
@@ -19,3 +26,21 @@ def transaction(connection: sqlite3.Connection, mode: str = "IMMEDIATE") -> Iter
         # On a full disk SQLite has rolled back already.
         if connection.in_transaction:
             connection.execute("ROLLBACK")
+
+
+def in_batches(
+    connection: sqlite3.Connection,
+    items: Iterable[Item],
+    store: Callable[[Item], None],
+    has_time: Callable[[], bool] = lambda: True,
+) -> None:
+    """Store many small things while there is time, with a commit every `BATCH_SECONDS`. Each is whole or absent."""
+    remaining, has_more = takewhile(lambda _: has_time(), items), True
+    while has_more:
+        has_more, commit_at = False, time.monotonic() + BATCH_SECONDS
+        with transaction(connection):
+            for item in remaining:
+                store(item)
+                if time.monotonic() > commit_at:
+                    has_more = True
+                    break

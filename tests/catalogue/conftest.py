@@ -103,6 +103,11 @@ class Bench:
         assert self.ask("SELECT DISTINCT state FROM jobs") == [("done",)]
 
 
+@pytest.fixture(scope="session", name="run")
+def run_for_wider_fixtures():
+    return run
+
+
 @pytest.fixture(scope="session")
 def undisturbed(tmp_path_factory, private_cache):
     path = tmp_path_factory.mktemp("undisturbed") / "catalogue.db"

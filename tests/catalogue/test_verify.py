@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered_catalogue.checks.invariants import modular_image
-from welltempered_catalogue.checks.values import over_base
 from welltempered_db import matrices, reading, writing
+from welltempered_db.algebras import over_base
 from welltempered_db.files import open_for_writing
 from welltempered_db.rows import space_rows
 

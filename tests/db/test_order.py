@@ -6,7 +6,7 @@ import pkgutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
-from typing import get_args, get_type_hints
+from typing import Literal, get_args, get_origin, get_type_hints
 
 import welltempered_db
 from welltempered_db import migrating, schema, tables
@@ -15,11 +15,11 @@ from welltempered_db.tables.table import Table
 SOURCE = Path(welltempered_db.__file__).parent
 # Each may import those on the lines above it.
 ORDER = [
-    ["schema", "tables", "transactions", "guests", "matrices"],
+    ["schema", "tables", "transactions", "guests", "matrices", "algebras", "chunks"],
     ["keys", "words", "aliases"],
     ["checksums", "values", "reading", "representations"],
     ["rows", "writing"],
-    ["form_rows"],
+    ["form_rows", "growing"],
     ["forms"],
     ["describing", "twists"],
     ["corrections"],
@@ -54,6 +54,13 @@ def test_a_file_imports_only_those_before_it():
     assert {(source, target) for source, target in pairs if PLACES[target] >= PLACES[source]} == set()
 
 
+def classes(hint):
+    """The classes of the values that an annotation allows."""
+    if get_origin(hint) is Literal:
+        return set(map(type, get_args(hint)))
+    return set().union(*map(classes, get_args(hint))) if get_args(hint) else {hint}
+
+
 def test_each_table_has_a_row_type_with_its_columns():
     modules = [
         importlib.import_module(f"{tables.__name__}.{each.name}") for each in pkgutil.iter_modules(tables.__path__)
@@ -71,4 +78,4 @@ def test_each_table_has_a_row_type_with_its_columns():
             assert set(hints) == {column[1] for column in columns}, table
             for _, name, declared, is_required, _, is_key in columns:
                 expected = {kinds[declared]} if is_required or is_key else {kinds[declared], type(None)}
-                assert set(get_args(hints[name]) or [hints[name]]) == expected, f"{table}.{name}"
+                assert classes(hints[name]) == expected, f"{table}.{name}"

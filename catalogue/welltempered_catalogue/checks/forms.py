@@ -1,15 +1,19 @@
-"""The mathematics of a stored newspace."""
+"""The mathematics of a stored newspace, and the twists among the stored forms."""
 
+import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
 
-from welltempered import engine
 from welltempered.newforms.cuspidality import is_cuspidal
 from welltempered.newforms.labels import form_label
 from welltempered.newforms.saving import restored
-from welltempered.newforms.tasks import FormTask, operators_at
+from welltempered.newforms.spaces import Newform
 from welltempered.newforms.weights import motivic_weight
+from welltempered.properties.stored import system_of
 from welltempered.results import FormResult, NewspaceResult
+from welltempered.systems.polynomials import rising_text
+from welltempered_db.tables.forms import FORMS, TWIST_KEYS, TWISTS, FormRow
+from welltempered_db.twists import TwistSearch, key_rows
 
 MOST_DEGREE = 24  # past this, the bound is tested at the first prime alone
 
@@ -19,7 +23,7 @@ def _content(form: FormResult) -> tuple[object, ...]:
 
 
 def disagreements(stored: NewspaceResult, fresh: NewspaceResult, source: str) -> Iterator[str]:
-    """At the primes that the second has."""
+    """In what a newspace differs from one that was computed again, at the primes of the second."""
     if (stored.new, stored.old, len(stored.forms)) != (fresh.new, fresh.old, len(fresh.forms)):
         yield f"{source} other dimensions"
         return
@@ -31,29 +35,76 @@ def disagreements(stored: NewspaceResult, fresh: NewspaceResult, source: str) ->
             yield f"{source} other values for {form.label}"
 
 
+def _form_faults(form: FormResult) -> Iterator[str]:
+    """The faults that a form's own values show."""
+    tolerance = 2 * 10.0 ** -(form.lfunction_shape.digits if form.lfunction_shape else 0)
+    if any(abs(abs(complex(*each.root_number)) - 1) > tolerance for each in form.lfunctions):
+        yield f"a root number of {form.label} is not on the unit circle"
+    system = system_of(form)
+    for prime in system.primes if form.dimension <= MOST_DEGREE else system.primes[:1]:
+        if not is_cuspidal(system, prime, motivic_weight(form.family)):
+            yield f"{form.label} breaks the bound for cusp forms at {prime}"
+
+
+def _fits(form: FormResult, saved: Newform) -> bool:
+    """Whether a form has the values that are kept with its eigenvector. After a merge those may be fewer."""
+    field, known = saved.hecke_field, saved.space.values[saved.index]
+    if (saved.label, field.polynomial_text) != (form.label, form.field_polynomial):
+        return False
+    primes = {operator.prime for operator in known}
+    good = {operator: value for operator, value in form.eigenvalues if operator.prime in primes}
+    rank = form.family.rank
+    good = {operator: value for operator, value in good.items() if operator in known or operator.k == rank}
+    for prime, factor in form.bad_factors:
+        operators = [operator for operator in known if operator.prime == prime and operator.kind == "U"]
+        if len(operators) == rank - 1:
+            coefficients = saved.system(operators).euler_factor(prime)
+            if rising_text(list(map(field.text, coefficients))) != factor:
+                return False
+    return saved.system(list(good)).texts == good
+
+
+def _eigenvector_faults(stored: NewspaceResult, eigenvectors: bytes) -> Iterator[str]:
+    space = restored(stored.family, eigenvectors, with_vectors=False)
+    if space is None:
+        yield "its eigenvectors are damaged"
+    elif (len(space.forms), space.old) != (len(stored.forms), stored.old):
+        yield "its eigenvectors give other dimensions"
+    else:
+        for form, saved in zip(stored.forms, space.forms, strict=True):
+            if not _fits(form, saved):
+                yield f"the values that are kept with its eigenvectors give other values for {form.label}"
+
+
 def newspace_faults(stored: NewspaceResult, eigenvectors: bytes) -> Iterator[str]:
-    family = stored.family
-    if [form.label for form in stored.forms] != [form_label(family, i) for i in range(len(stored.forms))]:
+    """What is wrong with a newspace. It need not have eigenvectors, but those that it has must fit."""
+    if any(form.label != form_label(stored.family, place) for place, form in enumerate(stored.forms)):
         yield "its forms do not have its labels"
     if sum(form.dimension for form in stored.forms) != stored.new:
         yield "the dimensions of its forms do not add up to it"
+    if eigenvectors:
+        yield from _eigenvector_faults(stored, eigenvectors)
     for form in stored.forms:
-        digits = form.lfunction_shape.digits if form.lfunction_shape else 0
-        if any(abs(abs(complex(*each.root_number)) - 1) > 2 * 10.0**-digits for each in form.lfunctions):
-            yield f"a root number of {form.label} is not on the unit circle"
-    if not stored.forms or not stored.forms[0].primes:
-        return
-    space = restored(family, eigenvectors, with_vectors=False)
-    primes = stored.forms[0].primes
-    operators = [operator for operator in operators_at(family, primes) if operator.k < family.rank]
-    if space is None or any(operator not in values for values in space.values for operator in operators):
-        yield "the values that are kept with its eigenvectors are damaged or missing"
-        return
-    fresh = engine.compute_forms(FormTask(family, primes), space)
-    yield from disagreements(stored, fresh, "the values that are kept with its eigenvectors give")
-    for own, form in zip(space.forms, stored.forms, strict=True):
-        good = [operator for operator, _ in form.eigenvalues if operator.k == 1]
-        for first in good if own.degree <= MOST_DEGREE else good[:1]:
-            orbit = own.system(operators_at(family, [first.prime]))
-            if not is_cuspidal(orbit, first.prime, motivic_weight(family)):
-                yield f"{form.label} breaks the bound for cusp forms at {first.prime}"
+        yield from _form_faults(form)
+
+
+def _faults_of_twists(connection: sqlite3.Connection, search: TwistSearch, form: FormRow) -> Iterator[str]:
+    label = form["label"]
+    if list(TWIST_KEYS.select(connection, "WHERE form = ? ORDER BY block", label)) != key_rows(form):
+        yield f"its rows in {TWIST_KEYS.name} do not fit its invariants"
+    candidates = search.candidates(form)
+    for other in (other for other in candidates if label < other):
+        for row in search.unrecorded(label, other):
+            yield f"the twist of {row['form']} by {row['character']} is {row['twist']}, which is not recorded"
+    for row in TWISTS.select(connection, "WHERE form = ?", label):
+        twist = row["twist"]
+        is_awaited = FORMS.has(connection, twist) and not TWIST_KEYS.has(connection, twist, "form")
+        if twist not in candidates and not is_awaited:
+            yield f"{twist} is recorded as its twist, and is none"
+
+
+def twist_faults(connection: sqlite3.Connection, search: TwistSearch, newspace: str) -> Iterator[str]:
+    """The twists that are missing or false, of those forms of a newspace that a fill has searched."""
+    for form in FORMS.children(connection, "newspace", newspace):
+        if TWIST_KEYS.has(connection, form["label"], "form"):
+            yield from (f"{form['label']}: {fault}" for fault in _faults_of_twists(connection, search, form))

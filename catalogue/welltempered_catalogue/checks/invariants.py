@@ -19,6 +19,7 @@ _CERTAINTY_BITS = 60
 
 
 def complex_faults(result: ComplexResult) -> list[str]:
+    """The cells fit their counts, faces have one dimension less, and the stabilisers keep the mass formula."""
     cells, faults = result.cells, []
     counts = Counter(cell.dimension for cell in cells)
     if counts != Counter(dict(enumerate(result.orbits))):

@@ -22,6 +22,8 @@ from welltempered.routes.table import complexes_needed, estimate
 from welltempered_catalogue.checks.forms import disagreements
 from welltempered_db import forms, reading
 from welltempered_db.keys import family_of, operator_of
+from welltempered_db.tables.forms import NEWSPACES
+from welltempered_db.tables.spaces import SPACES
 
 CANDIDATES = 10_000  # the most spaces that are tried for a sample
 PRIME_SECONDS = 10  # for the eigenvalues of one newspace
@@ -29,6 +31,8 @@ PRIME_SECONDS = 10  # for the eigenvalues of one newspace
 
 @dataclass(frozen=True)
 class Recomputed:
+    """What computing one entry again has shown."""
+
     label: str
     faults: list[str]
     left_out: int = 0  # operators that did not fit in the time
@@ -49,9 +53,8 @@ def _recomputed(
     connection: sqlite3.Connection, method: str, seconds: float, generator: random.Random
 ) -> Iterator[Recomputed]:
     for is_zero in (0, 1):
-        labels = [
-            row[0] for row in connection.execute("SELECT label FROM spaces WHERE is_zero = ? ORDER BY 1", [is_zero])
-        ]
+        query = "SELECT label FROM spaces WHERE is_zero = ? ORDER BY label"
+        labels = [label for (label,) in connection.execute(query, [is_zero])]
         for label in generator.sample(labels, min(len(labels), CANDIDATES)):
             try:
                 whole = _task(connection, label, method)
@@ -89,7 +92,7 @@ def _within(task: Task, seconds: float) -> Task | None:
 
 
 def _task(connection: sqlite3.Connection, label: str, method: str) -> Task:
-    row = connection.execute("SELECT * FROM spaces WHERE label = ?", [label]).fetchone()
+    row = SPACES.one(connection, label)
     stored = connection.execute("SELECT kind, prime, k FROM hecke_matrices WHERE space = ? ORDER BY position", [label])
     family = family_of(row)
     # The zig-zag needs a field, so of a group over Z it checks the free part.
@@ -100,9 +103,8 @@ def _task(connection: sqlite3.Connection, label: str, method: str) -> Task:
 
 def _disagreements(stored: SpaceResult, fresh: SpaceResult, method: str) -> Iterator[str]:
     if (stored.dimension, stored.torsion) != (fresh.dimension, fresh.torsion):
-        yield f"{method} gives the dimension {fresh.dimension}" + (
-            f" and torsion {fresh.torsion}" * bool(fresh.torsion)
-        )
+        torsion = f" and torsion {fresh.torsion}" if fresh.torsion else ""
+        yield f"{method} gives the dimension {fresh.dimension}{torsion}"
         return
     results = {result.operator: result for result in fresh.operators}
     pairs = [(result, results[result.operator]) for result in stored.operators if result.operator in results]
@@ -125,7 +127,7 @@ def _mixed(matrices: list[ExactMatrix]) -> str:
 def recompute_forms(connection: sqlite3.Connection, size: int, seconds: float, seed: int) -> Iterator[Recomputed]:
     """Up to `size` random newspaces, solved again from nothing, at as many random primes as fit the time."""
     generator = random.Random(seed)
-    rows = connection.execute("SELECT * FROM newspaces ORDER BY label").fetchall()
+    rows = list(NEWSPACES.select(connection, "ORDER BY label"))
     rows = sorted(generator.sample(rows, len(rows)), key=lambda row: not row["form_count"])[:CANDIDATES]
     cheap = (row for row in rows if newspace_estimate(forms.newspace_family(row)).seconds <= seconds)
     for row in islice(cheap, size):

@@ -17,6 +17,7 @@ COMMANDS = {
     "forms": "Find the cusp forms of some levels, with eigenvalues and L-functions.",
     "complex": "Compute one well-tempered complex, and print it.",
     "fill": "Compute what a catalogue lacks.",
+    "merge": "Put catalogues together.",
     "status": "Show what is done, failed and pending in a catalogue.",
     "verify": "Check the mathematics stored in a catalogue.",
     "identify": "Find the forms in a catalogue that have some traces.",

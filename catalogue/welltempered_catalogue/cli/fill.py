@@ -16,6 +16,7 @@ from welltempered.reading.typed import whole_number
 from welltempered.request.forms import AnyRequest
 from welltempered.request.parse import LIMIT_FLAGS
 from welltempered.runtime import threads
+from welltempered_catalogue.cli.counting import counted
 from welltempered_catalogue.cli.options import LFUNCTION, request_options
 from welltempered_catalogue.cli.terminal import showing_remarks
 from welltempered_catalogue.fill.jobs import Job
@@ -114,10 +115,10 @@ def _work_text(job: Job) -> str:
     if isinstance(work, ComplexKey):
         return f"the complex of {work.operator.label}"
     if isinstance(work, FormTask):
-        return f"the forms, with {_count(len(work.primes), 'prime')}" + (" and L-functions" if work.lfunction else "")
+        return f"the forms, with {counted(len(work.primes), 'prime')}" + (" and L-functions" if work.lfunction else "")
     if job.is_refresh:
         return f"the links of H^{work.degrees[0]} to its forms"
-    return f"H^{','.join(map(str, work.degrees))} with {_count(len(work.operators), 'operator')}"
+    return f"H^{','.join(map(str, work.degrees))} with {counted(len(work.operators), 'operator')}"
 
 
 def _print_jobs(jobs: list[Job], settings: Settings) -> None:
@@ -127,35 +128,33 @@ def _print_jobs(jobs: list[Job], settings: Settings) -> None:
     for job in jobs:
         work = _work_text(job)
         if job.failures:
-            work += f"; failed {_count(job.failures, 'time')}"
+            work += f"; failed {counted(job.failures, 'time')}"
         if job.failures >= settings.attempts:
             work += ", given up"
         click.echo(f"{job.subject:{width}}  {duration_text(job.seconds):>12}  {bytes_text(job.bytes):>9}  {work}")
     seconds, size = sum(job.seconds for job in jobs), max((job.bytes for job in jobs), default=0)
     estimates = f", estimated at {duration_text(seconds)} in all; the largest needs {bytes_text(size)}"
     whole = "all of this shard" if settings.shard else "it all"
-    click.echo(_count(len(jobs), "job") + (estimates if jobs else f": the catalogue has {whole}"))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + ("" if number == 1 else "es" if noun.endswith("x") else "s")
+    click.echo(counted(len(jobs), "job") + (estimates if jobs else f": the catalogue has {whole}"))
 
 
 def _report(file: Path, summary: Summary) -> str:
     if not summary.jobs and summary.signal is not None:
         return f"{file}: Stopped by {signal.Signals(summary.signal).name}: the same command continues."
-    if not summary.jobs:
+    if not summary.jobs and not summary.unsearched:
         cause = "another fill was writing until --max-time" if summary.out_of_time else "it has all that was asked for"
         return f"{file}: nothing to do, as {cause}."
-    lines = [f"{file}: stored {_count(summary.spaces, 'space')} and {_count(summary.complexes, 'complex')}."]
+    lines = [f"{file}: stored {counted(summary.spaces, 'space')} and {counted(summary.complexes, 'complex')}."]
     if summary.newspaces or summary.forms:
-        searched = f", from a search of {_count(len(summary.newspaces), 'newspace')}" if summary.newspaces else ""
-        lines.append(f"Stored {_count(len(summary.forms), 'cusp form')}{searched}.")
+        searched = f", from a search of {counted(len(summary.newspaces), 'newspace')}" if summary.newspaces else ""
+        lines.append(f"Stored {counted(len(summary.forms), 'cusp form')}{searched}.")
     if summary.failed:
-        lines.append(f"{_count(len(summary.failed), 'job')} failed: `welltempered status` shows why.")
+        lines.append(f"{counted(len(summary.failed), 'job')} failed: `welltempered status` shows why.")
     if summary.given_up:
-        lines.append(f"Left out {_count(summary.given_up, 'job')} that failed too often: --retry-failed tries again.")
-    pending = _count(summary.pending, "job")
+        lines.append(f"Left out {counted(summary.given_up, 'job')} that failed too often: --retry-failed tries again.")
+    pending = counted(summary.pending, "job")
+    if summary.unsearched:
+        pending += f" and the twists of {counted(summary.unsearched, 'form')}"
     if summary.signal is not None or summary.out_of_time:
         cause = f"by {signal.Signals(summary.signal).name}" if summary.signal else "at --max-time"
         lines.append(f"Stopped {cause} with {pending} pending: the same command continues.")

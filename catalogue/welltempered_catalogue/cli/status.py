@@ -48,9 +48,32 @@ def _counts(counts: dict[str, int]) -> str:
     return ", ".join(f"{count} {state.replace('_', ' ')}" for state, count in counts.items())
 
 
+def _series_table(status: dict[str, Any]) -> list[str]:
+    """The counts of spaces by series, as lines with aligned columns."""
+    states = list(status["spaces"])
+    table = [["series", "levels", *(state.replace("_", " ") for state in states)]]
+    for row in status["series"]:
+        levels = "-".join(map(str, dict.fromkeys(row["levels"])))
+        table.append([row["series"], levels, *(str(row[state]) for state in states)])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table]
+
+
+def _job_lines(status: dict[str, Any]) -> list[str]:
+    """The jobs that are running, and the first of those that failed."""
+    lines = [f"running: {job['label']}, since {job['updated_at']} UTC" for job in status["running"]]
+    for job in status["failed"][:FAILURES_SHOWN]:
+        times = "once" if job["failures"] == 1 else f"{job['failures']} times"
+        lines.append(f"failed {times}: {job['label']}: {' '.join(str(job['error']).split())}")
+    if len(status["failed"]) > FAILURES_SHOWN:
+        lines.append(f"and {len(status['failed']) - FAILURES_SHOWN} more, which --json lists")
+    return lines
+
+
 def _text(file: Path, status: dict[str, Any]) -> str:
+    activity = ", a fill is running" if status["filling"] else ""
     lines = [
-        f"{file}: format {status['format']}" + ", a fill is running" * status["filling"],
+        f"{file}: format {status['format']}{activity}",
         f"complexes: {status['complexes']}",
         f"spaces: {_counts(status['spaces'])}",
         f"forms: {status['forms']}, in {status['newspaces']} newspaces searched",
@@ -61,19 +84,7 @@ def _text(file: Path, status: dict[str, Any]) -> str:
     if "plan_newspaces" in status:
         lines.append(f"newspaces of the plan: {_counts(status['plan_newspaces'])}")
     if status["series"]:
-        table = [["series", "levels", *(state.replace("_", " ") for state in status["spaces"])]]
-        for row in status["series"]:
-            levels = "-".join(map(str, dict.fromkeys(row["levels"])))
-            table.append([row["series"], levels, *(str(row[state]) for state in status["spaces"])])
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines.append("")
-        lines += ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table]
-    if status["running"] or status["failed"]:
-        lines.append("")
-    lines += [f"running: {job['label']}, since {job['updated_at']} UTC" for job in status["running"]]
-    for job in status["failed"][:FAILURES_SHOWN]:
-        times = "once" if job["failures"] == 1 else f"{job['failures']} times"
-        lines.append(f"failed {times}: {job['label']}: {' '.join(str(job['error']).split())}")
-    if len(status["failed"]) > FAILURES_SHOWN:
-        lines.append(f"and {len(status['failed']) - FAILURES_SHOWN} more, which --json lists")
+        lines += ["", *_series_table(status)]
+    if jobs := _job_lines(status):
+        lines += ["", *jobs]
     return "\n".join(lines)

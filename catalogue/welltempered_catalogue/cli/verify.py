@@ -2,6 +2,7 @@
 
 import random
 import sqlite3
+import sys
 from collections import Counter
 from contextlib import closing
 from pathlib import Path
@@ -14,7 +15,9 @@ from welltempered.reading.limits import duration_text, parse_duration
 from welltempered.reading.typed import one_of, whole_number
 from welltempered.routes.table import methods
 from welltempered_catalogue.checks.stored import ENTRY_TABLES, entries, entry_faults, file_faults
+from welltempered_catalogue.cli.counting import counted
 from welltempered_db.files import open_for_reading
+from welltempered_db.twists import TwistSearch, unsearched
 
 
 @click.command("verify")
@@ -40,8 +43,8 @@ def command(file: Path, recompute: bool, **flags: str | None) -> int:
     with closing(open_for_reading(file)) as connection:
         faults = _check(connection, file)
         if recompute:
-            faults += _recompute(connection, min(size, 10**9), method, seconds, seed)
-    return int(faults > 0)
+            faults += _recompute(connection, min(size, sys.maxsize), method, seconds, seed)
+    return 1 if faults else 0
 
 
 def _show(label: object, faults: list[str]) -> int:
@@ -54,38 +57,40 @@ def _check(connection: sqlite3.Connection, file: Path) -> int:
     faults = _show(file, list(file_faults(connection)))
     counts: Counter[str] = Counter()
     try:
-        total = sum(connection.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in ENTRY_TABLES)
+        total, search = sum(table.count(connection) for table in ENTRY_TABLES), TwistSearch(connection)
         for table, label in tqdm(entries(connection), total=total, unit=" entries", disable=None, leave=False):
-            counts[table] += 1
-            faults += _show(label, entry_faults(connection, table, label))
+            counts[table.name] += 1
+            faults += _show(label, entry_faults(connection, table, label, search))
+        if waiting := len(unsearched(connection)):
+            click.echo(f"{file}: the twists of {counted(waiting, 'form')} are missing: the next fill looks for them.")
     except sqlite3.DatabaseError as error:
         faults += _show(file, [f"its entries cannot be listed: {error}"])
-    verdict = f"{faults} fault{'s' * (faults > 1)}" if faults else "no faults"
-    forms = f", and in the forms of {counts['newspaces']} newspaces" * bool(counts["newspaces"])
+    verdict = counted(faults, "fault") if faults else "no faults"
+    forms = f", and in the forms of {counts['newspaces']} newspaces" if counts["newspaces"] else ""
     click.echo(f"{file}: {verdict} in {counts['spaces']} spaces and {counts['complexes']} complexes{forms}.")
     return faults
 
 
 def _recompute(connection: sqlite3.Connection, size: int, method: str, seconds: float, seed: int) -> int:
+    """Compute a sample of the spaces and of the newspaces again. Returns how many disagree, or 1 if none fit."""
     from welltempered_catalogue.checks.recompute import recompute, recompute_forms
 
-    count = wrong = 0
+    spaces, newspaces = [], []
     for result in recompute(connection, size, method, seconds, seed):
-        count += 1
-        wrong += bool(result.faults)
         rest = f", leaving out {result.left_out} of its operators for --limit-time" if result.left_out else ""
         part = " on the free part" if result.free_part_only else ""
         _show(result.label, result.faults or [f"{method} agrees{part}{rest}"])
-    again = list(recompute_forms(connection, size, seconds, seed))
-    for result in again:
+        spaces.append(result)
+    for result in recompute_forms(connection, size, seconds, seed):
         _show(result.label, result.faults or ["solving again agrees"])
-    faulty = sum(bool(result.faults) for result in again)
-    if again:
-        click.echo(f"Recomputed {len(again)} of the newspaces, with --seed {seed}: {len(again) - faulty} agree.")
-    if again and not count:
-        return faulty
-    if not count:
+        newspaces.append(result)
+    if not spaces and not newspaces:
         click.echo(f"Nothing was recomputed: {method} can do no stored space within {duration_text(seconds)}.")
         return 1
-    click.echo(f"Recomputed {count} of the spaces by {method}, with --seed {seed}: {count - wrong} agree.")
-    return wrong + faulty
+    wrong = 0
+    for results, what in ((newspaces, "newspaces"), (spaces, f"spaces by {method}")):
+        agreeing = [result for result in results if not result.faults]
+        wrong += len(results) - len(agreeing)
+        if results:
+            click.echo(f"Recomputed {len(results)} of the {what}, with --seed {seed}: {len(agreeing)} agree.")
+    return wrong

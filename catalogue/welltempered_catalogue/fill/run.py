@@ -12,9 +12,9 @@ from welltempered.family import ComplexKey
 from welltempered.newforms.tasks import FormTask
 from welltempered.reading.limits import Bounds
 from welltempered.reading.machine import shared_memory
-from welltempered.request.forms import AnyRequest, FormRequest
+from welltempered.request.forms import AnyRequest
 from welltempered.runtime import threads
-from welltempered_catalogue.fill.forms import missing_forms, next_stage, record_twists
+from welltempered_catalogue.fill.forms import missing_forms, next_stage
 from welltempered_catalogue.fill.jobs import Job, list_jobs
 from welltempered_catalogue.fill.local import LocalPool
 from welltempered_catalogue.fill.orders import Ending, Order, Outcome, Pool
@@ -26,6 +26,7 @@ from welltempered_catalogue.fill.worker import WATCH_SECONDS
 from welltempered_db import files, forms, jobs, reading, writing
 from welltempered_db.coverage import missing_part, stored_primes
 from welltempered_db.describing import describe_pending
+from welltempered_db.twists import record_twists, unsearched
 
 MEMORY_SHARE = 0.8  # of the machine, where no budget is given
 TRIES_IN_ONE_FILL = 2
@@ -67,6 +68,7 @@ class Summary:
     forms: set[str] = field(default_factory=set)
     failed: set[str] = field(default_factory=set)
     given_up: int = 0  # those that had used up their attempts before this fill
+    unsearched: int = 0  # forms whose twists were not looked for in time
     out_of_time: bool = False
     signal: int | None = None
 
@@ -162,8 +164,9 @@ def _fill(path: Path, requests: Sequence[AnyRequest], run: _Run) -> None:
                 jobs.release(connection)
             connection.execute("PRAGMA analysis_limit = 1000")
             connection.execute("PRAGMA optimize")
-        if any(isinstance(request, FormRequest) for request in requests):
-            record_twists(connection)
+        record_twists(connection, run.has_time)
+        if not run.has_time() and (waiting := unsearched(connection)):
+            summary.unsearched, summary.out_of_time = len(waiting), True
         describe_pending(connection, run.has_time)
 
 

@@ -11,9 +11,10 @@ from welltempered.results import SpaceResult
 from welltempered.routes.relations import is_derived
 from welltempered.routes.table import complexes_needed, prepare_resolutions
 from welltempered_catalogue.checks.invariants import complex_faults, space_faults
-from welltempered_catalogue.fill.forms import linked_rows, stage_rows
-from welltempered_catalogue.fill.growing import extend, parts_of
+from welltempered_catalogue.fill.forms import stage_rows
 from welltempered_catalogue.fill.orders import Ending, Order, Outcome
+from welltempered_db.form_rows import linked_rows
+from welltempered_db.growing import extend, parts_of
 from welltempered_db.representations import with_frobenius
 from welltempered_db.rows import complex_rows, space_rows
 from welltempered_db.tables.table import Rows

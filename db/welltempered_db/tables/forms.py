@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from welltempered.results import CuspidalStatus, LiftKind
 from welltempered_db.tables.table import OccurrenceColumns, Seal, Table, ValueColumns
 
 
@@ -20,7 +21,7 @@ class NewspaceRow(Seal):
     cuspidal_dimension: int
     new_dimension: int
     form_count: int
-    status: str
+    status: CuspidalStatus
     reason: str
 
 
@@ -84,7 +85,7 @@ class FormRow(FactColumns, SatoTateColumns, ShapeColumns):
     dimension: int
     field_polynomial: str
     hecke_field: str | None
-    status: str
+    status: CuspidalStatus
     representation: str | None
     prime_count: int
 
@@ -114,7 +115,7 @@ class LiftRow(TypedDict):
 
     form: str
     position: int
-    kind: str
+    kind: LiftKind
     source: str | None
     character: str | None
 

@@ -1,6 +1,6 @@
 """The tables that record how a catalogue came about, and its index of words."""
 
-from typing import NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from welltempered_db.tables.table import Table
 
@@ -27,8 +27,8 @@ class JobRow(TypedDict):
     """Something that a fill was asked to do, and how it went."""
 
     label: str
-    kind: str
-    state: str
+    kind: Literal["complex", "spaces", "forms"]
+    state: Literal["pending", "running", "done", "failed"]
     family: str | None
     series: str | None
     ring: str

@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from welltempered.results import SummandKind
 from welltempered_db.tables.table import Table, ValueColumns
 
 
@@ -38,7 +39,7 @@ class SummandRow(TypedDict):
 
     representation: str
     position: int
-    kind: str
+    kind: SummandKind
     dimension: int
     character: str | None
     twist: int | None

@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from welltempered.results import MatchStatus, ProofStatus, SplitStatus
 from welltempered_db.tables.table import FamilyColumns, OccurrenceColumns, OperatorColumns, Seal, Table, ValueColumns
 
 
@@ -13,7 +14,7 @@ class SpaceRow(FamilyColumns, Seal):
     dimension: int
     torsion: str | None
     is_zero: int
-    status: str
+    status: ProofStatus
     base_field: str
     root_order: int
     primes: str
@@ -24,7 +25,7 @@ class SpaceRow(FamilyColumns, Seal):
     eisenstein_dimension: int | None
     old_dimension: int | None
     new_dimension: int | None
-    split_status: str | None
+    split_status: SplitStatus | None
     split_reason: str | None
 
 
@@ -91,13 +92,13 @@ class EigenspaceRow(TypedDict):
     dual: str | None
     cuspidal_candidate: int | None
     no_lift: int | None
-    match_status: str | None
+    match_status: MatchStatus | None
     representation: str | None
     primes_compared: str | None
     separating_prime: str | None
     match_note: str | None
     field_polynomial: str
-    status: str | None
+    status: ProofStatus | None
 
 
 class MatchRow(TypedDict):

@@ -167,13 +167,24 @@ def _operator_flags(operators: Sequence[Operator], scalar_k: int) -> list[Flag]:
     return flags + [("--matrix", f"diag({operator.prime})") for operator in operators if operator.kind == "matrix"]
 
 
+def space_work_flags(family: Family, degree: int, operators: Sequence[Operator]) -> tuple[Flag, ...]:
+    """The flags that ask for one space with these operators."""
+    operator_flags = _operator_flags(operators, arithmetic.scalar_k(family.ring, family.rank))
+    return (*family_flags(family), ("--degree", str(degree)), *operator_flags)
+
+
+def forms_work_flags(family: Family, primes: Sequence[str], lfunction: bool) -> tuple[Flag, ...]:
+    """The flags of a fill that ask for the forms of a family at these primes."""
+    flags = (_FORMS, *_form_flags(family), ("--primes", _joined(primes)))
+    return (*flags, _LFUNCTION) if lfunction else flags
+
+
 # What is stored, computed again
 
 
 def space_command(family: Family, degree: int, operators: Sequence[Operator], method: str) -> str:
     """The line that computes a stored space again, with these operators."""
-    operator_flags = _operator_flags(operators, arithmetic.scalar_k(family.ring, family.rank))
-    command = Command("hecke", (*family_flags(family), ("--degree", str(degree)), *operator_flags))
+    command = Command("hecke", space_work_flags(family, degree, operators))
     return _again(command.with_flags(("--method", method)) if method == "zigzag" else command)
 
 

@@ -1,4 +1,7 @@
-"""Exact values, read back from their texts into PARI."""
+"""The texts of a stored space, read into PARI: values, and polynomials over them, exactly or modulo a large prime.
+
+This shares no code with the `HeckeField` that wrote them, so that a check by it is independent.
+"""
 
 import re
 from itertools import pairwise
@@ -40,8 +43,8 @@ def residue_field(field: BaseField) -> BaseField:
     return field if field.characteristic else BaseField(next(split_places(field.order))[0], field.order)
 
 
-class HeckeField:
-    """The field of an eigenspace's eigenvalues, or with `reduced` its algebra over the `residue_field`."""
+class ValueAlgebra:
+    """The field of an eigenspace's values. With `reduced` it is taken over the `residue_field`, and may be no field."""
 
     def __init__(self, space: SpaceResult, eigenspace: EigenspaceResult, reduced: bool = False) -> None:
         prime = eigenspace.torsion_prime

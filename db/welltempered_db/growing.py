@@ -9,7 +9,7 @@ from welltempered.arithmetic.pari import Gen, pari
 from welltempered.errors import ComputationError
 from welltempered.family import Operator, Task
 from welltempered.results import EigenspaceResult, Notation, SpaceResult
-from welltempered_catalogue.checks.values import HeckeField
+from welltempered_db.algebras import ValueAlgebra
 
 _TRIALS = 400
 
@@ -24,8 +24,8 @@ def extend(task: Task, stored: Mapping[int, SpaceResult]) -> list[SpaceResult]:
             continue
         if (old.dimension, old.torsion) != (fresh.dimension, fresh.torsion):
             raise ComputationError(f"{old.label} is stored with another dimension or torsion: run `verify`")
-        joined = _joined(old, fresh) if old.basis == fresh.basis else _in_new_basis(old, task)
-        space = engine.describe(joined, task.galois or bool(old.eigenspaces))
+        whole = joined(old, fresh) if old.basis == fresh.basis else _in_new_basis(old, task)
+        space = engine.describe(whole, task.galois or bool(old.eigenspaces))
         charpolys = {result.operator: result.charpoly for result in space.operators}
         if any(charpolys[result.operator] != result.charpoly for result in old.operators):
             raise ComputationError(f"{old.label} is stored with other characteristic polynomials: run `verify`")
@@ -33,7 +33,8 @@ def extend(task: Task, stored: Mapping[int, SpaceResult]) -> list[SpaceResult]:
     return spaces
 
 
-def _joined(old: SpaceResult, fresh: SpaceResult) -> SpaceResult:
+def joined(old: SpaceResult, fresh: SpaceResult) -> SpaceResult:
+    """A space with the matrices of both, which are in one basis. It is still to be described."""
     results = {result.operator: replace(result, charpoly="") for result in old.operators}
     for result in fresh.operators:
         if results.setdefault(result.operator, result).matrix != result.matrix:
@@ -60,7 +61,7 @@ def _in_new_basis(old: SpaceResult, task: Task) -> SpaceResult:
 
 def _test_values(space: SpaceResult, eigenspace: EigenspaceResult, operators: list[Operator]) -> Iterator[Gen]:
     """The values on an eigenspace of a fixed sequence of polynomials in the operators, in finite characteristic."""
-    field, texts = HeckeField(space, eigenspace, reduced=True), dict(eigenspace.eigenvalues)
+    field, texts = ValueAlgebra(space, eigenspace, reduced=True), dict(eigenspace.eigenvalues)
     values = [field.element(texts[operator]) for operator in operators]
     generator, z = random.Random(0), field.element("z")
     product = field.element("1")
