@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from welltempered.arithmetic.labels import Character
 from welltempered.family import Family, is_z
 from welltempered.results import FormFacts, Lift, Notation, SpaceResult
-from welltempered.results import embedding_place as embedding_place
 
 _SUBGROUPS = {"gamma0": "Gamma_0", "gamma1": "Gamma_1", "principal": "Gamma", "iwahori": "Iwahori"}
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from welltempered.coefficients.user_modules import own_module
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
-from welltempered.newforms.ambient import ambient, copies, cuspidal_degrees, top_degree
+from welltempered.newforms.ambient import copies, top_degree
 from welltempered.newforms.homes import divisors, homes
 from welltempered.newforms.scope import ground_of, has_cusp_forms, why_no_forms
 from welltempered.newforms.spaces import Newform, Newspace, newspace
@@ -186,12 +186,3 @@ def forms_in(space: SpaceResult, spectrum: Spectrum) -> list[FormsIn]:
         if room == _dimension(occurrences):
             filled.update(places)
     return [FormsIn(tuple(own), place in filled) for place, own in enumerate(labels)]
-
-
-def as_space(family: Family, primes: Sequence[str], orbit: HeckeSystem) -> tuple[SpaceResult, Spectrum]:
-    """A form alone, with every T(l,k) at some primes, as a Galois theory takes it."""
-    operators = tuple(Operator(prime, k) for prime in primes for k in range(1, family.rank + 1))
-    degree = cuspidal_degrees(family)[-1]
-    return SpaceResult(_plain(ambient(family)), degree, orbit.degree, "proved", orbit.field, ""), Spectrum(
-        operators, (orbit,)
-    )
