@@ -17,6 +17,11 @@ def power(base: float, exponent: float) -> float:
     return math.exp(min(min(exponent, 1e9) * math.log(max(base, 1)), math.log(HUGE)))
 
 
+def exponential(logarithm: float) -> float:
+    """The number with this logarithm, or HUGE if that is less."""
+    return math.exp(min(logarithm, math.log(HUGE)))
+
+
 @dataclass(frozen=True)
 class Estimate:
     """The time and the memory that some work is expected to take."""

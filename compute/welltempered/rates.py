@@ -4,6 +4,8 @@ A name ends in its unit, and its comment says what it is paid for. The rates wer
 the zig-zag on one. They order jobs and refuse absurd ones: no result depends on them.
 """
 
+# ruff: noqa: RUF012
+
 PROCESS_BYTES = 1.5e8  # of an interpreter with the mathematics loaded
 
 
@@ -16,6 +18,77 @@ class Walk:
     MOST_FLATTENING_BYTES = 2e8
     RETRACT_BYTES = 3e7  # for each second that the retract takes
     MOST_RETRACT_BYTES = 6e8
+
+
+class IntegerRetract:
+    """The fields of `estimates.Shape` over Z."""
+
+    # By rank: seconds of the retract, cells for each point, the core's share, and orbits for each sublattice.
+    MEASURED = {
+        1: (0.01, 1, 0, 2),
+        2: (0.01, 0.84, 0, 3),
+        3: (0.02, 0.37, 0.008, 5),
+        4: (0.1, 0.6, 0.002, 25),
+        5: (2, 2, 0.002, 700),
+        6: (8, 30, 0.002, 1e6),
+    }
+    RANK_4_ORBIT_SECONDS = 1.6e-4
+    CORE_SHARE = 0.002  # in the higher ranks
+
+
+class Retract:
+    """The same over other rings, from the volume of the quotient and the dimension of the space of forms."""
+
+    START_SECONDS = 0.05
+    FORM_LOG_CELLS = 0.78  # what each dimension of the forms adds to the logarithm of the number of cells
+    ORBIT_DOUBLING_FORMS = 3  # so many dimensions double the orbits for each cell
+    CORE_SHARE = 0.006
+    LOW_CORE_SHARE = 0.05  # for Bianchi groups and Shimura curves
+
+
+class FieldRetract:
+    """What is special to a number field."""
+
+    LOG_CELLS = -4.6  # at volume 1
+    COMPLEX_LOG_CELLS = -0.5  # for each complex place, times the rank to the power COMPLEX_GROWTH
+    COMPLEX_GROWTH = 2.2
+    LEAST_CELLS = 0.3
+    HILBERT_CLASSES = 0.16  # for each coordinate, and halved by each dimension of the forms
+    ORBIT_SECONDS = 2e-4
+    IRRATIONAL_ORBIT_SECONDS = 1e-3  # with no involution
+    CELL_ORBITS = 2.5  # what a cell of the retract counts as
+
+
+class AlgebraRetract:
+    """What is special to a division algebra over Q."""
+
+    DEGREE_LOG_VOLUME = -0.6  # for each dimension of the order, times the square of the rank
+    DEGENERATE_LOG_CELLS = 1.6  # with real matrices in many dimensions, where a few vertices are very degenerate
+    POINT_LOG_CELLS = -0.8  # where the space of forms is a line
+    LEAST_CELLS = 0.05
+    CELL_SECONDS = 1e-3
+    VERTEX_BASE = 4  # the factor by which each dimension of the forms makes a vertex dearer
+    ONE_SECOND_FORMS = 11  # the dimension at which that takes a second
+    MOST_EASY_FORMS = 6  # and up to which it takes none
+    # With no involution, all is relative to the cubic algebra of discriminant 6 in rank 1.
+    CUBIC_SECONDS = 14
+    CUBIC_CELLS = 2500
+    CUBIC_ORBITS = 1e5
+    CUBIC_ORBIT_SECONDS = 4e-4
+    ROOT_DISCRIMINANT_PER_INDEX = 4.5
+    RANK_BASE = 1e6  # the factor for each further rank
+
+
+class QuaternionRetract:
+    """What is special to a quaternion algebra over a number field."""
+
+    START_SECONDS = 0.2
+    CLASS_SECONDS = 0.05  # for each ideal class of a definite one
+    CELL_SECONDS = 0.02
+    CELLS = 10  # times the mass and the regulator
+    SPLIT_BASE = 40  # the factor for each split real place
+    CELL_ORBITS = 300
+    CLASSES = 1e-3  # for each coordinate
 
 
 class Core:
@@ -186,8 +259,31 @@ class ZigZag:
 
 
 class Search:
-    """Eigenspaces, and the search for their Galois representations."""
+    """Eigenspaces, and the search for their Galois representations. The limits do not count these."""
 
     CLASS_PAIR_SECONDS = 1e-3
-    CLASSES_PER_LEVEL = 1 / 10  # what the candidates of a level count as
+    LEVEL_SECONDS = 1e-4  # for each class, times the level
     MOST_LEVEL = 10**6
+
+
+class Newspace:
+    """Splitting a space into its forms."""
+
+    UNTESTED_SHARE = 1 / 2  # of the time at a composite level, where a small prime may show that there is no form
+    FACTORING_SECONDS = 3e-8  # in rank 2, for the cube of the dimension over Q
+    FACTORING_BYTES = 200  # for its square
+
+
+class Symbols:
+    """An eigenvalue at a prime of norm q, from modular symbols."""
+
+    RANK_2_TERMS = 0.9  # times q log q
+    RANK_3_TERMS = 2  # times q^2 k
+    RANK_3_LOG_TERMS = 0.5  # times q^2 k log^2 q
+    SPARE_MODULI = 1.5  # beyond those that Ramanujan's bound asks for
+    MODULUS_SECONDS = 1e-3
+    POINT_SECONDS = 3e-9  # for each modulus
+    TERM_SECONDS = {2: 5e-8, 3: 1.2e-8}  # by rank, with no weight
+    WEIGHTED_TERM_SECONDS = {2: 3e-6, 3: 4e-7}  # by rank, for each modulus
+    VALUE_SECONDS = 2e-8  # for each term and modulus, times the module's rank to the power VALUE_GROWTH
+    VALUE_GROWTH = {2: 1.6, 3: 1.25}

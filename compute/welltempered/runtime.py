@@ -95,11 +95,13 @@ def collecting_remarks() -> Iterator[list[str]]:
 
 
 def remark(text: str) -> None:
+    """Adds a sentence to the remarks, if anyone is collecting them."""
     if (remarks := _remarks.get()) is not None and text not in remarks:
         remarks.append(text)
 
 
 def report(stage: str, done: int, total: int | None = None) -> None:
+    """Tells the listener, if there is one, how far a stage has come."""
     listener = _listener.get()
     if listener is not None:
         listener(stage, done, total)

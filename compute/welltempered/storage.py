@@ -54,6 +54,7 @@ def read(path: Path, key: str) -> Arrays | None:
 
 
 def write(path: Path, key: str, arrays: Arrays, compressed: bool = True) -> None:
+    """Puts the arrays with their key into a file, which appears whole or not at all."""
     handle, temporary = tempfile.mkstemp(".part", path.stem, path.parent)
     method = zipfile.ZIP_DEFLATED if compressed else zipfile.ZIP_STORED
     try:
@@ -76,6 +77,7 @@ class Checkpoint:
         self._path = folder() / f"checkpoint-{key.split()[0]}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
 
     def load(self) -> Arrays | None:
+        """The state that was saved last, or None."""
         return read(self._path, self._key)
 
     def offer(self, state: Callable[[], Arrays]) -> None:

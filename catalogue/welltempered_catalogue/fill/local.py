@@ -16,6 +16,8 @@ class _Running:
 
 
 class LocalPool:
+    """A `Pool` of at most so many workers, which share a budget of bytes."""
+
     def __init__(self, workers: int, budget: float, job_seconds: float) -> None:
         self._size = max(1, int(min(workers, budget / IDLE_BYTES)))
         self._budget, self._job_seconds, self._cores = budget, job_seconds, threads()

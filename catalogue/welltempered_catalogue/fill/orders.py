@@ -31,6 +31,8 @@ class Order:
 
 
 class Ending(Enum):
+    """How a job has ended."""
+
     DONE = "done"
     FAILED = "failed"  # it may work the next time
     REFUSED = "refused"  # it passed a limit or is not supported, so this fill does not repeat it
@@ -39,6 +41,8 @@ class Ending(Enum):
 
 @dataclass
 class Outcome:
+    """What comes back from a job: its rows or its error, and what it took."""
+
     ending: Ending
     error: str = ""
     entries: list[tuple[Rows, Parts]] = field(default_factory=list)
@@ -48,6 +52,8 @@ class Outcome:
 
 
 class Pool(Protocol):
+    """The workers of a fill, on this machine or on a cluster."""
+
     def has_room(self, size: float) -> bool:
         """Whether a job that is estimated to take this many bytes may start now."""
 

@@ -27,6 +27,7 @@ _QUOTES = str.maketrans("“”„‟«»‘’‚‛", '""""""\'\'\'\'')
 
 
 def shipped_plans() -> list[str]:
+    """The names of the plans that are installed with the package."""
     return sorted(entry.name.removesuffix(".toml") for entry in _SHIPPED.iterdir() if entry.name.endswith(".toml"))
 
 

@@ -13,6 +13,8 @@ _FORMAT = "{percentage:3.0f}%|{bar:20}| {n_fmt}/{total_fmt} jobs [{elapsed}]{pos
 
 
 class Progress:
+    """Shows how many jobs are done. With `quiet` it shows only messages."""
+
     def __init__(self, quiet: bool = False) -> None:
         self._quiet = quiet
         self._bar: tqdm | None = None
@@ -20,12 +22,14 @@ class Progress:
         self._started = self._logged = time.monotonic()
 
     def say(self, message: str) -> None:
+        """Prints a message on one line, above the bar."""
         # A log on a full disk, or a closed terminal, is no reason to stop computing.
         with suppress(OSError):
             tqdm.write(" ".join(message.split()), file=sys.stderr)
 
     @contextmanager
     def showing(self, total: int) -> Iterator[None]:
+        """Shows the progress through so many jobs while the block runs."""
         self._total = total
         if sys.stderr.isatty() and not self._quiet:
             self._bar = tqdm(total=total, bar_format=_FORMAT, dynamic_ncols=True, miniters=0)
@@ -38,6 +42,7 @@ class Progress:
                 self._bar.close()
 
     def update(self, done: int, activity: str) -> None:
+        """Notes how many jobs have ended, and what is running."""
         self._done = done
         if self._bar is not None:
             self._bar.set_postfix_str(activity, refresh=False)

@@ -22,6 +22,7 @@ class Queue:
         self._busy: set[str] = set()
 
     def peek(self) -> Job | None:
+        """The next job that can start, or None."""
         while self._ready:
             job = self._ready[0][1]
             obstacle = next((key.label for key in job.needs if key in self._unbuilt), None)
@@ -46,6 +47,7 @@ class Queue:
         return job
 
     def finish(self, job: Job, succeeded: bool) -> None:
+        """Notes that a job has ended, which frees those that wait for it."""
         self._busy.discard(job.subject)
         if succeeded and isinstance(job.work, ComplexKey):
             self._unbuilt.discard(job.work)

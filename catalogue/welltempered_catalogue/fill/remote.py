@@ -26,6 +26,7 @@ _thread = threading.local()
 
 
 def resolution_files(order: Order) -> list[Path]:
+    """The files of this machine's cache that hold the resolutions which an order needs."""
     return [entry.path for entry in resolutions_needed(order.work)] if isinstance(order.work, Task) else []
 
 

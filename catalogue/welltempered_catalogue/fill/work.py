@@ -22,6 +22,7 @@ from welltempered_db.writing import Parts
 
 
 def carry_out(order: Order) -> Outcome:
+    """The outcome of an order. An error becomes an outcome too."""
     started = time.monotonic()
     try:
         outcome = _done(order)

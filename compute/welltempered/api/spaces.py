@@ -20,6 +20,7 @@ from welltempered.hecke_module import HeckeModule
 from welltempered.linalg.charpoly.charpoly import charpoly
 from welltempered.linalg.integral.abelian import on_free_part
 from welltempered.linalg.matrices import ExactMatrix
+from welltempered.rates import Search
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
 from welltempered.request.representations import with_representation
 from welltempered.results import OperatorResult, ProofStatus, SpaceResult, Split
@@ -30,18 +31,13 @@ if TYPE_CHECKING:
     import pandas
     import sympy
 
-# Of the eigenspaces and the Galois search, which the limits do not count. For each dimension of the space:
-SEARCH_SECONDS_PER_DIMENSION = 1e-3
-SEARCH_SECONDS_PER_LEVEL = 1e-4
-MOST_SEARCHED_LEVEL = 10**6
-
 
 def _search_seconds(task: Task, dimension: int) -> float:
     """A guess at the time that the eigenspaces and their names take."""
     if not task.galois:
         return 0
-    level = min(task.family.level_norm, MOST_SEARCHED_LEVEL)
-    return dimension * (SEARCH_SECONDS_PER_DIMENSION * dimension + SEARCH_SECONDS_PER_LEVEL * level)
+    level = min(task.family.level_norm, Search.MOST_LEVEL)
+    return dimension * (Search.CLASS_PAIR_SECONDS * dimension + Search.LEVEL_SECONDS * level)
 
 
 def _without_matrices(space: SpaceResult) -> SpaceResult:

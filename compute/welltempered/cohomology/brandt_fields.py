@@ -14,6 +14,8 @@ from welltempered.rings.field_quaternions.ring import QuaternionRing
 
 
 class FieldBrandt(BrandtCohomology):
+    """The Hecke module of a definite quaternion order over a totally real field."""
+
     ring: QuaternionRing
 
     def __init__(self, family: Family) -> None:

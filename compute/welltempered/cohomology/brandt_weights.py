@@ -46,6 +46,8 @@ def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 class WeightedBrandt(HeckeModule):
+    """The Hecke module of the functions on the ideal classes with values in a module of highest weight."""
+
     lattice: AlgebraLattice
 
     def __init__(self, family: Family) -> None:

@@ -6,5 +6,7 @@ from welltempered.family import Operator
 
 
 class ClassCohomology(Cohomology):
+    """The Hecke module of a family over all the classes of lattices."""
+
     def _terms(self, operator: Operator, degree: int) -> Terms:
         return self.ring.terms(self.family, operator, degree)

@@ -39,6 +39,8 @@ class _Part:
 
 
 class CuspidalReduction(Reduction):
+    """A reduction whose top degree is only the cuspidal part. Its other degrees are whole."""
+
     cochains: CuspidalCochains
 
     def __init__(self, cochains: CuspidalCochains, residue: Residue, templates: Templates | None = None) -> None:

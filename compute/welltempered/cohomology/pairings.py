@@ -44,6 +44,7 @@ class Pairings:
         return [self._firsts[each.residue] for each in bases]
 
     def matrices(self, terms: Terms, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """The matrix of one operator on each of these dual bases, modulo its prime."""
         dimension, self._first = bases[0].dimension, self._first or terms
         if terms is self._first:
             return self._of_first(terms, bases)

@@ -38,6 +38,7 @@ class _Stage:
 
 
 def digest_of(*parts: np.ndarray) -> str:
+    """A checksum of some arrays of integers, the same on every machine."""
     return hashlib.sha256(b"/".join(part.astype("<i4").tobytes() for part in parts)).hexdigest()
 
 
@@ -48,6 +49,8 @@ def _restricted(pivots: tuple[np.ndarray, np.ndarray, np.ndarray], places: np.nd
 
 
 class Reduction:
+    """The cohomology in one residue field. Each degree is solved when it is first needed."""
+
     def __init__(self, cochains: Cochains, residue: Residue, templates: Templates | None = None) -> None:
         self.cochains, self.residue, self._templates = cochains, residue, templates
         self._top = len(cochains.retract.orbits) - 1
@@ -103,6 +106,7 @@ class Reduction:
         return self._stage(degree + 1).pivots_below if degree < self._top else np.zeros(0, np.int64)
 
     def dimension(self, degree: int) -> int:
+        """The dimension of the cohomology in this degree."""
         return self._stage(degree).kernel.dimension if degree <= self._top and self.cochains.size(degree) else 0
 
     def signature(self, degree: int) -> str:

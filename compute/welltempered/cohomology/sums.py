@@ -27,6 +27,8 @@ def _choices(solutions: Sequence[Solution]) -> str:
 
 
 class DirectSum:
+    """The cohomology of one or two complexes of cochains, each with a solver of its own."""
+
     def __init__(self, blocks: Sequence[Cochains], field: BaseField, primes: Sequence[int] = ()) -> None:
         self._field, self._solvers = field, [_solver(cochains, field, primes) for cochains in blocks]
 

@@ -40,15 +40,18 @@ def _eliminate(field: RealField, given: Rows) -> tuple[list[list[Algebraic]], li
 
 
 def echelon(field: RealField, rows: Rows) -> tuple[list[list[Algebraic]], list[int]]:
+    """The reduced row echelon form, and its pivot columns."""
     return _eliminate(field, rows)[:2]
 
 
 def sign_of_determinant(field: RealField, rows: Rows) -> int:
+    """The sign of the determinant of a square matrix: 1, 0 or -1."""
     _, pivots, sign = _eliminate(field, rows)
     return sign if len(pivots) == len(rows) else 0
 
 
 def kernel(field: RealField, rows: Rows) -> list[list[Algebraic]]:
+    """A basis of the vectors that are orthogonal to all the rows."""
     reduced, pivots = echelon(field, rows)
     solved, columns = dict(zip(pivots, reduced, strict=True)), range(len(rows[0]))
     return [
@@ -85,4 +88,5 @@ class Frame:
         self._field, self._coordinates = field, list(zip(*rows, strict=True))
 
     def compare(self, places: Sequence[int], /) -> int:
+        """The orientation of the normals at these places against the basis, or 0 if they are no basis."""
         return sign_of_determinant(self._field, [self._coordinates[i] for i in places])

@@ -20,6 +20,7 @@ Entry = TypeVar("Entry")
 
 
 def path_of(key: str) -> Path:
+    """The file in which the cache keeps the entry with this key."""
     return folder() / f"v{VERSION}-{key.split()[0]}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.npz"
 
 

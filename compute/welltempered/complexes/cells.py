@@ -40,9 +40,11 @@ class Complex:
 
     @cached_property
     def critical_temperaments(self) -> list[Real]:
+        """The temperaments at which the complex changes, as exact numbers."""
         return [real_number(text) for text in self.temperament_texts.tolist()]
 
     def cells(self, dimension: int) -> range:
+        """The numbers of the orbits of cells of this dimension."""
         return range(sum(self.orbits[: max(dimension, 0)]), sum(self.orbits[: max(dimension + 1, 0)]))
 
     def minimal_vectors(self, cell: int) -> tuple[np.ndarray, np.ndarray]:

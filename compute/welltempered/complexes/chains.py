@@ -35,6 +35,7 @@ class Stabilisers:
 
     @cached_property
     def orders(self) -> np.ndarray:
+        """The order of each cell's stabiliser."""
         return np.diff(self.starts)
 
     @cached_property
@@ -45,6 +46,7 @@ class Stabilisers:
         return Stabilisers(self.starts // 2, self.matrices[kept], self.signs[kept])
 
     def take(self, cells: "np.ndarray | Sequence[int]") -> "Stabilisers":
+        """The stabilisers of these cells, in this order."""
         chosen = np.asarray(cells, np.int64)
         places, _ = runs(self.starts, chosen)
         return Stabilisers(starts_of(self.orders[chosen]), self.matrices[places], self.signs[places])
@@ -76,6 +78,8 @@ def distinct_terms(matrices: np.ndarray, *labels: np.ndarray) -> tuple[np.ndarra
 
 @dataclass(frozen=True, eq=False)
 class Chain:
+    """A sum of terms, each with a cell, a matrix and a numerator, over one denominator."""
+
     cells: np.ndarray
     matrices: np.ndarray
     numerators: np.ndarray
@@ -89,10 +93,12 @@ class Chain:
 
     @staticmethod
     def of(cell: int, matrix: np.ndarray, coefficient: int = 1) -> "Chain":
+        """The chain of one term."""
         return Chain(np.array([cell], np.int32), matrix[None], np.array([coefficient]))
 
     @staticmethod
     def sum(chains: Sequence["Chain"]) -> "Chain":
+        """The terms of some chains together, over a common denominator. They are not collected."""
         if len(chains) == 1:
             return chains[0]
         common = lcm(*(chain.denominator for chain in chains))
@@ -104,6 +110,7 @@ class Chain:
         )
 
     def scaled(self, numerator: int, denominator: int = 1) -> "Chain":
+        """The chain times a fraction."""
         numerators = self.numerators if numerator == 1 else widened(self.numerators, abs(numerator)) * numerator
         return Chain(self.cells, self.matrices, numerators, self.denominator * denominator)
 
@@ -160,6 +167,7 @@ class Chains(Sequence[Chain]):
 
     @staticmethod
     def of(chains: Sequence[Chain], size: int) -> "Chains":
+        """These chains in one table. `size` is that of their matrices."""
         return Chains(
             starts_of([len(chain) for chain in chains]),
             np.concatenate([np.zeros(0, np.int32), *(chain.cells for chain in chains)]),
@@ -177,6 +185,7 @@ class Chains(Sequence[Chain]):
         return Chain(self.cells[span], matrices, self.numerators[span], int(self.denominators[row]))
 
     def part(self, rows: range) -> "Chains":
+        """The chains in a range of places."""
         starts = self.starts[rows.start : rows.stop + 1]
         span, denominators = slice(starts[0], starts[-1]), self.denominators[rows.start : rows.stop]
         return Chains(starts - starts[0], self.cells[span], self.matrices[span], self.numerators[span], denominators)

@@ -20,13 +20,15 @@ class Frame(Protocol):
     """An orientation of the span of some normals: that of the first among them that are a basis."""
 
     @property
-    def basis(self) -> list[int]: ...
+    def basis(self) -> list[int]:
+        """The places of the normals that are taken as a positive basis."""
 
     def compare(self, places: Sequence[int], /) -> int:
         """1 if the normals at these places, a basis of the span, have this orientation, and otherwise -1."""
 
 
 def frame(normals: list[list[Any]]) -> Frame:
+    """The frame of some normals, over Q or a real number field."""
     field = field_of(normals)
     return algebraic_cones.Frame(field, normals) if field else _native.Frame(normals)
 
@@ -49,6 +51,7 @@ def kernel(rows: Rows) -> list[list[Any]]:
 
 
 def sign_of_determinant(rows: Rows) -> int:
+    """The sign of the determinant of a square matrix over Q or a real number field: 1, 0 or -1."""
     if field := field_of(rows):
         return algebraic_cones.sign_of_determinant(field, rows)
     determinant = flint.fmpz_mat(rows).det()

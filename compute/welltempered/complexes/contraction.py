@@ -20,6 +20,8 @@ from welltempered.errors import ComputationError
 
 
 class Contraction:
+    """The steps of all the cells of one well-tempered complex."""
+
     def __init__(self, complex_: Complex, paired: bool = True) -> None:
         self.complex = complex_
         self._find_highest_faces()

@@ -27,6 +27,7 @@ class Correspondence:
 
     @property
     def is_central(self) -> bool:
+        """Whether the double coset is that of a scalar, which moves no cell."""
         return self.source is self.lattice and self.lattice.is_central(self.a)
 
     def _key(self, degree: int | None = None) -> str:

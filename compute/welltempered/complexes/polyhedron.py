@@ -73,6 +73,8 @@ def _along(point: Point, direction: Point, step: Number) -> Point:
 
 
 class Polyhedron:
+    """The polyhedron of a sublattice, or with no last temperament that of the retract."""
+
     def __init__(self, lattice: Lattice, last_temperament: Fraction | None) -> None:
         self.lattice = lattice
         self.tempered = last_temperament is not None
@@ -92,6 +94,7 @@ class Polyhedron:
             }
 
     def temperament(self, point: Point) -> Real:
+        """The temperament at which a point lies."""
         u = _ratio(point[-2], point[-1]) if self.tempered else Fraction(1)
         return u.named() if isinstance(u, Algebraic) else u
 

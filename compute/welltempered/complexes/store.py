@@ -28,6 +28,7 @@ class Formulas:
 
     @staticmethod
     def of(formula: Formula) -> "Formulas":
+        """A formula with its flat form, if that is affordable."""
         budget = min(FLAT_TERMS + FLAT_RATIO * len(formula.outputs.cells), MOST_FLAT)
         return Formulas(formula, formula.flattened(budget) or formula)
 
@@ -70,6 +71,7 @@ def _formulas(lattice: Lattice, rows: _Rows, degree: int, folder: Path) -> Formu
 
 
 def retract_of(lattice: Lattice) -> Complex:
+    """The well-rounded retract of a lattice."""
     return _retract(lattice, cache.folder())
 
 

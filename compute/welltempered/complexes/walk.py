@@ -52,9 +52,11 @@ class Walk:
         self._meet(self.polyhedron.neighbour(self.vertices[vertex], edge))
 
     def facets(self, vertex: int) -> np.ndarray:
+        """The facets of the cone on a vertex's normals."""
         return cones.facets(self.vertices[vertex].normals)
 
     def frame(self, vertex: int, constraints: list[int]) -> cones.Frame:
+        """The frame of some of a vertex's normals."""
         normals = self.vertices[vertex].normals
         return cones.frame([normals[i] for i in constraints])
 

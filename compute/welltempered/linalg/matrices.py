@@ -23,10 +23,12 @@ def integer_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def from_flint(matrix: flint.fmpz_mat) -> np.ndarray:
+    """FLINT's matrix as an array of Python integers."""
     return np.array(list(map(int, matrix.entries())), object).reshape(matrix.nrows(), matrix.ncols())
 
 
 def to_flint(array: np.ndarray) -> flint.fmpz_mat:
+    """An array of integers as FLINT's matrix."""
     return flint.fmpz_mat(array.shape[0], array.shape[1], array.ravel().tolist())
 
 
@@ -90,6 +92,7 @@ class ExactMatrix:
 
     @property
     def size(self) -> int:
+        """The number of rows, and of columns."""
         return int(self.numerators.shape[1])
 
     @property
@@ -149,9 +152,11 @@ class ExactMatrix:
         return ExactMatrix.from_layers(self.field, layers, self.denominator * other.denominator, blocks)
 
     def commutes_with(self, other: "ExactMatrix") -> bool:
+        """Whether the two products are exactly equal."""
         return self @ other == other @ self
 
     def is_scalar(self) -> bool:
+        """Whether it is a multiple of the identity."""
         return np.array_equal(self.numerators, self.numerators[:, :1, :1] * np.eye(self.size, dtype=np.int64))
 
     def over_prime_field(self) -> np.ndarray:

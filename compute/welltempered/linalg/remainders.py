@@ -24,7 +24,7 @@ class Remainders:
 
     def add(self, residues: np.ndarray | Sequence[int], p: int) -> None:
         """Takes in the residues modulo a new prime. They have the same shape each time."""
-        digits = (np.asarray(residues, object) - self._values) * pow(self.modulus, -1, p) % p
+        digits = (np.asarray(residues, object) - self._values % p) * pow(self.modulus, -1, p) % p
         self._values = self._values + digits * self.modulus
         self.modulus *= p
 

@@ -1,4 +1,4 @@
-"""Time and memory for forms, from the request alone. The constants are fitted to runs on two cores."""
+"""Time and memory for forms, from the request alone. The rates are in `welltempered.rates`."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -8,6 +8,7 @@ from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.newforms.ambient import ambient, has_quick_test, top_degree
 from welltempered.newforms.scope import has_cusp_forms, is_classical
 from welltempered.newforms.solving import separating_operators
+from welltempered.rates import Newspace
 from welltempered.rings.table import ring_of
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import complexes_needed, estimate
@@ -44,7 +45,7 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
     if has_quick_test(family) and sizes.roots == 1:
         # Most levels have no form, and nearly all prime ones. One small prime shows that.
         quick = estimate(replace(task, family=replace(task.family, over="F12379"), operators=()))
-        cost = quick if sizes.divisors == 2 else replace(cost, seconds=cost.seconds / 2)
+        cost = quick if sizes.divisors == 2 else replace(cost, seconds=cost.seconds * Newspace.UNTESTED_SHARE)
     # In rank 2 nearly everything is a cusp form, and factoring goes through the norm to Q.
     dimension = power(sizes.points * sizes.values * sizes.roots / 12, 1) if is_classical(family) else 0
-    return cost + Estimate(3e-8 * power(dimension, 3), 200 * dimension**2)
+    return cost + Estimate(Newspace.FACTORING_SECONDS * power(dimension, 3), Newspace.FACTORING_BYTES * dimension**2)

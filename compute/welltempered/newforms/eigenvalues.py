@@ -19,6 +19,7 @@ from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import coordinate_factor
 from welltempered.linalg.modular.lifting import coordinates
 from welltempered.linalg.modular.sparse import Block
+from welltempered.linalg.remainders import Remainders
 from welltempered.newforms.methods.complexes import ByComplex
 from welltempered.newforms.methods.table import method_of
 from welltempered.newforms.scope import ground_of
@@ -147,13 +148,12 @@ class Eigenvalues:
 
     def _lifted(self, form: int, operator: Operator, images: Images) -> Factor:
         """The exact numerator that has these images."""
-        degree, values, modulus = self._orbits[form].degree, np.zeros(1, object), 1
+        degree, known = self._orbits[form].degree, Remainders()
         for p in dict.fromkeys(residue.p for residue in images):
             residues = [residue for residue in images if residue.p == p]
             rows = [np.array([int(images[residue][j]) for j in range(degree)], np.uint32) for residue in residues]
-            digits = (coordinates(residues, rows).astype(object) - values) * pow(modulus, -1, p) % p
-            values, modulus = values + digits * modulus, modulus * p
-        values = (values + modulus // 2) % modulus - modulus // 2
+            known.add(coordinates(residues, rows), p)
+        values = known.centred()
         if abs(values).max() > self._limit(form, operator):
             raise ComputationError(f"an eigenvalue of {operator.label} at {self.family.label} is past its bound")
         return values.T.tolist()

@@ -10,8 +10,9 @@ from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Bases
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.linalg.modular import modular
+from welltempered.linalg.modular.krylov import multiples
 from welltempered.linalg.modular.sparse import Block
-from welltempered.systems.certificate import krylov, reduced_matrix
+from welltempered.systems.certificate import reduced_matrix
 from welltempered.systems.factoring import Factor, reduced_factor
 from welltempered.systems.residues import inverse_modulo, multiplication
 
@@ -28,7 +29,7 @@ class Eigencolumns:
     ) -> None:
         self.p, p, size = residue.p, residue.p, generator.size
         start = np.random.default_rng(0).integers(0, p, (1, size), np.uint32)
-        powers = krylov(start, reduced_matrix(generator, residue).T, size, p).T
+        powers = multiples(reduced_matrix(generator, residue).T, start, p, size).T
         charpoly = prod(reduced_factor(f, p, residue.root) ** e for f, e in whole)
         self.moduli, self.vectors = [reduced_factor(f, p, residue.root) for f in wanted], []
         for f in self.moduli:

@@ -71,6 +71,7 @@ def _is_defined(family: Family, operator: Operator) -> bool:
 
 
 def is_derived(family: Family, operator: Operator) -> bool:
+    """Whether the operator's matrix follows from those of others, with no complex of its own."""
     return bool(_factors(family, operator).parts)
 
 

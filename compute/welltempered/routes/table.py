@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 
 class Route(ABC):
+    """One way to compute the cohomology of a family."""
+
     method = "flow"
 
     def may_apply(self, family: Family) -> bool:
@@ -63,10 +65,13 @@ class Route(ABC):
         """All the work of a task but that of its `complexes`."""
 
     @abstractmethod
-    def open(self, family: Family) -> HeckeModule: ...
+    def open(self, family: Family) -> HeckeModule:
+        """The Hecke module that computes the family in this way."""
 
 
 class ZigZag(Route):
+    """The paper's own method, through the refined complex."""
+
     method = "zigzag"
     estimate = staticmethod(zigzag.estimate)
 
@@ -86,6 +91,8 @@ class ZigZag(Route):
 
 
 class Brandt(Route):
+    """Brandt matrices, for a definite quaternion order with several ideal classes."""
+
     def may_apply(self, family: Family) -> bool:
         return ring_of(family.ring).has_ideal_classes(family.rank)
 
@@ -117,6 +124,8 @@ class Brandt(Route):
 
 
 class Classes(Route):
+    """The flow, summed over the classes of lattices."""
+
     estimate = staticmethod(flow.estimate)
 
     def may_apply(self, family: Family) -> bool:
@@ -178,6 +187,8 @@ class Integral(Route):
 
 
 class Flow(Route):
+    """The flow on invariant cochains over a field. It serves whatever no other route does."""
+
     estimate = staticmethod(flow.estimate)
 
     def open(self, family: Family) -> HeckeModule:
@@ -191,6 +202,7 @@ ROUTES: list[Route] = [ZigZag(), Brandt(), Classes(), Integral(), Flow()]
 
 
 def methods() -> list[str]:
+    """The values that `--method` takes."""
     return sorted({route.method for route in ROUTES})
 
 
@@ -210,10 +222,12 @@ def _first_possible(task: Task) -> Route:
 
 
 def check_route(task: Task) -> None:
+    """Refuses a task that its route cannot do, before any work."""
     _first_possible(task).check(task)
 
 
 def complexes_needed(task: Task) -> list[ComplexKey]:
+    """The well-tempered complexes behind a task's operators."""
     return _first_possible(task).complexes(relations.direct_part(task))
 
 
@@ -223,6 +237,7 @@ def resolutions_needed(task: Task) -> list[Entry]:
 
 
 def prepare_resolutions(task: Task) -> None:
+    """Puts the resolutions that a task needs into the cache."""
     if _first_possible(task).applies(task.family):
         for entry in resolutions_needed(task):
             entry.build()

@@ -14,6 +14,7 @@ from welltempered.arithmetic.prime_fields import Residue, embeddings, split_prim
 from welltempered.errors import ComputationError
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.linalg.modular import modular
+from welltempered.linalg.modular.krylov import multiples
 from welltempered.systems.factoring import Factor, reduced_factor
 
 
@@ -26,20 +27,11 @@ def reduced_matrix(matrix: ExactMatrix, residue: Residue) -> np.ndarray:
     return modular.product(np.array([powers], np.uint32), layers, p).reshape(matrix.size, matrix.size)
 
 
-def krylov(rows: np.ndarray, matrix: np.ndarray, count: int, p: int) -> np.ndarray:
-    """The rows times the first powers of the matrix, by power."""
-    total = count * len(rows)
-    while len(rows) < total:
-        rows = np.vstack([rows, modular.product(rows[: total - len(rows)], matrix, p)])
-        matrix = modular.product(matrix, matrix, p) if len(rows) < total else matrix
-    return rows.reshape(count, -1)
-
-
 def _holds(a: np.ndarray, matrices: Sequence[np.ndarray], f: nmod_poly, gs: Sequence[nmod_poly], most: int) -> bool:
     """It is enough to test vectors that generate the space under A, as the matrices commute with it."""
     p, size = f.modulus(), len(a)
     start = np.random.default_rng(p).integers(0, p, (most, size), np.uint32)
-    spanning = krylov(start, a, f.degree(), p)
+    spanning = multiples(a, start, p, f.degree())
     if len(modular.echelon(spanning.reshape(-1, size), p).free):
         raise ZeroDivisionError
 
@@ -55,7 +47,7 @@ def _holds(a: np.ndarray, matrices: Sequence[np.ndarray], f: nmod_poly, gs: Sequ
             rest = (modular.product(applied(f.derivative(), powers), t, p) + (p - applied(g, powers))) % np.uint32(p)
             if not rest.any():
                 break
-            powers = krylov(rest, a, f.degree(), p)
+            powers = multiples(a, rest, p, f.degree())
         else:
             return False
     return True

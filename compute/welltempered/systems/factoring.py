@@ -16,6 +16,7 @@ from welltempered.errors import ComputationError
 from welltempered.linalg.charpoly.charpoly import charpoly_coefficients
 from welltempered.linalg.charpoly.multimodular import lift
 from welltempered.linalg.matrices import ExactMatrix
+from welltempered.linalg.remainders import Remainders
 
 Factor = list[list[int]]  # a polynomial over Z[z]: constant first, each coefficient by its coordinates
 
@@ -49,15 +50,12 @@ def _shifted(f: nmod_poly, step: int) -> nmod_poly:
 def _norm(f: Factor, field: BaseField, shift: int) -> fmpz_poly:
     """The norm to Z of f(y + shift z)."""
     bound = sum(one_norm([c]) * (1 + shift) ** i for i, c in enumerate(f)) ** field.degree
-    norm, modulus, primes = fmpz_poly(), 1, split_places(field.order)
-    while modulus <= 2 * bound:
+    length, known, primes = (len(f) - 1) * field.degree + 1, Remainders(), split_places(field.order)
+    while known.modulus <= 2 * bound:
         p, root = next(primes)
         image = prod(_shifted(reduced_factor(f, p, z), shift * z) for z in conjugates(root, field.order, p))
-        step = (image - nmod_poly(norm, p)) * pow(modulus, -1, p)
-        # Digits of either sign keep the coefficients centred.
-        norm += fmpz_poly([(int(c) + p // 2) % p - p // 2 for c in step.coeffs()]) * modulus
-        modulus *= p
-    return norm
+        known.add([int(image[j]) for j in range(length)], p)
+    return fmpz_poly(known.centred().tolist())
 
 
 def _divisors(f: Factor, field: BaseField, shift: int) -> list[tuple[Factor, int]] | None:

@@ -43,6 +43,7 @@ class Torsion:
 
     @cached_property
     def group(self) -> Quotient:
+        """The finite abelian group that the Hermite form presents."""
         return quotient(self.hermite[self._tall].T)
 
     def generators(self, cells: np.ndarray, coboundaries: np.ndarray, free: np.ndarray) -> Generators:

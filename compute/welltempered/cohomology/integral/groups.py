@@ -63,6 +63,7 @@ class Group:
 
     @staticmethod
     def sum(parts: Sequence["Group"]) -> "Group":
+        """The direct sum of some groups, on which each endomorphism acts by blocks."""
         if len(parts) == 1:
             return parts[0]
         orders, matrices = tuple(order for part in parts for order in part.orders), []

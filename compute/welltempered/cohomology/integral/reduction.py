@@ -29,6 +29,7 @@ class Classes:
     equations: IntegerRows
 
     def only(self, lanes: Sequence[int]) -> "Classes":
+        """The classes at these places."""
         found, chosen = self.generators, list(lanes)
         return replace(
             self,
@@ -46,9 +47,11 @@ class Classes:
         return Block(self.size, cells, whole[cells].astype(np.uint32))
 
     def cocycles(self, p: int) -> Block:
+        """The generating cocycles, modulo a prime."""
         return self._block(self.unknowns, self.generators.cocycles, p)
 
     def functionals(self, p: int) -> Block:
+        """The functionals that give the coordinates of a cocycle, modulo a prime."""
         found = self.generators
         return self._block(self.equations, (found.functionals % p).astype(np.int64) * pow(found.denominator, -1, p), p)
 
@@ -60,15 +63,19 @@ class Classes:
 
     @cached_property
     def cocycle_height(self) -> int:
+        """A bound on the entries of the generating cocycles."""
         return height(self._sizes(self.unknowns, self.generators.cocycles))
 
     @cached_property
     def functional_norm(self) -> int:
+        """A bound on the sum of the absolute values of a functional's entries."""
         found = self.generators
         return sum(self._sizes(self.equations, found.functionals).tolist()) // found.denominator + 1
 
 
 class IntegerReduction:
+    """The eliminations of one complex of cochains, each made when its degree is first needed."""
+
     def __init__(self, cochains: IntegerCochains) -> None:
         self.cochains, self.p = cochains, cochains.p
         self._stages = [Elimination(*[IntegerRows.empty()] * 3)]

@@ -37,6 +37,7 @@ class IntegralSolver:
         return self.reduction.classes(degree, orders.count(0)).only(lanes)
 
     def solve(self, degree: int, operators: Sequence[Maps]) -> Group:
+        """The cohomology group in one degree, with the matrices of the operators."""
         orders, _ = self._orders(degree)
         if not orders or not operators:
             return Group(orders, [(np.zeros((0, 0), np.int64), 1)] * len(operators))

@@ -42,6 +42,7 @@ def charpoly(matrix: ExactMatrix) -> str:
 
 
 def charpoly_coefficients(matrix: ExactMatrix) -> Coefficients:
+    """The coefficients of the characteristic polynomial, each by its coordinates in the powers of z."""
     field = matrix.field
     # z is packed as x, and x as x^width: the product of two coefficients then fits in its own slot.
     width, modulus = 2 * field.degree - 1, flint.fmpq_poly(list(field.modulus))

@@ -22,10 +22,12 @@ SMALL_PRIMES = (2, 3, 5, 7)
 
 
 def echelon_modulo(matrix: np.ndarray, p: int) -> modular.Echelon:
+    """The reduced row echelon form of an integer matrix modulo a prime."""
     return modular.echelon((matrix % p).astype(np.uint32, order="C"), p)
 
 
 def pivots_of(hermite: np.ndarray) -> np.ndarray:
+    """The column of the first entry that is not zero, in each row."""
     return np.asarray((hermite != 0).argmax(axis=1)) if hermite.size else np.zeros(0, np.int64)
 
 

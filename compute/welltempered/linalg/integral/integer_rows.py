@@ -26,6 +26,7 @@ class IntegerRows:
 
     @staticmethod
     def empty() -> "IntegerRows":
+        """The matrix with no rows."""
         return IntegerRows(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros(0, np.int32))
 
     @staticmethod
@@ -44,6 +45,7 @@ class IntegerRows:
         return IntegerRows(starts, columns, values, np.arange(len(starts) - 1, dtype=np.int32))
 
     def modulo(self, width: int, p: int) -> Sparse:
+        """The reduction modulo a prime, as a matrix with this many columns."""
         return Sparse(self.starts, self.columns, (self.values % p).astype(np.uint32), width, p)
 
     def dense(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -96,6 +96,7 @@ class DenseCore:
 
     @staticmethod
     def of(form: Echelon) -> "DenseCore":
+        """The core whose echelon form is known already."""
         core = DenseCore.__new__(DenseCore)
         core.form = form
         return core
@@ -160,6 +161,7 @@ def _is_dense_cheaper(system: System) -> bool:
 
 
 def core_of(system: System, known: Known | None = None, likely: np.ndarray | None = None) -> Core:
+    """The solved system: by dense elimination where that is cheaper, and else by block Lanczos."""
     if not _is_dense_cheaper(system):
         return LanczosCore(system, known)
     if system.entries < CHECKPOINTED:

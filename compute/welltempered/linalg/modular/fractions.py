@@ -28,6 +28,7 @@ def fraction(residue: int, p: int) -> tuple[int, int]:
 
 
 def residues(fractions: list[tuple[int, int]], p: int) -> np.ndarray:
+    """Some fractions, given as numerators and denominators, modulo a prime."""
     return np.array([a * pow(b, -1, p) % p for a, b in fractions], np.uint32)
 
 
@@ -49,4 +50,5 @@ class SmallFractions:
         self._pattern = replace(matrix, values=values[:0].copy())
 
     def modulo(self, p: int) -> Sparse:
+        """The same matrix of fractions modulo another prime."""
         return replace(self._pattern, values=residues(self._fractions, p)[self._codes], p=p)

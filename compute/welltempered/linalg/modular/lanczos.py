@@ -71,6 +71,8 @@ def _products(vectors: np.ndarray, p: int, others: np.ndarray) -> np.ndarray:
 
 
 class Lanczos:
+    """The runs of block Lanczos on one system, from seeded random vectors."""
+
     def __init__(self, system: System) -> None:
         self.p, self.size = system.p, system.parameters
         self._generator = np.random.default_rng(0)

@@ -38,6 +38,7 @@ class LiftedArray:
         return np.asarray(total, np.uint32)
 
     def modulo(self, p: int) -> np.ndarray:
+        """The residues of the integers modulo a prime."""
         if self._last[0] != p:
             modulus, values = prod(self._digits), self._from_digits(p)
             if modulus <= 2 * self.bound and p not in self._digits:
@@ -47,6 +48,7 @@ class LiftedArray:
         return self._last[1]
 
     def exact(self) -> np.ndarray:
+        """The integers themselves, from as many primes as their bound asks for."""
         primes = split_primes(1)
         while prod(self._digits) <= 2 * self.bound:
             self.modulo(next(primes))

@@ -59,6 +59,7 @@ class Lift:
 
     @property
     def modulus(self) -> int:
+        """The product of the primes."""
         return prod(self.primes)
 
     def numerators(self) -> np.ndarray:

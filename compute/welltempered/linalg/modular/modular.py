@@ -41,6 +41,7 @@ def add_product(out: np.ndarray, a: np.ndarray, b: np.ndarray, p: int, factor: i
 
 
 def product(a: np.ndarray, b: np.ndarray, p: int) -> np.ndarray:
+    """The product of two matrices modulo p."""
     out = np.zeros((len(a), b.shape[1]), np.uint32)
     add_product(out, a, b, p)
     return out
@@ -57,6 +58,7 @@ class Echelon:
 
     @staticmethod
     def empty(width: int) -> "Echelon":
+        """The form of a matrix with no rows."""
         return Echelon(np.zeros(0, np.int64), np.zeros(0, np.int64), np.arange(width), np.zeros((0, width), np.uint32))
 
     @staticmethod

@@ -31,6 +31,7 @@ class Triangle:
 
 
 def peel(by_unknown: Sparse, by_equation: Sparse) -> Triangle:
+    """An order in which most equations each give one new unknown, from a matrix and its transpose."""
     return Triangle(*_native.peel(by_unknown.starts, by_unknown.columns, by_equation.starts, by_equation.columns))
 
 
@@ -45,6 +46,7 @@ class Peeled:
 
     @staticmethod
     def of(equations: Sparse, order: Triangle, left_over: np.ndarray) -> "Peeled":
+        """The equations arranged in a peeling's order, with those that are left over."""
         unknowns = np.append(order.parameters, order.solved)
         places, parts = places_of(unknowns, equations.width), ((order.used, order.solved), (left_over, None))
         run = in_parallel if equations.entries > SHARED else map
@@ -62,6 +64,7 @@ class Template:
         self.likely: np.ndarray | None = None  # equations that were independent, and enough, modulo the first prime
 
     def modulo(self, p: int) -> Peeled:
+        """The peeled system modulo another prime."""
         triangle, equations = (matrix.modulo(p) for matrix in self._matrices)
         return Peeled(*self._parts, System(triangle, equations, self._programs))
 
@@ -83,10 +86,12 @@ class Kernel:
 
     @property
     def dimension(self) -> int:
+        """The number of independent solutions."""
         return len(self._core.form.free)
 
     @property
     def pivot_parameters(self) -> np.ndarray:
+        """The unknowns that peeling leaves open, and that the core then determines."""
         return self.order.parameters[self._core.form.pivots]
 
     @cached_property

@@ -45,10 +45,12 @@ class Sparse:
 
     @staticmethod
     def zero(rows: int, width: int, p: int) -> "Sparse":
+        """The zero matrix of this shape."""
         return Sparse(np.zeros(rows + 1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.uint32), width, p)
 
     @property
     def entries(self) -> int:
+        """The number of stored entries."""
         return int(self.starts[-1] - self.starts[0])
 
     def transposed(self) -> "Sparse":
@@ -61,11 +63,13 @@ class Sparse:
         return Sparse(*_native.merge(self.starts, self.columns, self.values, self.width, self.p), self.width, self.p)
 
     def dense(self) -> np.ndarray:
+        """The matrix as an array."""
         merged, out = self.transposed(), np.zeros((len(self), self.width), np.uint32)
         out[merged.columns, np.repeat(np.arange(self.width), np.diff(merged.starts))] = merged.values
         return out
 
     def take(self, rows: np.ndarray) -> "Sparse":
+        """The matrix of these rows."""
         return self.select(rows, np.arange(self.width, dtype=np.int32), self.width)
 
     def select(self, rows: np.ndarray, places: np.ndarray, width: int, pivots: np.ndarray | None = None) -> "Sparse":
@@ -76,6 +80,7 @@ class Sparse:
         return Sparse(*parts, width, self.p)
 
     def part(self, start: int, stop: int) -> "Sparse":
+        """The matrix of a run of rows, which shares this one's entries."""
         return Sparse(self.starts[start : stop + 1], self.columns, self.values, self.width, self.p)
 
     def apply(self, source: np.ndarray, out: np.ndarray | None = None, add: bool = False) -> np.ndarray:
@@ -114,6 +119,7 @@ class Block:
 
     @cached_property
     def values(self) -> np.ndarray:
+        """The rows at the block's cells, with a column for each vector."""
         return np.eye(len(self.cells), dtype=np.uint32) if self._values is None else self._values
 
     @property
@@ -123,6 +129,7 @@ class Block:
 
     @property
     def are_units(self) -> bool:
+        """Whether the vectors are the unit vectors at its cells."""
         return self._values is None
 
     @property
@@ -163,6 +170,7 @@ class Block:
         return found
 
     def rows(self, cells: np.ndarray) -> np.ndarray:
+        """The rows at any cells, with zeros outside the block's own."""
         places = self.places[cells]
         values = self.values.take(places, axis=0)
         values[places < 0] = 0

@@ -37,13 +37,16 @@ class Compiled:
         return Compiled(self.program, residues([fraction(int(c), self.p) for c in self.coefficients], p), p)
 
     def run(self, parameters: np.ndarray, out: np.ndarray) -> None:
+        """Writes the values of the equations at these parameters to `out`."""
         self.program.run(self.coefficients, self.p, parameters, out)
 
     def mark(self, parameters: np.ndarray, broken: np.ndarray) -> None:
+        """Marks in `broken` the equations that these parameters do not satisfy."""
         self.program.mark(self.coefficients, self.p, parameters, broken)
 
 
 def compiled(parameters: int, triangle: list[Sparse], equations: Sparse) -> Compiled:
+    """The program that goes from the parameters through the triangle to the equations."""
     rows, p = Sparse.stacked([*triangle, equations]), equations.p
     outputs = np.arange(parameters + len(rows) - len(equations), parameters + len(rows), dtype=np.int32)
     program = _native.Program(parameters, rows.starts, rows.columns, rows.values, p - 1, outputs)
@@ -65,17 +68,21 @@ class System:
 
     @property
     def p(self) -> int:
+        """The prime."""
         return self.triangle.p
 
     @property
     def parameters(self) -> int:
+        """The number of unknowns that do not follow from others."""
         return self.triangle.width - len(self.triangle)
 
     @property
     def entries(self) -> int:
+        """The number of entries in the triangle and the equations."""
         return self.triangle.entries + self.equations.entries
 
     def digest(self) -> "hashlib._Hash":
+        """A hash of the system's entries, to which a caller may add."""
         digest = hashlib.sha256()
         for part in (self.triangle, self.equations):
             for array in (part.starts, part.columns, part.values):
@@ -84,6 +91,7 @@ class System:
         return digest
 
     def without_equations(self) -> "System":
+        """The system with its triangle alone."""
         return System(self.triangle, Sparse.zero(0, self.triangle.width, self.p))
 
     def sample(self, chosen: np.ndarray, shared: bool = False) -> "System":
@@ -112,6 +120,7 @@ class System:
         return values
 
     def compiled(self) -> Compiled:
+        """The system as a program, which is shared between primes where it can be."""
         if self.programs is None:
             return compiled(self.parameters, [self.triangle], self.equations)
         if self.name not in self.programs:
@@ -125,4 +134,5 @@ class System:
         return lambda parameters, out: self.equations.apply(self.solved(parameters), out)
 
     def pays_to_compile(self, lanes: int) -> bool:
+        """Whether running so many vectors saves more time than compiling takes."""
         return lanes > (8 * line_of(self.p) if self.programs is None else 8)

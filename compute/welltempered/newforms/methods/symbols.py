@@ -7,6 +7,7 @@ import numpy as np
 
 from welltempered.cochains.cochains import Bases
 from welltempered.cochains.pushing import Pusher, pusher
+from welltempered.cohomology.lifts import PRIME_BITS
 from welltempered.estimates import HUGE, Estimate, power
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular import modular
@@ -15,6 +16,7 @@ from welltempered.newforms.methods.method import EigenvalueMethod
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.solving import cochains_of
 from welltempered.newforms.weights import motivic_weight
+from welltempered.rates import Symbols
 from welltempered.rings.number_fields.ground_field import NumberGroundField
 from welltempered.rings.number_fields.residues import Quotient
 from welltempered.symbols.reduction import Piece, frame, over_euclidean, over_z
@@ -39,12 +41,17 @@ class BySymbols(EigenvalueMethod):
         n, q, k, sizes = family.rank, power(operator.norm, 1), operator.k, ambient_sizes(family)
         if power(q, k) >= MOST_INDEX:
             return Estimate(HUGE, 0)
-        terms = q * math.log(q) * 0.9 if n == 2 else q**2 * (2 + 0.5 * math.log(q) ** 2) * k
-        moduli = sizes.roots * (1.5 + (motivic_weight(family) + 1) * math.log2(q) / 62)
-        each = 1.2e-8 if n == 3 else 5e-8
+        if n == 2:
+            terms = Symbols.RANK_2_TERMS * q * math.log(q)
+        else:
+            terms = q**2 * k * (Symbols.RANK_3_TERMS + Symbols.RANK_3_LOG_TERMS * math.log(q) ** 2)
+        bits = (motivic_weight(family) + 1) * math.log2(q) / 2
+        moduli = sizes.roots * (Symbols.SPARE_MODULI + bits / PRIME_BITS)
+        each = Symbols.TERM_SECONDS[n]
         if sizes.values > 1:
-            each = moduli * ((3e-6 if n == 2 else 4e-7) + 2e-8 * power(sizes.values, 1.6 if n == 2 else 1.25))
-        return Estimate(1e-3 * moduli + 3e-9 * sizes.points * moduli + terms * each, 0)
+            values = Symbols.VALUE_SECONDS * power(sizes.values, Symbols.VALUE_GROWTH[n])
+            each = moduli * (Symbols.WEIGHTED_TERM_SECONDS[n] + values)
+        return Estimate(moduli * (Symbols.MODULUS_SECONDS + Symbols.POINT_SECONDS * sizes.points) + terms * each, 0)
 
     def _pieces(self, operator: Operator) -> list[Piece]:
         """The image of the standard symbol, as a sum of unimodular ones."""

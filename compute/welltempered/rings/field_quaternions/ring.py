@@ -20,6 +20,7 @@ from welltempered.complexes.store import Formulas, retract_of
 from welltempered.errors import RequestError
 from welltempered.estimates import Shape, Sizes, power
 from welltempered.family import Family, Operator, Task
+from welltempered.rates import QuaternionRetract, Retract
 from welltempered.reading.limits import Limits
 from welltempered.reading.readers import Choice, RingReader
 from welltempered.reading.typed import shown
@@ -197,12 +198,14 @@ class QuaternionRing(Ring[QuaternionLattice]):
         field, split, primes = self.field, sum(self.ramification.split), self.ramification.discriminant.factors
         mass = 2 * field.class_number * field.discriminant**1.5 / (2 * math.pi) ** (2 * field.degree)
         mass *= math.prod(prime.norm - 1 for prime, _ in primes)
-        cells = 1 + mass if self.is_definite else (1 + mass) * power(40, split) * 10 * field.regulator
-        seconds = 0.2 + cells * (0.05 if self.is_definite else 0.02)
-        # Brandt matrices have about the mass times the index as their size.
-        shape = (
-            Shape(seconds, mass, 0, cells, 1) if self.is_definite else Shape(seconds, cells, 0.006, 300 * cells, 1e-3)
-        )
+        rates = QuaternionRetract
+        if self.is_definite:
+            # Brandt matrices have about the mass times the index as their size.
+            shape = Shape(rates.START_SECONDS + rates.CLASS_SECONDS * (1 + mass), mass, 0, 1 + mass, 1)
+        else:
+            cells = rates.CELLS * (1 + mass) * power(rates.SPLIT_BASE, split) * field.regulator
+            seconds = rates.START_SECONDS + rates.CELL_SECONDS * cells
+            shape = Shape(seconds, cells, Retract.CORE_SHARE, rates.CELL_ORBITS * cells, rates.CLASSES)
         plain = self.centre.sizes(replace(task, family=replace(task.family, rank=2)))
         return replace(plain, shape=shape)
 

@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 
 from welltempered.arithmetic.labels import Character
-from welltempered.estimates import Shape, Sizes, power
+from welltempered.estimates import Shape, Sizes, exponential, power
 from welltempered.family import Family, Task
+from welltempered.rates import FieldRetract, Retract
 from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.ideals import ideal_labelled
 from welltempered.rings.number_fields.residues import IdealCharacter
@@ -18,13 +19,15 @@ def _shape(field: NumberField, rank: int) -> Shape:
     real, complex_ = field.signature
     forms = real * rank * (rank + 1) // 2 + complex_ * rank**2
     volume = (rank**2 - 1) / 2 * math.log(abs(field.discriminant)) + math.log(field.regulator)
-    cells = max(power(math.e, 5 + volume + 0.78 * forms - 0.5 * complex_ * rank**2.2) / math.e**9.6, 0.3)
+    places = FieldRetract.COMPLEX_LOG_CELLS * complex_ * rank**FieldRetract.COMPLEX_GROWTH
+    logarithm = FieldRetract.LOG_CELLS + volume + Retract.FORM_LOG_CELLS * forms + places
+    cells = max(exponential(logarithm), FieldRetract.LEAST_CELLS)
     # Only for Hilbert forms is the dimension proportional to the index.
-    dimension = 0.16 / power(2, forms) if rank == 2 and not complex_ else 0
-    core, orbits = 0.05 if forms == 4 else 0.006, cells * power(2, 2 + forms / 3)
-    # With no involution the forms are irrational.
-    each = 1e-3 if field.order.involution is None else 2e-4
-    return Shape(0.05 + 2.5 * each * cells, cells, core, orbits, dimension, each)
+    dimension = FieldRetract.HILBERT_CLASSES / power(2, forms) if rank == 2 and not complex_ else 0
+    core = Retract.LOW_CORE_SHARE if forms == 4 else Retract.CORE_SHARE
+    orbits = cells * power(2, 2 + forms / Retract.ORBIT_DOUBLING_FORMS)
+    each = FieldRetract.IRRATIONAL_ORBIT_SECONDS if field.order.involution is None else FieldRetract.ORBIT_SECONDS
+    return Shape(Retract.START_SECONDS + FieldRetract.CELL_ORBITS * each * cells, cells, core, orbits, dimension, each)
 
 
 def index_of(family: Family, field: NumberField) -> float:
