@@ -66,6 +66,7 @@ def test_every_command_passes_a_dry_run_and_no_fill_is_idle(form_site):
 
 def test_the_commands_of_a_form_add_what_it_lacks(form_site, serve, tmp_path):
     assert "The Euler factor at 31, which divides the level, is not computed" in form_site.words("31.4.g.a")
+    assert "more primes with" not in form_site.words("31.4.g.a", primes="2-7")
     more, bad = offered(form_site, "31.4.g.a?primes=17-29")[:2]
     assert more.endswith("--primes 2-29") and bad.endswith("--primes 31")
     path = shutil.copy(form_site.path, tmp_path / "copy.db")

@@ -158,11 +158,20 @@ def test_the_box_for_primes_takes_ideals(form_site, typed, primes):
     assert shown == primes.split()
 
 
-def test_every_letter_is_defined_and_no_factor_is_blank(form_site):
-    for label in form_site.labels("SELECT label FROM forms UNION SELECT label FROM newspaces"):
-        page = form_site.get(label).text
-        assert not re.search(r'class="factors">\s*</td>', page), label
-    assert "is a root of" in form_site.words("31.4.g") or "too long for a list" in form_site.words("31.4.g")
+def test_every_letter_is_defined_and_no_factor_is_blank(serve, tmp_path):
+    path = tmp_path / "large.db"
+    for flags in (
+        "--forms --level 389 --primes 2-3",
+        "--level 1 --weight 72 --degree 1 --primes 2",
+        "--level 11 --over Z --fast --degree 1 --primes none",
+    ):
+        assert CliRunner().invoke(main, ["fill", str(path), "--rank=2", "--workers=1", *flags.split()]).exit_code == 0
+    with serve(path) as site:
+        assert site.words("389.2.a").count("y is a root of") == 2
+        assert "y is a root of" in site.words("SL2-1.1-w70.0-H1")
+        factors = re.findall(r'class="factors">(.*?)</td>', site.get("389.2.a.e").text, re.S)
+        assert len(factors) == 2 and all("X" in factor for factor in factors)
+        assert re.search(r"≅ ?ℤ\[1/S\]3", site.words("SL2-11.1-ZS-H1"))
 
 
 def test_bibtex_prints_two_entries_and_the_paper(form_site, tmp_path):

@@ -58,6 +58,10 @@ class PrimeChoice:
         ends = [high if high < LARGEST else low for low, high in self.spans]
         return max([0, *ends, *(prime.norm for prime in self.ideals)])
 
+    def reaches(self, norm: int) -> bool:
+        """Whether it asks for any prime of this norm or a greater one."""
+        return bool(self.text_from(norm))
+
     def text_from(self, norm: int) -> str:
         """The text for the box that asks for those of these primes that have at least this norm."""
         spans = [f"{max(low, norm)}..{high if high < LARGEST else ''}" for low, high in self.spans if high >= norm]
@@ -111,12 +115,19 @@ def _next_good_norm(family: Family, stored: set[str]) -> int:
     return next(Prime(prime).norm for prime in ground_of(family).good_primes(family.level) if prime not in stored)
 
 
-def to_add_more_primes(catalogue: Catalogue, form: Any, family: Family, choice: PrimeChoice) -> commands.Offer:
-    """The fill that adds the primes asked for, or else twice as many as are stored, or else at least the next one."""
+def to_add_more_primes(catalogue: Catalogue, form: Any, family: Family, table: ValueTable) -> commands.Offer | None:
+    """The fill that adds the primes asked for, or else twice as many as are stored, or else at least the next one.
+
+    It is None while the table stops short of the first prime that is missing, and of the last that is stored.
+    """
+    if table.rest:
+        return None
     stored = catalogue.rows("SELECT prime, prime_norm FROM form_eigenvalues WHERE form = ? AND k = 1", form["label"])
     least = arithmetic.with_pari(_next_good_norm, family, {row["prime"] for row in stored})
-    doubled = 2 * max((row["prime_norm"] for row in stored), default=least)
-    ends = [end for end in (choice.last_norm, doubled) if least < end <= _MOST_OFFERED_NORM]
+    last = max((row["prime_norm"] for row in stored), default=least)
+    if not table.choice.reaches(min(least, last)):
+        return None
+    ends = [end for end in (table.choice.last_norm, 2 * last) if least < end <= _MOST_OFFERED_NORM]
     return commands.to_add_primes(family, [*(f"2-{end}" for end in ends), f"{least}-{least}"])
 
 

@@ -99,7 +99,7 @@ def _offers(catalogue: Catalogue, form: Any, family: Family, table: ValueTable, 
     if not form["prime_count"]:
         return {"to_add_primes": commands.to_add_forms(family)}
     return {
-        "to_add_primes": None if table.rest else to_add_more_primes(catalogue, form, family, table.choice),
+        "to_add_primes": to_add_more_primes(catalogue, form, family, table),
         "missing_bad": missing_bad_factors(family, bad),
         "to_add_lfunctions": None if form["digits"] else commands.to_add_lfunctions(family),
     }

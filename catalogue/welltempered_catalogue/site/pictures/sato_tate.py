@@ -121,7 +121,7 @@ def histogram(form: Any, found: SatoTate) -> Markup:
         y = BASE - percent / 100 * up
         parts += [svg.line(LEFT, y, RIGHT, y, svg.FAINT), svg.text(LEFT - 6, y + 4, f"{percent}%", "end")]
     parts += _bars(seen, len(traces), up)
-    keys = [(f"{len(traces)} primes", _SEEN)]
+    keys = [("1 prime" if len(traces) == 1 else f"{len(traces)} primes", _SEEN)]
     if expected is not None:
         parts.append(_outline(expected, up))
         keys.append((f"expected for {group}", _EXPECTED))

@@ -75,7 +75,7 @@ def _check(command: Command, prime: str | None) -> None:
         request.check_total()
         # A request leaves out a prime of the level that is past its limits, and would then add nothing.
         if prime is not None and prime not in next(request.tasks()).primes:
-            raise TooLargeError(f"the Euler factor at {prime} is past the limits of time and memory")
+            raise TooLargeError(f"the operators at {prime} would pass the limits of time and memory")
     else:
         parse_request(**keywords).check_total()
 
