@@ -29,6 +29,7 @@ def as_list(values: Iterable[object]) -> str:
 
 
 def is_cut_off(error: sqlite3.OperationalError) -> bool:
+    """Whether a query ended because its time or effort was spent."""
     return error.args == ("interrupted",)
 
 
@@ -110,6 +111,7 @@ class Catalogue:
         return value
 
     def rows(self, query: str, *parameters: object) -> list[Any]:
+        """All the rows of a query."""
         return self.connection.execute(query, parameters).fetchall()
 
     def row(self, query: str, *parameters: object) -> Any:
@@ -117,9 +119,11 @@ class Catalogue:
         return self.connection.execute(query, parameters).fetchone()
 
     def column(self, query: str, *parameters: object) -> list[Any]:
+        """The first column of all the rows of a query."""
         return [row[0] for row in self.connection.execute(query, parameters)]
 
     def value(self, query: str, *parameters: object) -> Any:
+        """The first column of the first row of a query, or None if it has no row."""
         row = self.row(query, *parameters)
         return row[0] if row else None
 

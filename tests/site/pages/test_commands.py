@@ -85,9 +85,9 @@ def test_the_commands_of_a_form_add_what_it_lacks(form_site, serve, tmp_path):
 
 def test_what_is_out_of_reach_is_said_to_be():
     family = Family(4, "61", "61.1", "GL")
-    for offer in (commands.to_add_lfunctions(family), commands.to_add_primes(family, ["61"], "61")):
+    for offer in (commands.to_add_lfunctions(family), commands.to_add_bad_factor(family, "61")):
         assert offer.line is None and "limit" in offer.refusal and "--" not in offer.refusal
-    assert commands.to_add_primes(family, ["2-200", "3-3"]).line.endswith("--primes 3-3")
+    assert commands.to_add_primes(family, [(2, 2000), (3, 3)]).line.endswith("--primes 3-3")
     assert commands.to_add_space(Family(6, "2", "2.1"), 1).line.split()[-2] == "--primes"
     assert commands.space_command(Family(4), 1, [Operator("101", 2)], "flow").endswith("--limit-memory none")
 

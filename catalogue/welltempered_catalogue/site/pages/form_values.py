@@ -128,11 +128,11 @@ def to_add_more_primes(catalogue: Catalogue, form: Any, family: Family, table: V
     if not table.choice.reaches(min(least, last)):
         return None
     ends = [end for end in (table.choice.last_norm, 2 * last) if least < end <= _MOST_OFFERED_NORM]
-    return commands.to_add_primes(family, [*(f"2-{end}" for end in ends), f"{least}-{least}"])
+    return commands.to_add_primes(family, [*((2, end) for end in ends), (least, least)])
 
 
 def missing_bad_factors(family: Family, stored: list[Any]) -> dict[str, commands.Offer]:
     """Each prime of the level that is not among these rows of `bad_factors`, with the fill that adds its factor."""
     primes = arithmetic.with_pari(lambda: ground_of(family).factors(family.level))
     missing = in_order(set(primes) - {row["prime"] for row in stored})
-    return {prime: commands.to_add_primes(family, [prime], prime) for prime in missing}
+    return {prime: commands.to_add_bad_factor(family, prime) for prime in missing}

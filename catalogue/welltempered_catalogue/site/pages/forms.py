@@ -80,11 +80,15 @@ def _under_embedding(catalogue: Catalogue, form: Any, typed: str) -> dict[str, A
     number, lfunctions = embeddings.read_number(typed, form), hardy.lfunctions(catalogue, form["label"])
     lfunction = lfunctions[number - 1] if lfunctions else None
     distribution = sato_tate.distribution(catalogue, form, number)
-    has_choice = embeddings.count(form) > 1 and bool(lfunction or distribution)
+    point = None  # where there is a choice that changes something, the values of z and y
+    if embeddings.count(form) > 1 and lfunction:
+        point = lfunction
+    elif embeddings.count(form) > 1 and distribution and form["dimension"] <= embeddings.MOST_DIMENSION:
+        point = embeddings.point(form, number)
     return {
         "embedding": number,
         "embedding_count": embeddings.count(form),
-        "point": embeddings.point(form, number) if has_choice else None,
+        "point": point,
         "lfunctions": lfunctions,
         "chosen": lfunction,
         "hardy": lfunction and svg.in_two_widths(partial(hardy.draw, lfunction)),

@@ -37,8 +37,10 @@ def _of_form(catalogue: Catalogue, form: Any, kind: str, embedding: int) -> str:
         if not (stored := hardy.lfunctions(catalogue, form["label"])):
             raise RequestError(f"{form['label']} has no L-function stored: fill it with --forms --lfunction")
         return hardy.draw(stored[embedding - 1])
-    if (found := sato_tate.distribution(catalogue, form, embedding)) is None:
+    if not form["normalised_traces"]:
         raise RequestError(f"{form['label']} has no complex traces stored: fill it with --forms and some primes")
+    if (found := sato_tate.distribution(catalogue, form, embedding)) is None:
+        raise RequestError(f"the field of {form['label']} is so large that its traces are drawn only under embedding 1")
     if kind == "sato-tate":
         return sato_tate.histogram(form, found)
     if (picture := sato_tate.scatter(form, found)) is None:

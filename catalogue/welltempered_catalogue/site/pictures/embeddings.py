@@ -9,6 +9,9 @@ from welltempered.results import ComplexNumber
 from welltempered.systems.hecke_fields import HeckeField
 from welltempered_catalogue.site import arithmetic
 
+# Past this dimension, to find the complex roots of a Hecke field would hold up other visitors.
+MOST_DIMENSION = 48
+
 
 def count(form: Any) -> int:
     """How many embeddings a row of `forms` has, which is the degree of its Hecke field over Q."""

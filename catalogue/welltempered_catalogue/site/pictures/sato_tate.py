@@ -66,13 +66,16 @@ def _expected(group: str, low: int, high: int, count: int) -> np.ndarray | None:
 
 
 def distribution(catalogue: Catalogue, form: Any, embedding: int) -> SatoTate | None:
-    """The normalised traces of a row of `forms` under the embedding with this number. None if it has none stored."""
-    if not form["normalised_traces"]:
+    """The normalised traces of a row of `forms` under the embedding with this number.
+
+    It is None where no traces are stored, and in a large field under any embedding but the first, which is stored.
+    """
+    if not form["normalised_traces"] or (embedding > 1 and form["dimension"] > embeddings.MOST_DIMENSION):
         return None
 
     def work() -> SatoTate | None:
         stored = read_form(catalogue.connection, form["label"])
-        if embeddings.count(form) == 1:
+        if embedding == 1:
             return stored.sato_tate
         return arithmetic.with_pari(sato_tate_at, stored, embedding)
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Literal
 
+from welltempered.arithmetic.labels import in_order
 from welltempered.display.words import classical_weights
 from welltempered.errors import ComputationError, RequestError, TooLargeError
 from welltempered.family import Family, Operator, is_z
+from welltempered.reading.limits import Limits
 from welltempered.rings.table import kind_of
 from welltempered_catalogue.site import arithmetic
 
@@ -21,6 +23,8 @@ _LFUNCTION: Flag = ("--lfunction", None)
 _NO_LIMITS: tuple[Flag, ...] = (("--limit-time", "none"), ("--limit-memory", "none"))
 # What to try, in turn, where the default primes are past the limits. They are ranges, so that they mean norms.
 _FEWER_PRIMES = ("2-5", "2-3", "2-2", "none")
+_STRETCH = 150  # a range of norms whose primes are quickly estimated, and which stands for a longer one
+_MARGIN = 4  # by which the estimate from a stretch must be within the limit of time
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Command:
     program: Program
     flags: tuple[Flag, ...]
     label: str | None = None  # of a form, in place of the flags that name it
+    last_norm: int = 0  # where it takes forms at all the primes up to some norm, that norm
 
     @property
     def line(self) -> str:
@@ -62,6 +67,24 @@ class Command:
         return keywords
 
 
+def _fits_by_a_stretch(command: Command, keywords: dict[str, Any]) -> bool:
+    """Whether the last and dearest primes of a long range show that all of it is well within the limits.
+
+    Over a number field, to estimate thousands of primes one by one takes seconds.
+    """
+    from welltempered.request.forms import parse_forms
+
+    limits, last = Limits.from_flags({}), command.last_norm
+    if not 2 * _STRETCH < last <= limits.count:
+        return False
+    share = limits.seconds * _STRETCH / last / _MARGIN
+    try:
+        request = parse_forms(command.label, **keywords | {"primes": f"{last - _STRETCH}-{last}", "limit_time": share})
+    except RequestError:
+        return False
+    return bool(request.primes)
+
+
 def _check(command: Command, prime: str | None) -> None:
     """Raises what the program would raise before it starts work."""
     from welltempered.request.forms import parse_forms
@@ -71,6 +94,8 @@ def _check(command: Command, prime: str | None) -> None:
     if command.program == "complex":
         parse_complex(**keywords)
     elif keywords.pop("forms", False) or command.program == "forms":
+        if _fits_by_a_stretch(command, keywords):
+            return
         request = parse_forms(command.label, **keywords)
         request.check_total()
         # A request leaves out a prime of the level that is past its limits, and would then add nothing.
@@ -196,7 +221,7 @@ def newspace_command(family: Family) -> str:
 
 def form_command(row: Any, last: int | None) -> str:
     """The line that computes a row of `forms` again, at the primes up to the norm `last`."""
-    command = Command("forms", (("--primes", f"2-{last}" if last else "none"),), row["label"])
+    command = Command("forms", (("--primes", f"2-{last}" if last else "none"),), row["label"], last or 0)
     return _again(command.with_flags(_LFUNCTION) if row["conductor"] else command)
 
 
@@ -231,14 +256,30 @@ def to_add_forms(family: Family) -> Offer:
     return _with_primes_that_fit(_forms_fill(family))
 
 
-def to_add_primes(family: Family, choices: Iterable[str], prime: str | None = None) -> Offer:
-    """The fill that gives stored forms the first of these lists of primes that fits the limits, and keeps `prime`."""
-    return _first_accepted((_forms_fill(family).with_flags(("--primes", primes)) for primes in choices), prime)
+def to_add_primes(family: Family, spans: Iterable[tuple[int, int]]) -> Offer:
+    """The fill that gives stored forms the primes in the first of these ranges of norms that fits the limits."""
+    fill = _forms_fill(family)
+    return _first_accepted(replace(fill.with_flags(("--primes", f"{a}-{b}")), last_norm=b) for a, b in spans)
+
+
+def to_add_bad_factor(family: Family, prime: str) -> Offer:
+    """The fill that gives stored forms their Euler factors at a prime of their level."""
+    return _first_accepted([_forms_fill(family).with_flags(("--primes", prime))], prime)
 
 
 def to_add_lfunctions(family: Family) -> Offer:
     """The fill that gives stored forms their L-functions, with all the primes that those need."""
-    return _first_accepted([_forms_fill(family).with_flags(_LFUNCTION)])
+    from welltempered.lfunctions.equations import is_worth_trying, shape
+    from welltempered.newforms.scope import ground_of
+
+    needs = arithmetic.with_pari(shape, family, ())
+    last = needs.terms_needed
+    # A fill would leave out a prime of the level that is out of reach, and with a small one missing no digit is known.
+    for prime in in_order(arithmetic.with_pari(lambda: ground_of(family).factors(family.level))):
+        is_needed = not is_worth_trying(replace(needs, terms=prime.norm - 1))
+        if is_needed and (bad := to_add_bad_factor(family, prime)).refusal:
+            return bad
+    return _first_accepted([replace(_forms_fill(family).with_flags(_LFUNCTION), last_norm=last)])
 
 
 def fill_command(family: Family, degree: int) -> str:
