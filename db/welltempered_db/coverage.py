@@ -1,34 +1,32 @@
-"""What a catalogue has and lacks. Zero, not computed and failed are three different states."""
+"""What a catalogue lacks of the tasks of a fill, and its counts for `welltempered status`."""
 
-import json
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 from welltempered.family import Task
 from welltempered.results import UNASKED
+from welltempered_db.account.account import Account
+from welltempered_db.account.states import State, job_standing
+from welltempered_db.aliases import stored_label
 
-SPACE_STATES = ("nonzero", "zero", "failed", "not computed")
+SpaceState = Literal["nonzero", "zero", "failed", "not computed"]
+SPACE_STATES: tuple[SpaceState, ...] = get_args(SpaceState)
 
 
-def space_state(connection: sqlite3.Connection, label: str) -> str:
-    """One of `SPACE_STATES`."""
-    from welltempered_db.aliases import stored_label
+def _has_failed(connection: sqlite3.Connection, family: str, degree: int | None) -> bool:
+    return Account(connection).of_work(family, degree).state == State.FAILED
 
+
+def space_state(connection: sqlite3.Connection, label: str) -> SpaceState:
+    """The state of the space with this label. One that is pending counts as not computed."""
     label = stored_label(connection, label)
     if row := connection.execute("SELECT is_zero FROM spaces WHERE label = ?", [label]).fetchone():
         return "zero" if row[0] else "nonzero"
-    return "not computed" if failure_of(connection, label) is None else "failed"
-
-
-def failure_of(connection: sqlite3.Connection, label: str) -> str | None:
-    """The error of the last failed job that was to compute or extend this space."""
     family, _, degree = label.rpartition("-H")
-    query = "SELECT degrees, error FROM jobs WHERE family = ? AND state = 'failed' ORDER BY updated_at DESC"
-    jobs = connection.execute(query, [family]).fetchall()
-    return next((error for degrees, error in jobs if degree in map(str, json.loads(degrees))), None)
+    return "failed" if degree.isdecimal() and _has_failed(connection, family, int(degree)) else "not computed"
 
 
 def lacking_degrees(
@@ -74,10 +72,11 @@ def stored_primes(connection: sqlite3.Connection, newspace: str) -> tuple[set[st
 
 
 def lacks_forms(connection: sqlite3.Connection, newspace: str, primes: Iterable[str], lfunction: bool) -> bool:
-    """A newspace without forms lacks nothing."""
+    """Whether a newspace is not stored, or its forms lack one of these primes or an L-function that is asked for."""
     if (stored := stored_primes(connection, newspace)) is None:
         return connection.execute("SELECT 1 FROM newspaces WHERE label = ?", [newspace]).fetchone() is None
-    return not stored[0].issuperset(primes) or lfunction > stored[1]
+    known, has_lfunction = stored
+    return not known.issuperset(primes) or (lfunction and not has_lfunction)
 
 
 @dataclass(frozen=True)
@@ -90,40 +89,42 @@ class Coverage:
 
     @property
     def is_complete(self) -> bool:
+        """Whether all are computed."""
         return not self.failed and not self.not_computed
 
 
 def coverage(connection: sqlite3.Connection, tasks: Iterable[Task]) -> Coverage:
-    """A space counts as computed when it has all that its task asks for."""
+    """The states of the spaces of some tasks. One counts as computed when it has all that its task asks for."""
     counts: Counter[str] = Counter()
     for task in tasks:
         missing = missing_part(connection, task)
         degrees = missing.degrees if missing else ()
         counts["computed"] += len(task.degrees) - len(degrees)
         for degree in degrees:
-            counts["not computed" if failure_of(connection, task.family.space_label(degree)) is None else "failed"] += 1
+            counts["failed" if _has_failed(connection, task.family.label, degree) else "not computed"] += 1
     return Coverage(counts["computed"], counts["failed"], counts["not computed"])
 
 
 def form_coverage(connection: sqlite3.Connection, asked: Iterable[tuple[str, Iterable[str], bool]]) -> Coverage:
-    """Of newspaces, each with the primes that are asked for and whether L-functions are."""
-    query = "SELECT 1 FROM jobs WHERE family = ? AND state = 'failed'"
+    """The states of some newspaces, each given with the primes that are asked for and whether L-functions are."""
     listed = list(asked)
     lacking = [each[0] for each in listed if lacks_forms(connection, *each)]
-    failed = sum(connection.execute(query, [label]).fetchone() is not None for label in lacking)
+    failed = len([label for label in lacking if _has_failed(connection, label, None)])
     return Coverage(len(listed) - len(lacking), failed, len(lacking) - failed)
 
 
 def overview(connection: sqlite3.Connection, filling: bool) -> dict[str, Any]:
-    """Counts of spaces and jobs by state. With no fill running, a job marked so was cut off, and is pending."""
+    """Counts of spaces and jobs by state. With no fill running, a job marked so is back where it was before."""
     counts = ", ".join(f"sum(state = '{state}') AS {state.replace(' ', '_')}" for state in SPACE_STATES)
     series = connection.execute(f"SELECT series, min(level), max(level), {counts} FROM space_states GROUP BY series")
     states = [state.replace(" ", "_") for state in SPACE_STATES]
     rows = [{"series": row[0], "levels": [row[1], row[2]], **dict(zip(states, row[3:], strict=True))} for row in series]
     jobs = dict.fromkeys(("done", "failed", "pending", "running"), 0)
-    for state, count in connection.execute("SELECT state, count(*) FROM jobs GROUP BY state"):
-        jobs["pending" if state == "running" and not filling else state] += count
+    query = "SELECT state, max(error), count(*) FROM jobs GROUP BY state, error IS NULL"
+    for state, error, count in connection.execute(query):
+        jobs[state if state == "done" else job_standing(state, error, filling).state] += count
     listing = "SELECT label, operators, failures, error, updated_at FROM jobs WHERE state = ? ORDER BY level, label"
+    cut_off = [] if filling else connection.execute(listing, ["running"]).fetchall()
     return {
         "format": connection.execute("PRAGMA user_version").fetchone()[0],
         "filling": filling,
@@ -134,5 +135,7 @@ def overview(connection: sqlite3.Connection, filling: bool) -> dict[str, Any]:
         "jobs": jobs,
         "series": rows,
         "running": list(map(dict, connection.execute(listing, ["running"]))) if filling else [],
-        "failed": list(map(dict, connection.execute(listing, ["failed"]))),
+        "failed": [
+            dict(job) for job in (*connection.execute(listing, ["failed"]), *cut_off) if job["error"] is not None
+        ],
     }

@@ -46,11 +46,15 @@ def canned_queries(datasette: Any, database: str) -> dict[str, dict[str, Any]]:
 
 
 @hookimpl
-def render_cell(value: object, column: str, table: str | None, database: str, datasette: Any) -> Markup | None:
+def render_cell(
+    row: Any, value: object, column: str, table: str | None, database: str, datasette: Any
+) -> Markup | None:
     if database not in [first.name for first in catalogues(datasette)[:1]]:
         return None
     if column == "latex" and isinstance(value, str):
         return tables.formula(value)
+    if table is None and (space := tables.table_1_space(row, column)):
+        return Markup('<a href="{}">{}</a>').format(datasette.urls.path(space), value or "0")
     label = value.get("value") if isinstance(value, dict) else value
     if tables.has_page(table, column) and isinstance(label, str) and tables.LABEL.fullmatch(label):
         return Markup('<a href="{}">{}</a>').format(datasette.urls.path(label), label)

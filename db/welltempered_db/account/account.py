@@ -106,10 +106,10 @@ def _levels_by_state(unfinished: Iterable[Unfinished]) -> dict[State, list[int]]
     return {state: sorted(levels[state]) for state in State if state in levels}
 
 
-def _is_wanted(entry: Unfinished, need: Need) -> bool:
+def _is_wanted(character: str, need: Need) -> bool:
     if isinstance(need.characters, tuple) or need.characters == "all":
         return True
-    return Character(entry.character).is_trivial == (need.characters == "trivial")
+    return Character(character).is_trivial == (need.characters == "trivial")
 
 
 class Account:
@@ -137,15 +137,23 @@ class Account:
         query = "SELECT 1 FROM spaces WHERE family = ? AND degree = ?"
         if self._connection.execute(query, [family, degree]).fetchone():
             return Standing(State.STORED)
-        return self._of_jobs(family, degree)
+        return self.of_work(family, degree)
+
+    def of_family(self, family: str) -> dict[int, Standing]:
+        """By degree, the standing of a family's spaces that a fill was asked for and that are not stored."""
+        query = f"SELECT DISTINCT d.value FROM jobs, json_each(degrees) d WHERE family = ? AND {_UNFINISHED} ORDER BY 1"
+        degrees = [degree for (degree,) in self._connection.execute(query, [family])]
+        standings = {degree: self.of_space(family, degree) for degree in degrees}
+        return {degree: standing for degree, standing in standings.items() if standing.state != State.STORED}
 
     def of_newspace(self, label: str) -> Standing:
         """The standing of a newspace. One that is stored has all its forms."""
         if self._connection.execute("SELECT 1 FROM newspaces WHERE label = ?", [label]).fetchone():
             return Standing(State.STORED)
-        return self._of_jobs(label, None)
+        return self.of_work(label, None)
 
-    def _of_jobs(self, family: str, degree: int | None) -> Standing:
+    def of_work(self, family: str, degree: int | None) -> Standing:
+        """The standing of the jobs that were to compute or extend a space, or without a degree a newspace."""
         query = f"SELECT state, error, degrees FROM jobs WHERE family = ? AND {_UNFINISHED} ORDER BY updated_at DESC"
         standings = (
             job_standing(state, error, self.is_filling)
@@ -154,19 +162,20 @@ class Account:
         )
         return min(standings, key=precedence, default=Standing(State.UNKNOWN))
 
-    def unfinished(self, series: Series, need: Need, low: int = 1, high: int = HIGHEST_LEVEL) -> list[Unfinished]:
+    def unfinished(self, series: Series, need: Need, low: int = 1, high: int = HIGHEST_LEVEL) -> Iterator[Unfinished]:
         """The entries of a series that are running, failed or pending at these levels, by increasing level."""
         jobs = series.unstored_jobs(need)
         query = f"""
             SELECT j.family, d.value, j.ring, j.level, j.level_label, j.character, j.state, j.error
-            {jobs.text} AND j.{_UNFINISHED} AND j.level BETWEEN ? AND ? ORDER BY j.level, j.updated_at DESC"""
-        found: dict[tuple[str, int | None], Unfinished] = {}
-        rows = self._connection.execute(query, [*jobs.parameters, low, high]).fetchall()
-        for family, degree, ring, level, level_label, character, state, error in rows:
-            standing, known = job_standing(state, error, self.is_filling), found.get((family, degree))
-            if known is None or precedence(standing) < precedence(known.standing):
-                found[family, degree] = Unfinished(family, degree, ring, level, level_label, character, standing)
-        return [entry for entry in found.values() if _is_wanted(entry, need)]
+            {jobs.text} AND j.{_UNFINISHED} AND j.level BETWEEN ? AND ?
+            ORDER BY j.level, j.family, d.value, j.updated_at DESC"""
+        with closing(self._connection.execute(query, [*jobs.parameters, low, high])) as rows:
+            for (family, degree, ring, level, level_label, character), own in groupby(rows, lambda row: tuple(row)[:6]):
+                standings = (job_standing(state, error, self.is_filling) for *_, state, error in own)
+                if _is_wanted(character, need):
+                    yield Unfinished(
+                        family, degree, ring, level, level_label, character, min(standings, key=precedence)
+                    )
 
     def _stored(self, series: Series, need: Need, low: int, high: int) -> Iterator[tuple[int, dict[str, set[str]]]]:
         """Each norm that has something, with the stored characters of its levels. Rows are read as they are needed."""

@@ -2,8 +2,6 @@
 
 import pytest
 
-from welltempered.arithmetic.character_orbits import character_orbits
-from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.search import form, running
 
@@ -78,8 +76,8 @@ def test_the_cusp_form_of_level_11_is_eisenstein_modulo_5(site):
 def test_the_torsion_of_the_modular_group(site):
     assert site.search(torsion=3) == ["SL2-1.1-Z-H2"] and site.search(torsion="5-") == []
     assert "H2≅ℤ/12" in site.words("SL2-1.1-Z-H2")
-    assert "not completely computed" in site.words("search", torsion=5, level=1)
-    assert "is completely computed" in site.words("search", torsion=5, level=1, degree=2)
+    assert "not completely computed" in site.words("search", torsion=5, weight=2, level=1)
+    assert "is completely computed" in site.words("search", torsion=5, weight=2, level=1, degree=2)
 
 
 def test_large_values_and_torsion(invented):
@@ -133,21 +131,17 @@ def test_a_bad_entry_keeps_the_form(site, box, typed, name, example):
         ({"rank": 3, "level": 53, "character": "trivial"}, "incomplete at level 53"),
         ({"rank": 3, "level": 53, "degree": 3}, "complete for the trivial character; for others"),
         ({"rank": 3, "character": "7.5"}, None),
-        ({"rank": 3, "level": "2-7", "eigenvalues": "a(3,1) = 0"}, None),
-        ({"rank": 3, "level": "2-7", "eigenvalues": "a(5,1) = 0"}, "incomplete at levels 2–4, 7"),
-        ({"ring": "Q(sqrt(-1))", "level": "1-7", "character": "trivial"}, None),
+        ({"rank": 3, "level": "2-7", "eigenvalues": "a(3,1) = 0"}, "not decided at levels 3, 6"),
+        ({"rank": 3, "level": "2-7", "eigenvalues": "a(5,1) = 0"}, "not decided at levels 2–5, 7"),
+        ({"ring": "Q(sqrt(-1))", "rank": 2, "level": "1-7", "character": "trivial"}, None),
         ({"ring": "Q(sqrt(-1))", "level": "65", "character": "trivial"}, "incomplete at level 65"),
     ],
 )
 def test_results_say_whether_the_range_is_complete(site, boxes, lack):
-    words = site.words("search", show="eigenspaces", **boxes)
+    words = site.words("search", show="eigenspaces", weight="trivial", **boxes)
     assert ("This range is not completely computed." if lack else "This range is completely computed.") in words
     assert (lack or "") in words
 
 
 def test_the_page_on_completeness(site):
     assert "SL3 0–22–72–7 32–7, 11, 532–7" in site.words("about/completeness")
-
-
-def test_counting_orbits_of_characters():
-    assert [arithmetic.orbit_count(n) for n in range(1, 130)] == [len(character_orbits(n)) for n in range(1, 130)]

@@ -1,20 +1,22 @@
 """From a label that is cut short, or in a near form, or an address elsewhere, to the label that was meant."""
 
 import re
+from contextlib import suppress
+from dataclasses import dataclass
 from urllib.parse import unquote, urlencode
 
 from welltempered.arithmetic.character_orbits import letters, orbit_from_label, orbit_of
-from welltempered.arithmetic.characters import DirichletCharacter
+from welltempered.arithmetic.labels import Character
 from welltempered.errors import RequestError
 from welltempered.family import slug
 from welltempered.reading.typed import plain
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
-from welltempered_catalogue.site.search.characters import MOST_MODULUS, conrey_labels
+from welltempered_catalogue.site.search.characters import MOST_MODULUS, conrey_labels, orbit
 
 _NUMBER = r"[1-9][0-9]{0,14}"
 _HEAD = re.compile(r"(sl|gl|f|w)[-_ ({]*([1-9][0-9]?)(?![0-9.])[)}]?(?: ?\(z\))?(.*)")
-_LEVEL = re.compile(rf"({_NUMBER})((?:\.(?:[0-9]{{1,15}}|[a-z]{{1,12}}))*)")
+_LEVEL = re.compile(rf"{_NUMBER}(?:\.(?:[0-9]{{1,15}}|[a-z]{{1,12}}))*")
 _ELSEWHERE = (
     (r"ModularForm/GL2/Q/holomorphic/([0-9]+(?:/\w+){0,3})", r"\1"),
     (r"Character/Dirichlet/([0-9]+/\w+)", r"\1"),
@@ -59,16 +61,16 @@ def tidied(typed: str) -> str:
 
 
 def _orbit_letters(level: str, character: str) -> str:
-    """From an orbit's letters, or a Conrey index."""
+    """The letters of an orbit of characters, from those letters or from a Conrey index."""
     if not character.isdecimal():
         return character
     if int(level) > MOST_MODULUS and character != "1":
         raise RequestError("give the letters of the orbit")
-    return letters(orbit_of(DirichletCharacter.from_label(conrey_labels(f"{level}.{character}", "")[0])).number)
+    return letters(orbit_of(Character(conrey_labels(f"{level}.{character}", "")[0]).dirichlet).number)
 
 
 def _stored_character(catalogue: Catalogue, level: str, name: str) -> str:
-    """One of an orbit that has a space, or else the first."""
+    """The Conrey label of a character in an orbit: one that has a space, or else the first."""
     if int(level) > MOST_MODULUS and name != "a":
         raise RequestError("give a Conrey label")
     labels = [f"{level}.{index}" for index in orbit_from_label(f"{level}.{name}").indices]
@@ -76,38 +78,71 @@ def _stored_character(catalogue: Catalogue, level: str, name: str) -> str:
     return str(catalogue.value(query, as_list(labels)) or labels[0])
 
 
-def _completed(catalogue: Catalogue, head: str, parts: list[str]) -> str:
-    """A label of a space, a form or a complex, with the character that it leaves out or gives in another way."""
+@dataclass(frozen=True)
+class _Typed:
+    """The parts of a label between its hyphens, as they were typed."""
+
+    head: str  # such as SL3, F2 or W3
+    ring: list[str]  # empty over Z
+    level: str  # for a complex, the prime
+    character: str  # an index or letters, and for a complex k; it may be empty
+    rest: list[str]
+
+
+def _typed(head: str, parts: list[str]) -> _Typed | None:
+    """None where no level can be found among the parts."""
     ring = parts[:1] if parts and not _LEVEL.fullmatch(parts[0]) else []
-    if not (found := _LEVEL.fullmatch("".join(parts[len(ring) :][:1]))):
-        return "-".join([head, *parts])
-    numbers, rest = found[0].split("."), parts[len(ring) + 1 :]
-    size = 2 if ring and ring[0][0] in "Qqw0123456789" and "_" not in ring[0] and numbers[1:] else 1
-    level, (character, *more) = ".".join(numbers[:size]), numbers[size:] or [""]
-    if head[0] == "W":
-        return "-".join([head, *ring, f"{level}.{character or 1}", *more, *rest])
-    if head[0] != "F":
-        if character.isalpha() and not ring:
-            return "-".join([head, _stored_character(catalogue, level, character), *more, *rest])
-        return "-".join([head, *ring, f"{level}.{1 if character in ('', 'a') else character}", *more, *rest])
-    if not character and len([part for part in rest if part.isalpha()]) > 1:
+    place, *rest = parts[len(ring) :] or [""]
+    if not _LEVEL.fullmatch(place):
+        return None
+    numbers = place.split(".")
+    # A level over a number field is two numbers. The name of an algebra has an underscore.
+    size = 2 if ring and re.fullmatch(r"[Qqw0-9][^_]*", ring[0]) else 1
+    character, *more = numbers[size:] or [""]
+    return _Typed(head, ring, ".".join(numbers[:size]), character, more + rest)
+
+
+def _space_label(catalogue: Catalogue, typed: _Typed) -> str:
+    if typed.character.isalpha() and not typed.ring:
+        character = _stored_character(catalogue, typed.level, typed.character)
+    else:
+        character = f"{typed.level}.{1 if typed.character in ('', 'a') else typed.character}"
+    return "-".join([typed.head, *typed.ring, character, *typed.rest])
+
+
+def _classical_label(level: str, character: str, rest: list[str]) -> str:
+    """The LMFDB's label for a form of rank 2 over Z that was typed like ours."""
+    if rest and (weight := re.fullmatch(r"w([0-9]{1,9})\.0", rest[0])):
+        return ".".join([level, str(int(weight[1]) + 2), character, *rest[1:]])
+    return ".".join([level, "2", character, *rest])
+
+
+def _form_label(typed: _Typed) -> str:
+    character, rest = typed.character, typed.rest
+    if not character and sum(map(str.isalpha, rest)) > 1:
         character, *rest = rest
-    if ring:
-        name = slug(arithmetic.standard_name(ring[0]))
-        return "-".join([head, name, f"{level}.{'a' if character in ('', '1') else character}", *more, *rest])
-    orbit, rest = _orbit_letters(level, character or "a"), more + rest
-    if head != "F2":
-        return "-".join([head, f"{level}.{orbit}", *rest])
-    weight = re.fullmatch(r"w([0-9]{1,9})\.0", "".join(rest[:1]))
-    return ".".join([level, str(int(weight[1]) + 2 if weight else 2), orbit, *rest[bool(weight) :]])
+    if typed.ring:
+        name = slug(arithmetic.standard_name(typed.ring[0]))
+        return "-".join([typed.head, name, f"{typed.level}.{'a' if character in ('', '1') else character}", *rest])
+    character = _orbit_letters(typed.level, character or "a")
+    if typed.head == "F2":
+        return _classical_label(typed.level, character, rest)
+    return "-".join([typed.head, f"{typed.level}.{character}", *rest])
+
+
+def _completed(catalogue: Catalogue, typed: _Typed) -> str:
+    """The label of a space, a form or a complex, with the character that was left out or given in another way."""
+    if typed.head.startswith("W"):
+        return "-".join([typed.head, *typed.ring, f"{typed.level}.{typed.character or 1}", *typed.rest])
+    return _form_label(typed) if typed.head.startswith("F") else _space_label(catalogue, typed)
 
 
 def meant(catalogue: Catalogue, tidy: str) -> str:
     """The whole label for a tidied one. What cannot be completed comes back as it is."""
     head, *parts = tidy.split("-")
     try:
-        if re.fullmatch(r"([SG]L|F|W)[0-9]+", head):
-            return _completed(catalogue, head, parts)
+        if re.fullmatch(r"([SG]L|F|W)[0-9]+", head) and (typed := _typed(head, parts)):
+            return _completed(catalogue, typed)
         if curve := re.fullmatch(rf"({_NUMBER})\.([a-z]+)[0-9]+", tidy):
             return f"{curve[1]}.2.a.{curve[2]}"
         if found := re.fullmatch(rf"({_NUMBER})\.({_NUMBER})\.([a-z]+|{_NUMBER})(\.[a-z]+)?(?:\.[0-9]+){{0,2}}", tidy):
@@ -117,18 +152,46 @@ def meant(catalogue: Catalogue, tidy: str) -> str:
     return tidy
 
 
-def searched(catalogue: Catalogue, tidy: str) -> str | None:
-    """The address for what names no single entry: a level, a level with a weight, or a character."""
+@dataclass(frozen=True)
+class Meaning:
+    """One reading of a text that names no single entry."""
+
+    title: str
+    address: str
+    is_stored: bool  # whether the catalogue has anything there
+
+
+def _search(**boxes: object) -> str:
+    return "search?" + urlencode(boxes)
+
+
+def _as_newspaces(catalogue: Catalogue, level: str, weight: str) -> Meaning:
+    query = "SELECT label, form_count FROM newspaces WHERE label GLOB ? ORDER BY form_count = 0, label LIMIT 2"
+    stored = catalogue.rows(query, f"{level}.{weight}.*")
+    address = stored[0]["label"] if stored else f"{level}.{weight}.a"
+    if len(stored) > 1 and stored[1]["form_count"]:
+        address = _search(show="forms", rank=2, ring="Z", level=level, weight=weight)
+    return Meaning(f"The newforms of level {level} and weight {weight}", address, bool(stored))
+
+
+def _has_any(catalogue: Catalogue, test: str, *parameters: object) -> bool:
+    return any(catalogue.row(f"SELECT 1 FROM {table} WHERE {test}", *parameters) for table in ("forms", "spaces"))
+
+
+def meanings(catalogue: Catalogue, tidy: str) -> list[Meaning]:
+    """What a text such as `53` or `11.2` may mean: a level, a level with a weight, a character, or an ideal."""
     if re.fullmatch(_NUMBER, tidy):
-        return "search?" + urlencode({"level": tidy})
-    if not (found := re.fullmatch(r"([0-9]{1,15})\.([0-9]{1,15}|[a-z]+)", tidy)):
-        return None
-    try:
-        conrey_labels(tidy, "")
-    except RequestError:
-        if found[2].isdecimal() and int(found[1]) > 0 and int(found[2]) > 1:
-            query = "SELECT label FROM newspaces WHERE label > ?1 AND label < ?1 || '~' AND form_count > 0 LIMIT 2"
-            stored = catalogue.column(query, f"{tidy}.")
-            boxes = {"show": "forms", "rank": 2, "ring": "Z", "level": found[1], "weight": found[2]}
-            return "search?" + urlencode(boxes) if stored[1:] else stored[0] if stored else f"{tidy}.a"
-    return "search?" + urlencode({"character": tidy})
+        return [Meaning(f"The level {tidy}", _search(level=tidy), True)]
+    if not (parts := re.fullmatch(rf"({_NUMBER})\.({_NUMBER}|[a-z]+)", tidy)):
+        return []
+    level, second, found = parts[1], parts[2], []
+    if second.isdecimal() and int(second) > 1:
+        found.append(_as_newspaces(catalogue, level, second))
+    with suppress(RequestError):
+        conjugates = as_list(orbit(conrey_labels(tidy, "")[0]))
+        is_stored = _has_any(catalogue, "character IN (SELECT value FROM json_each(?))", conjugates)
+        found.append(Meaning(f"What has the character {tidy}", _search(character=tidy), is_stored))
+    of_field = "level = ? AND level_index = ? AND ring IN (SELECT ring FROM ideals)"
+    if second.isdecimal() and _has_any(catalogue, of_field, int(level), int(second)):
+        found.append(Meaning(f"What has the level {tidy} over a number field", _search(level=tidy), True))
+    return found

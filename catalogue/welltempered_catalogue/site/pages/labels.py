@@ -1,21 +1,17 @@
-"""From a label to its page; for a label that has none, the reason and the nearest entries."""
+"""From a label, whole or not, to its page."""
 
 import random
 import re
-from dataclasses import replace
-from math import gcd
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from welltempered.family import Family
-from welltempered_catalogue.site import arithmetic
+from welltempered.errors import RequestError
+from welltempered.reading.typed import shown
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.pages import absent_forms, entries, former, forms, grid, jumping
+from welltempered_catalogue.site.pages import absent_forms, absent_spaces, entries, former, forms, grid, jumping
 from welltempered_catalogue.site.replies import Arguments, Page, Redirect, Reply
-from welltempered_catalogue.site.wording import commands
+from welltempered_db.account.possible import with_pari
 from welltempered_db.aliases import stored_label
-from welltempered_db.coverage import failure_of
-from welltempered_db.keys import family_of
 from welltempered_db.reading import parts_of
 
 _TABLES = {
@@ -36,17 +32,16 @@ _PAGES = {
     "series": grid.series_page,
     "family": grid.family_page,
 }
-_SPACE = re.compile(
-    r"(?P<head>(?P<group>[SG]L)(?P<rank>[1-9][0-9]?)(?:-[A-Za-z][\w.]*|-[0-9]+_\w+)?)"
-    r"-(?P<level>[1-9][0-9]{0,14}(?:\.[0-9]+)?)\.(?P<index>[0-9]+)(?P<tail>(?:-[\w.]+)*?)"
-    r"-H(?P<degree>[0-9]{1,4})(?P<letters>-[a-z]+)?",
-    re.ASCII,
-)
-_NEAREST = 8
+_MOST_READ = 400  # characters of a label
+# By the `kind` that /random takes, the table to draw from.
+_RANDOM = {f"{kind}s": table for kind, table in _TABLES.items() if kind != "complex"} | {
+    "complexes": "complexes",
+    "galois_representations": "galois_representations",
+}
 
 
 def _as_stored(catalogue: Catalogue, label: str) -> str:
-    return arithmetic.with_pari(stored_label, catalogue.connection, label)
+    return with_pari(stored_label, catalogue.connection, label)
 
 
 def find(catalogue: Catalogue, label: str) -> tuple[str, Any] | None:
@@ -64,67 +59,50 @@ def _find(catalogue: Catalogue, label: str) -> tuple[str, Any] | None:
     return None
 
 
-def _nearest(catalogue: Catalogue, label: str) -> list[str]:
-    """Stored labels that share as long a start with this one as any do."""
-    ends = [len(label), *(cut.end() for cut in reversed(list(re.finditer(r"[-.]", label))))]
-    for start in [*(label[:end] for end in ends[:12]), label.partition("-")[0]]:
-        for table in ("spaces", "forms", "eigenspaces", "complexes", "galois_representations") if start else ():
-            query = f"SELECT label FROM {table} WHERE label >= ?1 AND label < ?1 || '~' ORDER BY label LIMIT ?2"
-            if found := catalogue.column(query, start, _NEAREST):
-                return found
-    return []
+def not_found(catalogue: Catalogue, label: str) -> Reply:
+    """The page that says why there is nothing under a label."""
+    return absent_spaces.absent_page(catalogue, label, jumping.meant(catalogue, jumping.tidied(label[:_MOST_READ])))
 
 
-def _absent_space(catalogue: Catalogue, parts: re.Match[str]) -> dict[str, Any]:
-    """Why a well-formed label of a space or eigenspace has no page, and the command that would give it one."""
-    label = parts[0].removesuffix(parts["letters"] or "")
-    if catalogue.entry("spaces", label):
-        return {"space": label}
-    context: dict[str, Any] = {"well_formed": True, "failure": failure_of(catalogue.connection, label)}
-    sample = catalogue.series().get(parts["head"] + parts["tail"])
-    if sample:
-        level, degree = int(parts["level"].partition(".")[0]), int(parts["degree"])
-        if gcd(level, discriminant := arithmetic.discriminant(sample["ring"])) > 1:
-            return {"discriminant": discriminant}
-        query = "SELECT label FROM spaces WHERE series = ? ORDER BY abs(level - ?), abs(degree - ?), label LIMIT ?"
-        context["nearest"] = catalogue.column(query, sample["series"], level, degree, _NEAREST)
-    template = family_of(sample) if sample else Family(int(parts["rank"]), group=parts["group"])
-    family = replace(template, level=parts["level"], character=f"{parts['level']}.{parts['index']}")
-    if family.space_label(int(parts["degree"])) == label:
-        context["command"] = commands.fill_command(family, int(parts["degree"]))
-    return context
+def _after_a_change(catalogue: Catalogue, label: str) -> Reply | None:
+    """Where the label of a representation or an eigenspace leads, now that a fill has renamed or split it."""
+    if label.startswith("rho-"):
+        return former.page(catalogue, label)
+    if parts := parts_of(catalogue.connection, label):
+        return Redirect(parts[0]) if len(parts) == 1 else Page("split", {"label": label, "parts": parts})
+    return None
 
 
-def not_found(catalogue: Catalogue, label: str) -> Page:
-    tidy = jumping.meant(catalogue, jumping.tidied(label))
-    context: dict[str, Any] = {"label": label[:200], "nearest": _nearest(catalogue, tidy)}
-    if parts := _SPACE.fullmatch(tidy):
-        context.update(_absent_space(catalogue, parts))
-    elif (parts := _SPACE.fullmatch(f"{tidy}-H0")) and (command := _absent_space(catalogue, parts).get("command")):
-        context.update(well_formed=True, command=command.removesuffix(" --degree 0"))
-    return Page("missing", context, 404)
+def _of_several(catalogue: Catalogue, tidy: str) -> Reply | None:
+    """For what names no single entry: the page of its one meaning, or a choice among several."""
+    if address := _of_level(catalogue, tidy):
+        return Redirect(address)
+    if not (meanings := jumping.meanings(catalogue, tidy)):
+        return None
+    likely = [meaning for meaning in meanings if meaning.is_stored] or meanings
+    return Redirect(likely[0].address) if len(likely) == 1 else Page("choices", {"label": tidy, "meanings": meanings})
 
 
 def label_page(catalogue: Catalogue, arguments: Arguments, label: str) -> Reply:
+    """The page of the entry with this label, the way to the one that was meant, or the reason why there is none."""
     if found := _find(catalogue, label):
         return _PAGES[found[0]](catalogue, found[1], arguments)
-    tidy = jumping.tidied(label[:400])
+    tidy = jumping.tidied(label[:_MOST_READ])
     whole = jumping.meant(catalogue, tidy)
     for each in dict.fromkeys((tidy, whole)):
         if _find(catalogue, stored := _as_stored(catalogue, each)):
             return Redirect(quote(stored) + (f"?{urlencode(arguments)}" if arguments else ""))
-    if whole.startswith("rho-"):
-        return former.page(catalogue, whole) or not_found(catalogue, label)
-    if parts := parts_of(catalogue.connection, whole):
-        return Redirect(parts[0]) if len(parts) == 1 else Page("split", {"label": whole, "parts": parts})
+    if sample := grid.sample_of_jobs(catalogue, tidy):
+        return grid.series_page(catalogue, sample, arguments)
+    if reply := _after_a_change(catalogue, whole):
+        return reply
     if absent := absent_forms.absent_page(catalogue, whole):
         return absent if whole == label else Redirect(quote(whole))
-    address = _of_level(catalogue, tidy) or jumping.searched(catalogue, tidy)
-    return Redirect(address) if address else not_found(catalogue, label)
+    return _of_several(catalogue, tidy) or not_found(catalogue, label)
 
 
 def _of_level(catalogue: Catalogue, tidy: str) -> str | None:
-    """For a group and a level whose trivial character is not stored: whatever else that level has."""
+    """For a group and a level whose trivial character is not stored, the address of whatever else the level has."""
     if not (found := re.fullmatch(r"([SG]L([0-9]{1,2}))-([0-9]{1,15})", tidy)):
         return None
     if catalogue.row("SELECT 1 FROM spaces WHERE series = ? AND level = ?", found[1], int(found[3])):
@@ -143,10 +121,20 @@ def jump(catalogue: Catalogue, arguments: Arguments) -> Reply:
     return Redirect(quote(label)) if is_whole else label_page(catalogue, {}, label)
 
 
+def _random_label(catalogue: Catalogue, table: str) -> str | None:
+    label: str | None = None
+    if count := catalogue.remember(("count", table), lambda: catalogue.value(f"SELECT count(*) FROM {table}")):
+        label = catalogue.value(f"SELECT label FROM {table} LIMIT 1 OFFSET ?", random.randrange(count))
+    return label
+
+
 def random_entry(catalogue: Catalogue, arguments: Arguments) -> Reply:
-    kind = arguments.get("kind", "")
-    for table in (*[kind] * (kind in ("forms", "galois_representations")), "eigenspaces", "forms", "spaces"):
-        if last := catalogue.value(f"SELECT max(rowid) FROM {table}"):
-            query = f"SELECT label FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT 1"
-            return Redirect(catalogue.value(query, random.randint(1, last)))
-    return Redirect("")
+    """A random entry of the `kind` that is asked for. Without one it is an eigenspace, or else a form or a space."""
+    if not (kind := arguments.get("kind", "").strip().lower()):
+        labels = (_random_label(catalogue, table) for table in ("eigenspaces", "forms", "spaces"))
+        return Redirect(next(filter(None, labels), ""))
+    if not (table := _RANDOM.get(kind) or _TABLES.get(kind)):
+        raise RequestError(f"kind {shown(kind)} is not known: give one of {', '.join(list(_RANDOM)[:-1])}")
+    if label := _random_label(catalogue, table):
+        return Redirect(label)
+    return Page("refused", {"heading": "There is none to choose", "message": f"The catalogue has no {kind}."}, 404)

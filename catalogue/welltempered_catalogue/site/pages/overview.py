@@ -4,11 +4,11 @@ from typing import Any
 
 from welltempered.reading.ranges import Ranges, Span
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.pages.extent import stored_levels
 from welltempered_catalogue.site.pages.forms import listed_forms
-from welltempered_catalogue.site.pages.grid import series_grid
+from welltempered_catalogue.site.pages.grid import table_1
 from welltempered_catalogue.site.pictures import tree
 from welltempered_catalogue.site.replies import Arguments, Page
-from welltempered_catalogue.site.search import completeness, form_completeness
 from welltempered_catalogue.site.search.running import ORDERS
 from welltempered_catalogue.site.wording.terms import definitions
 
@@ -54,7 +54,7 @@ def home(catalogue: Catalogue, arguments: Arguments) -> Page:
         "tree": sliding and _tree(catalogue, sliding, arguments),
         "extent": catalogue.remember("extent", lambda: _extent(catalogue)),
         "counts": catalogue.remember("counts", lambda: _counts(catalogue)),
-        "grid": series_grid(catalogue, "SL3", _TABLE_1_LEVELS),
+        "grid": table_1(catalogue, _TABLE_1_LEVELS),
         "example": catalogue.value("SELECT label FROM eigenspaces WHERE label >= 'SL3-7.6' ORDER BY label LIMIT 1"),
     }
     return Page("home", context)
@@ -73,12 +73,6 @@ def _about(catalogue: Catalogue, topic: str) -> dict[str, Any]:
                 SELECT program_version, computed_at, 1 AS is_space FROM spaces
                 UNION ALL SELECT program_version, computed_at, 0 FROM newspaces) GROUP BY 1"""
         return {"versions": catalogue.rows(query)}
-    if topic == "completeness":
-        return {
-            "levels": [(sample, completeness.table(catalogue, sample)) for sample in catalogue.series().values()],
-            "form_levels": form_completeness.table(catalogue),
-            "jobs": dict(catalogue.rows("SELECT state, count(*) FROM jobs WHERE state != 'done' GROUP BY state")),
-        }
     if topic == "reliability":
         return {
             "statuses": catalogue.rows("SELECT status, count(*) FROM spaces GROUP BY 1 ORDER BY 1 DESC"),
@@ -90,5 +84,8 @@ def _about(catalogue: Catalogue, topic: str) -> dict[str, Any]:
 
 def about(catalogue: Catalogue, arguments: Arguments, topic: str) -> Page:
     """The page on one of the topics in `ABOUT`."""
-    facts = catalogue.remember(topic, lambda: _about(catalogue, topic))
+    if topic == "completeness":
+        facts = stored_levels(catalogue)
+    else:
+        facts = catalogue.remember(topic, lambda: _about(catalogue, topic))
     return Page(f"about/{topic}", {"topic": topic, "topics": ABOUT, **facts})

@@ -1,44 +1,48 @@
 """The box for the nebentype: trivial, nontrivial, or labels such as 7.3 and 7.d."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from math import gcd
 
 from welltempered.arithmetic.character_orbits import orbit_from_label, primitive
-from welltempered.arithmetic.characters import DirichletCharacter
+from welltempered.arithmetic.labels import Character
 from welltempered.errors import RequestError
 from welltempered.reading.typed import plain, shown
-from welltempered_catalogue.site.arithmetic import conjugates
 from welltempered_catalogue.site.catalogue import as_list
-from welltempered_catalogue.site.search.completeness import Characters
-from welltempered_catalogue.site.search.query import Condition, Sql
+from welltempered_catalogue.site.search.query import LISTED, Condition, Sql
+from welltempered_db.account import Characters, possible
 
 NAME = "Character"
 MOST_MODULUS = 20_000  # of a character whose conjugates are worked out
 MOST = 20
-_WORDS = {"1": "trivial", "trivial": "trivial", "nontrivial": "nontrivial", "all": "all", "any": "all", "": "all"}
+_WORDS: dict[str, Characters] = {
+    **dict.fromkeys(("1", "trivial"), "trivial"),
+    **dict.fromkeys(("", "all", "any"), "all"),
+    **dict.fromkeys(("nontrivial", "non-trivial", "non trivial", "not trivial"), "nontrivial"),
+}
 
 
 def conrey_labels(typed: str, name: str) -> list[str]:
-    """The character with a Conrey label, or those of an orbit."""
-    first, _, last = typed.partition(".")
-    if len(first) > 15 or len(last) > 15 or not int(first):
+    """The Conrey labels that a text such as `7.3` or `7.d` stands for: one, or those of an orbit."""
+    parts = re.fullmatch(r"0*([1-9][0-9]{0,14})\.(?:([0-9]{1,15})|([a-z]{1,15}))", typed)
+    if not parts:
         raise RequestError(f"{name} {shown(typed)} is not a character: give a modulus from 1, as in 7.3")
-    modulus = int(first)
-    if last.isdecimal():
-        if not 0 < int(last) < max(modulus, 2) or gcd(int(last), modulus) != 1:
+    modulus, index, letters = int(parts[1]), parts[2], parts[3]
+    if index:
+        if not 0 < int(index) < max(modulus, 2) or gcd(int(index), modulus) != 1:
             raise RequestError(f"{name} {shown(typed)} is not a character: its index must be a unit mod {modulus}")
-        return [f"{modulus}.{int(last)}"]
-    if modulus > MOST_MODULUS and last != "a":
+        return [Character.of(modulus, int(index))]
+    if modulus > MOST_MODULUS and letters != "a":
         raise RequestError(f"{name} {shown(typed)}: above modulus {MOST_MODULUS}, give a Conrey label such as 7.3")
     try:
-        return [f"{modulus}.{index}" for index in orbit_from_label(f"{modulus}.{last}").indices]
+        return [Character.of(modulus, each) for each in orbit_from_label(f"{modulus}.{letters}").indices]
     except RequestError as error:
         raise RequestError(f"{name}: {error}") from None
 
 
 def read(typed: str) -> Characters:
-    text = plain(typed).lower().replace("non-trivial", "nontrivial")
+    """The characters that the box names: a word, or one label from each orbit."""
+    text = plain(typed).lower()
     if text in _WORDS:
         return _WORDS[text]
     labels, items = [], re.split(r" ?[,;] ?| ", text.strip(",; "))
@@ -55,25 +59,32 @@ def read(typed: str) -> Characters:
     return tuple(labels)
 
 
-def _orbit(label: str) -> list[str]:
-    modulus, _, index = label.partition(".")
-    if not index.isdecimal() or int(modulus) > MOST_MODULUS:
-        return [label]
-    return [f"{modulus}.{conjugate}" for conjugate in conjugates(int(modulus), int(index))]
+def _is_small_dirichlet(label: str) -> bool:
+    modulus = Character(label).modulus
+    return not modulus.is_ideal and modulus.norm <= MOST_MODULUS
 
 
-def primitive_labels(labels: Iterable[str]) -> Iterator[str]:
-    """With all their conjugates."""
-    for label in (conjugate for each in labels for conjugate in _orbit(each)):
-        eta = DirichletCharacter.from_label(label) if label.count(".") == 1 else None
-        yield primitive(eta).label if eta and eta.modulus <= MOST_MODULUS else label
+def orbit(label: str) -> frozenset[str]:
+    """The labels of a character's conjugates. Over a number field or at a large modulus it is only its own."""
+    return possible.conjugates(label) if _is_small_dirichlet(label) else frozenset([label])
+
+
+def primitive_label(label: str) -> str:
+    """The label of the primitive character that induces this one, where that is quick to find, and else its own."""
+    return primitive(Character(label).dirichlet).label if _is_small_dirichlet(label) else label
+
+
+def primitive_labels(labels: Iterable[str]) -> list[str]:
+    """The labels of the primitive characters that induce these and their conjugates."""
+    return [primitive_label(conjugate) for label in labels for conjugate in orbit(label)]
 
 
 def conditions(wanted: Characters) -> list[Condition]:
-    """A label also finds its conjugates, since a catalogue usually has one character from each orbit."""
+    """The conditions on the nebentype. A label finds its conjugates too, since a fill stores one from each orbit."""
+    if wanted == "all":
+        return []
     if isinstance(wanted, str):
-        relation = {"trivial": "=", "nontrivial": "!="}.get(wanted)
-        return [Condition(Sql(f"+{{row}}.character_index {relation} 1"))] if relation else []
-    labels = (as_list(conjugate for label in wanted for conjugate in _orbit(label)),)
-    listed = "character IN (SELECT value FROM json_each(?))"
-    return [Condition(Sql(f"+{{row}}.{listed}", labels), Sql(f"SELECT label FROM {{table}} WHERE {listed}", labels))]
+        return [Condition(Sql("+{row}.character_index = 1" if wanted == "trivial" else "+{row}.character_index > 1"))]
+    labels = (as_list(conjugate for label in wanted for conjugate in orbit(label)),)
+    source = Sql(f"SELECT label FROM {{table}} WHERE character {LISTED}", labels)
+    return [Condition(Sql(f"+{{row}}.character {LISTED}", labels), source)]

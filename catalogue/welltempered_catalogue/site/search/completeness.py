@@ -1,36 +1,32 @@
-"""At which levels a series is completely computed. A search that finds nothing there shows that there is nothing."""
+"""Whether a search has seen all that there is in its range. Only then does an empty result show that there is none."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import islice
-from math import gcd
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from welltempered.arithmetic.labels import Character
 from welltempered.errors import ComputationError, RequestError
-from welltempered.reading.ranges import Ranges
-from welltempered_catalogue.site import arithmetic
-from welltempered_catalogue.site.catalogue import Catalogue, as_list
-from welltempered_catalogue.site.search.numbers import bounds, within
-from welltempered_catalogue.site.wording import names
+from welltempered.reading.ranges import Ranges, Span
+from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue
+from welltempered_catalogue.site.search import weights
+from welltempered_catalogue.site.search.left_out import LeftOut, left_out
+from welltempered_catalogue.site.search.numbers import EVERYTHING, bounds
+from welltempered_catalogue.site.search.query import Query
+from welltempered_db.account import Account, FormSeries, Need, Series, SpaceSeries, possible
+from welltempered_db.account.account import HIGHEST_LEVEL, MOST_GAPS
+from welltempered_db.account.wording import at_levels, counted, levels_text
 
-Characters = str | tuple[str, ...]  # all, trivial, nontrivial, or one label from each orbit that is wanted
-
-_WITH_NEBENTYPE = ("gamma0", "iwahori", "parabolic")
-MOST_MISSING = 40
-_MOST_DEGREE = 1000
-MOST_NORM = 300  # of an ideal whose characters are listed
-
-
-@dataclass(frozen=True)
-class Need:
-    """What a search looks at, and so what must be stored at a level for it to count as complete."""
-
-    characters: Characters = "all"
-    eigenspaces: bool = False
-    matches: bool = False  # of forms: that they have primes, from which their facts are read
-    lfunctions: bool = False
-    operators: tuple[str, ...] = ()
+_MOST_SERIES = 200
+_MOST_DEGREE = 1000  # past it, a range of degrees counts as one without an end
+_MOST_RANK = 100
+_MOST_WEIGHTS = 8  # that are offered where the box is empty
+_OF_REPRESENTATIONS = "Representations are stored as they occur, in spaces and with forms."
+_OF_WORDS = "Text is matched word for word, so an entry that is described in other words is not found."
+_OF_CONGRUENCES = (
+    f"the modulus divides denominators in a field of degree above {MAXIMAL_DEGREE}, a limit that "
+    "`welltempered identify --modulus` does not have"
+)
 
 
 @dataclass(frozen=True)
@@ -42,122 +38,155 @@ class Verdict:
     lack: str = ""  # empty where it is complete
 
 
-class _Levels:
-    """The levels of one series. Where it cannot tell that one is complete, it says that it is not."""
+@dataclass(frozen=True)
+class Completeness:
+    """The verdict on each series, and what else keeps a search from being complete."""
 
-    def __init__(self, sample: Any) -> None:
-        self._ring = sample["ring"]
-        self._is_field = "." in sample["level_label"]
-        self._has_nebentype = sample["subgroup"].startswith(_WITH_NEBENTYPE)
+    verdicts: list[Verdict]
+    reason: str  # why the range cannot be complete, whatever the series have
+    left_out: LeftOut
+    weights: list[str] = field(default_factory=list)  # where the weight box is empty, some that were searched
 
-    def is_complete(self, norm: int, stored: dict[int, set[int]], wanted: Characters) -> bool:
-        """`stored` has, for the index of each ideal of this norm, the indices of its characters."""
-        if gcd(norm, arithmetic.discriminant(self._ring)) > 1:
-            return True
-        count = arithmetic.ideal_count(self._ring, norm) if self._is_field else 1
-        return all(self._has(norm, ideal, stored.get(ideal, set()), wanted) for ideal in range(1, count + 1))
+    @property
+    def is_complete(self) -> bool:
+        """Whether no result would show that there is none."""
+        return not self.reason and not self.left_out.text and not any(verdict.lack for verdict in self.verdicts)
 
-    def _has(self, norm: int, ideal: int, indices: set[int], wanted: Characters) -> bool:
-        level = f"{norm}.{ideal}" if self._is_field else str(norm)
-        if not isinstance(wanted, str):
-            named = [int(label.rpartition(".")[2]) for label in wanted if label.rpartition(".")[0] == level]
-            return all(({i} if self._is_field else arithmetic.conjugates(norm, i)) & indices for i in named)
-        if wanted == "nontrivial":
-            indices = indices | {1}
-        if wanted == "trivial" or not self._has_nebentype or 1 not in indices:
-            return 1 in indices
-        if self._is_field:
-            return norm <= MOST_NORM and arithmetic.character_indices(self._ring, level) <= indices
-        count = arithmetic.orbit_count(norm)
-        return len(indices) >= count and len({arithmetic.least_conjugate(norm, i) for i in indices}) == count
+    def as_dict(self) -> dict[str, Any]:
+        """What the JSON of a search has as `completeness`."""
+        own = self.left_out
+        return {
+            "verdicts": [vars(verdict) for verdict in self.verdicts],
+            "reason": self.reason,
+            "left_out": {"count": len(own.labels), "is_all": own.is_all, "reasons": own.reasons, "first": own.first},
+        }
 
 
-def _finished(need: Need) -> str:
-    """The condition on a space that it has all that is needed. Its parameters are the operators."""
-    checks = ["s.eigenspace_count NOT NULL"] * need.eigenspaces
-    if need.matches:
-        checks.append(
-            "s.label NOT IN (SELECT space FROM eigenspaces WHERE match_status IS NULL OR match_status = 'cut short')"
-        )
-    for operator in need.operators:
-        check = "EXISTS (SELECT 1 FROM hecke_matrices m WHERE m.space = s.label AND m.operator = ?)"
-        prime = operator[2:].partition(",")[0]
-        if operator[:2] in ("T(", "U(") and prime.isdecimal() and int(prime):
-            # T is defined away from the level, and U at it.
-            check = f"({check} OR s.level % {int(prime)} {'=' if operator[0] == 'T' else '!='} 0)"
-        checks.append(check)
-    return f"(s.is_zero OR {' AND '.join(checks)})" if checks else "1"
+def _bounded_levels(query: Query) -> Ranges | None:
+    """The positive levels that a search asks for; None if there is no end to them."""
+    if isinstance(query.need.characters, tuple):
+        norms = {Character(label).modulus.norm for label in query.need.characters}
+        return Ranges(tuple(Span(norm, norm) for norm in norms if norm in query.levels and norm > 0))
+    ends = [(max(low, 1), high) for low, high in map(bounds, query.levels.spans)]
+    if any(high > HIGHEST_LEVEL for _, high in ends):
+        return None
+    return Ranges(tuple(Span(low, high) for low, high in ends if low <= high))
 
 
-def _by_level(families: Iterable[Any]) -> dict[int, dict[int, set[int]]]:
-    found: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
-    for level, ideal, character in families:
-        found[level][ideal].add(character)
-    return found
+def _lack(catalogue: Catalogue, series: Series, levels: Ranges, need: Need) -> str:
+    account = Account(catalogue.connection)
+    lack = account.gaps(series, levels, need).text
+    if lack and need.characters == "all" and not account.gaps(series, levels, replace(need, characters="trivial")).runs:
+        return f"complete for the trivial character; for others, {lack}"
+    return lack
 
 
-def _lack(catalogue: Catalogue, sample: Any, levels: Ranges, degrees: list[int], need: Need) -> str:
-    query = f"""
-        SELECT level, level_index, character_index FROM spaces s INDEXED BY spaces_by_series
-        WHERE series = ? AND {within("level", levels)} AND +degree IN (SELECT value FROM json_each(?))
-            AND {"+character_index = 1" if need.characters == "trivial" else "1"} AND {_finished(need)}
-        GROUP BY level, level_index, character_index HAVING count(*) = ?
-        ORDER BY level"""
-    families = catalogue.connection.execute(query, [sample["series"], as_list(degrees), *need.operators, len(degrees)])
-    known, ahead = _Levels(sample), families.fetchone()
-
-    def is_missing(level: int) -> bool:
-        # The rows are read only as far as the last level that is reported.
-        nonlocal ahead
-        here = []
-        while ahead is not None and ahead[0] == level:
-            here.append(ahead)
-            ahead = families.fetchone()
-        return not known.is_complete(level, _by_level(here)[level], need.characters)
-
-    try:
-        missing = list(islice(filter(is_missing, levels), MOST_MISSING + 1))
-    finally:
-        families.close()
-    return lacking(missing)
-
-
-def lacking(missing: list[int]) -> str:
-    """From up to one level more than is listed."""
-    listed = names.runs(missing[:MOST_MISSING], 8) + " and more" * (len(missing) > MOST_MISSING)
-    return f"incomplete at level{'s' * (len(missing) > 1)} {listed}" if missing else ""
-
-
-def _goes_on(sample: Any) -> bool:
-    """Whether torsion may go on above the virtual cohomological dimension: a stabiliser's order is not a unit."""
-    most = sample["rank"] + 1 if sample["ring"] == "Z" else 100
-    return bool(sample["coefficient_ring"] == "Z" or 0 < sample["characteristic"] <= most)
-
-
-def verdict(catalogue: Catalogue, sample: Any, levels: Ranges, degrees: Ranges, need: Need) -> Verdict:
-    """`levels` are positive, and have both their ends."""
-    highest = max(bounds(span)[1] for span in degrees.spans)
-    is_endless = _goes_on(sample) and highest > _MOST_DEGREE
-    try:
-        top = highest if _goes_on(sample) and not is_endless else arithmetic.vcd(sample["ring"], sample["rank"])
-        wanted = [degree for degree in range(top + 1) if degree in degrees]
-        lack = _lack(catalogue, sample, levels, wanted, need) if wanted else ""
-        trivial = replace(need, characters="trivial")
-        if lack and need.characters == "all" and not _lack(catalogue, sample, levels, wanted, trivial):
-            lack = f"complete for the trivial character; for others, {lack}"
-    except (ComputationError, RequestError):
-        return Verdict(sample["series"], "", "completeness over this ring is not determined")
+def _of_spaces(catalogue: Catalogue, series: SpaceSeries, levels: Ranges, query: Query) -> Verdict:
+    highest = max(bounds(span)[1] for span in query.degrees.spans)
+    is_endless = series.has_high_torsion and highest > _MOST_DEGREE
+    top = possible.vcd(series.family.ring, series.family.rank)
+    if series.has_high_torsion and not is_endless:
+        top = highest
+    degrees = tuple(degree for degree in range(top + 1) if degree in query.degrees)
+    lack = _lack(catalogue, series, levels, replace(query.need, degrees=degrees)) if degrees else ""
     if is_endless and not lack:
-        lack = "complete there, but torsion goes on in higher degrees" if wanted else "the degrees have no end"
-    return Verdict(sample["series"], names.runs(wanted), lack)
+        lack = "complete there, but torsion goes on in higher degrees" if degrees else "the degrees have no end"
+    return Verdict(series.title, levels_text(degrees), lack)
 
 
-def table(catalogue: Catalogue, sample: Any) -> list[tuple[str, str, str]]:
-    """Some degrees of a series, the levels that have them with the trivial character, and with every character."""
-    known, alike = _Levels(sample), defaultdict(list)
-    query = "SELECT level, level_index, character_index FROM spaces WHERE series = ? AND +degree = ?"
-    for degree in sorted(catalogue.column("SELECT DISTINCT degree FROM spaces WHERE series = ?", sample["series"])):
-        stored = sorted(_by_level(catalogue.rows(query, sample["series"], degree)).items())
-        lists = [[n for n, found in stored if known.is_complete(n, found, wanted)] for wanted in ("trivial", "all")]
-        alike[tuple(names.runs(levels, 200) for levels in lists)].append(degree)
-    return [(names.runs(degrees), trivial, every) for (trivial, every), degrees in alike.items()]
+def _verdict(catalogue: Catalogue, sample: Any, levels: Ranges, query: Query) -> Verdict:
+    series = FormSeries.of(sample) if query.table == "forms" else SpaceSeries.of(sample)
+    try:
+        if isinstance(series, SpaceSeries):
+            return _of_spaces(catalogue, series, levels, query)
+        return Verdict(series.title, "", _lack(catalogue, series, levels, query.need))
+    except (ComputationError, RequestError):
+        return Verdict(series.title, "", "completeness over this ring is not determined")
+
+
+def _grouped(query: Query, key: Callable[[Any], tuple[object, ...]]) -> Iterator[list[Any]]:
+    """The query's series in groups that have the same key, the same ring, and the same group and coefficients."""
+    shared = ["ring"] if query.table == "forms" else ["ring", "linear_group", "subgroup", "coefficient_ring"]
+    groups = defaultdict(list)
+    for sample in query.series:
+        groups[(*key(sample), *(sample[column] for column in shared))].append(sample)
+    yield from groups.values()
+
+
+def _absent_weights(query: Query) -> str:
+    if query.weights is None:
+        return "The weight box is empty, and only the weights that are stored were searched."
+    if query.weights.classical and 1 in query.weights.classical and query.series[0]["rank"] <= 2:
+        return "Weight 1 does not occur in cohomology, so its forms are never stored."
+    for samples in _grouped(query, lambda sample: (sample["rank"],)):
+        if absent := query.weights.absent_from(samples):
+            return f"The catalogue has nothing in weight {absent} over {samples[0]['ring']}."
+    return ""
+
+
+def _absent_ranks(query: Query) -> str:
+    if query.ranks == EVERYTHING:
+        is_bounded = query.weights is None or query.weights.fixes_rank
+        return "" if is_bounded else "The rank box is empty, and only the ranks that are stored were searched."
+    for samples in _grouped(query, lambda sample: ()):
+        have = {sample["rank"] for sample in samples}
+        if absent := [rank for rank in range(2, _MOST_RANK + 2) if rank in query.ranks and rank not in have]:
+            listed = f"{absent[0]} and up" if absent[-1] > _MOST_RANK else levels_text(absent)
+            return f"The catalogue has nothing in rank {listed} of this kind over {samples[0]['ring']}."
+    return ""
+
+
+def _why_unchecked(query: Query, levels: Ranges | None) -> str:
+    """Why the series are not looked at one by one. It is empty where they are."""
+    if query.table == "representations":
+        return _OF_REPRESENTATIONS
+    if not query.series:
+        return "The catalogue has nothing of this kind."
+    if levels is None:
+        return "The search puts no bound on the level."
+    if not levels.spans:
+        return "No level lies in it."
+    if len(query.series) > _MOST_SERIES:
+        return f"It spans {len(query.series)} series: choose a rank, a ring or a weight to have them checked."
+    return ""
+
+
+def _unsplit_spaces(catalogue: Catalogue, query: Query) -> str:
+    """A sentence on the spaces at the query's levels that hide their eigenspaces from it, if there are any."""
+    if not query.need.eigenspaces or query.table not in ("spaces", "eigenspaces"):
+        return ""
+    listing = "SELECT series, level, degree FROM spaces WHERE eigenspace_count IS NULL"
+    wanted = {sample["series"] for sample in query.series}
+    unsplit = [
+        row
+        for row in catalogue.remember("unsplit spaces", lambda: catalogue.rows(listing))
+        if row["series"] in wanted and row["level"] in query.levels and row["degree"] in query.degrees
+    ]
+    return f"Stored at these levels without eigenspaces: {counted(len(unsplit), 'space')}." if unsplit else ""
+
+
+def _with_undecided(verdict: Verdict, levels: set[int], is_counted: bool) -> Verdict:
+    if verdict.lack or (is_counted and not levels):
+        return verdict
+    where = f" {at_levels(levels_text(sorted(levels), MOST_GAPS))}" if levels else ""
+    return replace(verdict, lack=f"stored, but not decided{where}")
+
+
+def completeness(catalogue: Catalogue, query: Query) -> Completeness:
+    """How far the result of a search can be relied on. Ask after it has run, which may leave congruences open."""
+    levels, verdicts = _bounded_levels(query), []
+    reasons = [_why_unchecked(query, levels)]
+    if levels and not reasons[0]:
+        verdicts = [_verdict(catalogue, sample, levels, query) for sample in query.series]
+        reasons += [_absent_weights(query), _absent_ranks(query), _OF_WORDS if query.has_words else ""]
+    if not verdicts or any(verdict.lack for verdict in verdicts):
+        reasons.append(_unsplit_spaces(catalogue, query))
+    undecided = left_out(catalogue, query, is_thorough=any(not verdict.lack for verdict in verdicts))
+    undecided.add(list(catalogue.undecided), _OF_CONGRUENCES)
+    is_counted = undecided.is_all and not catalogue.undecided
+    verdicts = [
+        _with_undecided(verdict, undecided.levels[sample["series"]], is_counted)
+        for verdict, sample in zip(verdicts, query.series, strict=False)
+    ]
+    searched = dict.fromkeys(map(weights.typed_as, query.series)) if verdicts and query.weights is None else {}
+    return Completeness(verdicts, " ".join(filter(None, reasons)), undecided, list(searched)[:_MOST_WEIGHTS])

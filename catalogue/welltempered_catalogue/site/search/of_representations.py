@@ -4,17 +4,16 @@ import re
 
 from welltempered.reading.typed import plain, whole_numbers
 from welltempered_catalogue.site.catalogue import as_list
-from welltempered_catalogue.site.search import characters, fields, summands
+from welltempered_catalogue.site.search import characters, fields, levels, summands, text
 from welltempered_catalogue.site.search.numbers import read_ranges, within
-from welltempered_catalogue.site.search.query import Condition, Sql
-from welltempered_catalogue.site.search.reader import Reader, checked_words, chosen, flag
+from welltempered_catalogue.site.search.query import LISTED, Condition, Sql
+from welltempered_catalogue.site.search.reader import Reader, chosen_rings, flag
 
-_LISTED = "IN (SELECT value FROM json_each(?))"
-_WORDS = {"irreducible": "r.irreducible = 1", "reducible": "r.irreducible = 0", "self dual": "r.self_dual = 1"}
+_IRREDUCIBLE = {"irreducible": "yes", "reducible": "no"}
 
 
 class RepresentationReader(Reader):
-    """A rank is a dimension here, a level a conductor, and a character that of the determinant."""
+    """Reads the boxes for representations: a rank is a dimension, a level a conductor, a character a determinant."""
 
     BOXES = (
         *("rank", "ring", "level", "character", "hodge_tate", "irreducible", "eigenvalues", "modulus", "summand"),
@@ -22,70 +21,78 @@ class RepresentationReader(Reader):
     )
 
     def menus(self) -> dict[str, list[str]]:
-        rings = self._catalogue.remember(
-            "base fields", lambda: self._catalogue.distinct("galois_representations", "base_field")
-        )
-        return {"ring": rings}
+        """The base fields that the stored representations have."""
+        catalogue = self._catalogue
+        fields = catalogue.remember("base fields", lambda: catalogue.distinct("galois_representations", "base_field"))
+        return {"ring": fields}
 
-    def _test(self, text: str, *parameters: object) -> None:
-        self._add(Condition(Sql(text, parameters)))
-        remark = "A representation is left out where its name does not decide what is asked."
-        self.query.remarks += [remark] * (remark not in self.query.remarks)
+    def _test(self, subject: str, test: str, *parameters: object) -> None:
+        """Add a test of a column that is NULL where the subject is not known."""
+        self._add(Condition(Sql(test, parameters), doubt=f"{subject} is not known"))
 
     def rank(self, typed: str) -> None:
+        """Ask for a dimension."""
         self._add(Condition(Sql(within("r.dimension", read_ranges(typed, "Dimension")))))
 
     dimension = rank
 
     def ring(self, typed: str) -> None:
-        self._indexed("base_field", f"{{}} {_LISTED}", as_list(chosen(typed, "Base field", self.menus()["ring"])))
+        """Ask for the field whose Galois group is represented."""
+        named = chosen_rings(typed, "Base field", self.menus()["ring"])
+        self._indexed("base_field", f"{{}} {LISTED}", as_list(named), doubt="the base field is not known")
 
     def level(self, typed: str) -> None:
-        self._indexed("conductor", within("{}", read_ranges(typed, "Conductor")))
-        self._test("1")
+        """Ask for a conductor. Only its norm is stored."""
+        wanted = levels.read(self._catalogue, typed, "Conductor", self.menus()["ring"])
+        self._indexed("conductor", within("{}", wanted.norms), doubt="the conductor is not known")
+        if wanted.ideals:
+            self.query.remarks.append("Conductors are compared by their norms.")
 
     def character(self, typed: str) -> None:
+        """Ask for the character of finite order in the determinant."""
         wanted = characters.read(typed)
         if isinstance(wanted, tuple):
-            self._test(f"r.determinant_character {_LISTED}", as_list(characters.primitive_labels(wanted)))
+            labels = as_list(characters.primitive_labels(wanted))
+            self._test("the determinant", f"r.determinant_character {LISTED}", labels)
         elif wanted != "all":
-            self._test(f"r.determinant_character {'=' if wanted == 'trivial' else '!='} '1.1'")
+            self._test("the determinant", f"r.determinant_character {'=' if wanted == 'trivial' else '!='} '1.1'")
 
     def hodge_tate(self, typed: str) -> None:
+        """Ask for Hodge-Tate weights, in any order: one list, or one for each embedding."""
         parts = re.split(r" ?[;/] ?", plain(typed).strip("{}"))
         listed = [",".join(map(str, sorted(whole_numbers(part, "Hodge-Tate weights", "0,1,2")))) for part in parts]
-        self._test("r.hodge_tate = ?", ";".join(listed if len(set(listed)) > 1 else listed[:1]))
+        stored_as = ";".join(listed) if len(set(listed)) > 1 else listed[0]
+        self._test("a Hodge-Tate weight", "r.hodge_tate = ?", stored_as)
 
     def irreducible(self, typed: str) -> None:
-        self._test("r.irreducible = ?", flag(typed, "Irreducible"))
+        """Ask whether it is irreducible."""
+        self._test("irreducibility", "r.irreducible = ?", flag(typed, "Irreducible"))
 
     def self_dual(self, typed: str) -> None:
-        self._test("r.self_dual = ?", flag(typed, "Self-dual"))
+        """Ask whether it is its own dual, up to a power of eps."""
+        self._test("the dual", "r.self_dual = ?", flag(typed, "Self-dual"))
 
     def field(self, typed: str) -> None:
-        if (polynomial := fields.relative(typed)) is not None:
-            self._test("r.field_polynomial = ?", polynomial)
-            return
-        name, polynomial = fields.absolute(typed, "Coefficient field")
-        if name:
-            self._indexed("coefficient_field", "{} = ?", name)
-        self._test(
-            "1" if name else "? IN (r.field_polynomial, replace(r.coefficient_field, 'x', 'y'))",
-            *[polynomial][: not name],
-        )
+        """Ask for the field of the traces."""
+        self._add(fields.of_representations(typed))
 
     def field_degree(self, typed: str) -> None:
-        self._test(within("r.coefficient_degree", read_ranges(typed, "Field degree")))
+        """Ask for the degree of that field over Q."""
+        self._test("the coefficient field", within("r.coefficient_degree", read_ranges(typed, "Field degree")))
 
     def summand(self, typed: str) -> None:
-        self._add(*summands.conditions(typed, of_eigenspaces=False))
+        """Ask for some summands."""
+        self._add(*summands.conditions(self._catalogue, typed, of_eigenspaces=False))
 
     def q(self, typed: str) -> None:
-        for word in re.findall(r'"([^"]+)"', checked_words(typed).lower()):
-            if word in _WORDS:
-                self._test(_WORDS[word])
+        """Ask for words: a kind of summand, `irreducible`, or a part of the label or the name."""
+        for word in re.findall(r'"([^"]+)"', text.checked_words(typed).lower()):
+            if word in _IRREDUCIBLE:
+                self.irreducible(_IRREDUCIBLE[word])
             elif word in summands.KINDS:
                 self.summand(word)
             else:
                 pattern = "%".join(re.sub(r"[\\_%]", r"\\\g<0>", word).split())
-                self._add(Condition(Sql(r"r.label || ' ' || r.name LIKE ? ESCAPE '\'", (f"%{pattern}%",))))
+                forms = "coalesce((SELECT group_concat(label, ' ') FROM forms WHERE representation = r.label), '')"
+                test = rf"r.label || ' ' || r.name || ' ' || {forms} LIKE ? ESCAPE '\'"
+                self._add(Condition(Sql(test, (f"%{pattern}%",))))

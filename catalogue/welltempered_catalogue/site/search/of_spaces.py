@@ -1,11 +1,14 @@
 """The boxes of the tabs for eigenspaces and for spaces."""
 
+from dataclasses import replace
+
 from welltempered.errors import RequestError
+from welltempered.reading.ranges import Ranges
 from welltempered.reading.typed import shown
 from welltempered_catalogue.site.catalogue import as_list
 from welltempered_catalogue.site.search import characters, fields, summands
 from welltempered_catalogue.site.search.numbers import read_ranges, within
-from welltempered_catalogue.site.search.query import Condition, Sql, on_eigenspaces
+from welltempered_catalogue.site.search.query import LISTED, Condition, Sql, on_eigenspaces, or_undecided
 from welltempered_catalogue.site.search.reader import Reader, chosen, flag
 
 MATCHES = ("unique", "ambiguous", "unmatched", "cut short")
@@ -15,74 +18,97 @@ _MENUS = {
     "subgroup": ("Subgroup", "subgroup"),
     "over": ("Over", "coefficient_ring"),
 }
+_LARGEST_SMALL_PRIME = 2**53
 
 
 class SpaceReader(Reader):
+    """Reads the boxes for eigenspaces, and for spaces. A space fits when one of its eigenspaces does."""
+
     BOXES = (
         *("rank", "ring", "level", "character", "weight", "degree", "eigenvalues", "modulus", "summand", "cuspidal"),
         *("self_dual", "field", "field_degree", "dimension", "q", "group", "subgroup", "over", "match", "torsion"),
     )
 
     def menus(self) -> dict[str, list[str]]:
+        """By box, the values that the stored spaces have."""
         own = {box: list(dict.fromkeys(row[column] for row in self._samples)) for box, (_, column) in _MENUS.items()}
         return {**super().menus(), **own, "match": list(MATCHES)}
 
     def _menu(self, box: str, typed: str) -> None:
         name, column = _MENUS[box]
-        found = chosen(typed, name, self.menus()[box])
-        self.query.series = [sample for sample in self.query.series if sample[column] in found]
+        self._keep_series(column, chosen(typed, name, self.menus()[box]))
 
     def group(self, typed: str) -> None:
+        """Keep to SL or to GL."""
         self._menu("group", typed)
 
     def subgroup(self, typed: str) -> None:
+        """Keep to one type of congruence subgroup."""
         self._menu("subgroup", typed)
 
     def over(self, typed: str) -> None:
+        """Keep to one ring of coefficients."""
         self._menu("over", typed)
 
     def character(self, typed: str) -> None:
+        """Keep to some orbits of characters."""
         wanted = characters.read(typed)
-        self._add(*characters.conditions(wanted), characters=wanted)
+        self.query.need = replace(self.query.need, characters=wanted)
+        self._add(*characters.conditions(wanted))
 
     def degree(self, typed: str) -> None:
+        """Keep to some degrees of the cohomology."""
         self.query.degrees = read_ranges(typed, "Degree")
 
     def field(self, typed: str) -> None:
-        self._add(fields.condition(self._catalogue, typed), eigenspaces=True)
-        self.query.remarks.append(
-            "A proper extension of a base field other than Q is found only by its polynomial in y and z."
-        )
+        """Ask for a Hecke field."""
+        self._add(fields.of_eigenspaces(self._catalogue, typed))
 
     def field_degree(self, typed: str) -> None:
-        self._add(on_eigenspaces(within("e.field_degree", read_ranges(typed, "Field degree"))), eigenspaces=True)
+        """Ask for the degree of the Hecke field over the base field."""
+        self._add(on_eigenspaces(within("e.field_degree", read_ranges(typed, "Field degree"))))
+
+    def _of_match(self, condition: Condition) -> None:
+        """Add a condition on the outcome of the search for representations, which an unfinished one leaves open."""
+        check = or_undecided(condition.check, summands.IS_UNSEARCHED)
+        self._add(replace(condition, check=check, doubt=summands.UNSEARCHED))
 
     def cuspidal(self, typed: str) -> None:
-        self._add(on_eigenspaces("e.cuspidal_candidate = ?", flag(typed, "Cuspidal candidate")), matches=True)
+        """Ask whether it is a cuspidal candidate."""
+        self._of_match(on_eigenspaces("e.cuspidal_candidate = ?", flag(typed, "Cuspidal candidate")))
 
     def self_dual(self, typed: str) -> None:
-        self._add(on_eigenspaces("e.self_dual = ?", flag(typed, "Self-dual")), eigenspaces=True)
-        self.query.remarks.append("An eigenspace is left out where its operators do not tell whether it is self-dual.")
+        """Ask whether it is its own dual."""
+        doubt = "the stored operators do not tell whether it is self-dual"
+        self._add(on_eigenspaces("e.self_dual = ?", flag(typed, "Self-dual"), doubt=doubt))
 
     def match(self, typed: str) -> None:
+        """Ask how the search for representations ended."""
         if typed not in MATCHES:
             raise RequestError(f"Match {shown(typed)} is not known: give {', '.join(MATCHES)}")
-        self._add(on_eigenspaces("e.match_status = ?", typed), matches=True)
+        self._of_match(on_eigenspaces("e.match_status = ?", typed))
 
     def summand(self, typed: str) -> None:
-        self._add(*summands.conditions(typed), matches=True)
+        """Ask for some summands of a representation that fits."""
+        self._add(*summands.conditions(self._catalogue, typed))
 
     def torsion(self, typed: str) -> None:
-        ranges = read_ranges(typed, "Torsion prime")
-        if self.query.table == "eigenspaces":
-            test = f"(e.torsion_prime NOT NULL OR e.no_lift = 1) AND {within('+e.characteristic', ranges)}"
-            self._add(on_eigenspaces(test), eigenspaces=True)
-            self.query.series = [sample for sample in self.query.series if sample["coefficient_ring"] != "Q"]
+        """Ask for torsion at one of some primes."""
+        primes = read_ranges(typed, "Torsion prime")
+        if self.query.table == "spaces":
+            self._add(_with_torsion(primes))
+            self._keep_series("coefficient_ring", ["Z", "ZS"])
             return
-        # A prime past 2^53 has no number column: it is found by name, or by a range without an upper end.
-        endless = any(span.high is None and (span.low or 0) <= 2**53 for span in ranges.spans)
-        large = f"t.small_prime IS NULL AND ({int(endless)} OR t.prime IN (SELECT value FROM json_each(?)))"
-        test, named = f"(({within('t.small_prime', ranges)}) OR ({large}))", (as_list(map(str, ranges.named)),)
-        check = Sql(f"EXISTS (SELECT 1 FROM torsion_primes t WHERE t.space = s.label AND {test})", named)
-        self._add(Condition(check, Sql(f"SELECT space FROM torsion_primes t WHERE {test}", named), "spaces"))
-        self.query.series = [sample for sample in self.query.series if sample["coefficient_ring"][0] == "Z"]
+        test = f"(e.torsion_prime NOT NULL OR e.no_lift = 1) AND {within('+e.characteristic', primes)}"
+        self._add(on_eigenspaces(test, doubt="it is not known whether the system lifts to characteristic 0"))
+        self.query.series = [sample for sample in self.query.series if sample["coefficient_ring"] != "Q"]
+
+
+def _with_torsion(primes: Ranges) -> Condition:
+    """For spaces over Z. A prime past 2^53 has no number column: it is found by name, or by a range without an end."""
+    takes_all_large = any(span.high is None and (span.low or 0) <= _LARGEST_SMALL_PRIME for span in primes.spans)
+    large = f"t.small_prime IS NULL AND (? OR t.prime {LISTED})"
+    test = f"(({within('t.small_prime', primes)}) OR ({large}))"
+    parameters = (takes_all_large, as_list(map(str, primes.named)))
+    check = Sql(f"EXISTS (SELECT 1 FROM torsion_primes t WHERE t.space = s.label AND {test})", parameters)
+    return Condition(check, Sql(f"SELECT space FROM torsion_primes t WHERE {test}", parameters), "spaces")

@@ -3,94 +3,32 @@
 import csv
 import io
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from welltempered.errors import RequestError
-from welltempered.reading.ranges import Ranges, Span
 from welltempered.reading.typed import shown, whole_number
-from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue
+from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.replies import Arguments, File, Page, Reply
-from welltempered_catalogue.site.search import completeness, form, form_completeness, reader, running
-from welltempered_catalogue.site.search.numbers import EVERYTHING
-from welltempered_catalogue.site.search.query import Query
+from welltempered_catalogue.site.search import form, running, text
+from welltempered_catalogue.site.search.completeness import Completeness, completeness
+from welltempered_catalogue.site.search.query import Query, Tab
 from welltempered_catalogue.site.serving import guards
-from welltempered_catalogue.site.wording import names
 
 PAGE = 50
 MOST_IN_FILE = 10_000
 MOST_START = 10**7
-_MOST_LEVEL = 2**53
-_MOST_SERIES = 24
-_Outcome = tuple[Query, dict[str, str], running.Found | None]
+_MOST_COMPLEXES = 12
+_NOT_IN_FILES = ("latex", "digest", "first")
 
 
 @dataclass(frozen=True)
-class Completeness:
-    """`reason` says why the range cannot be complete, whatever the series have."""
+class _Outcome:
+    """The search on one tab. Nothing is found where a box has an error."""
 
-    verdicts: list[completeness.Verdict]
-    reason: str = ""
-
-    @property
-    def is_complete(self) -> bool:
-        return not self.reason and not any(verdict.lack for verdict in self.verdicts)
-
-
-def _levels(query: Query) -> Ranges | None:
-    """The levels that a search asks for; None if there is no end to them."""
-    if not isinstance(query.need.characters, str):
-        moduli = {int(label.partition(".")[0]) for label in query.need.characters}
-        return Ranges(tuple(Span(modulus, modulus) for modulus in moduli if modulus in query.levels))
-    spans = [Span(max(span.low or 1, 1), span.high) for span in query.levels.spans]
-    if any(span.high is None or span.high > _MOST_LEVEL for span in spans):
-        return None
-    return Ranges(tuple(span for span in spans if (span.high or 0) >= 1))
-
-
-def _completeness(catalogue: Catalogue, query: Query) -> Completeness:
-    levels = _levels(query)
-    if query.table == "representations":
-        return Completeness([], "Representations are stored as they occur, in spaces and with forms.")
-    if not query.series:
-        return Completeness([], "The catalogue has nothing of this kind.")
-    if levels is None:
-        return Completeness([], "The search puts no bound on the level.")
-    if not levels.spans:
-        return Completeness([], "No level lies in it.")
-    if len(query.series) > _MOST_SERIES:
-        return Completeness([], f"It spans {len(query.series)} series: choose a rank or a ring to have them checked.")
-    verdicts = [
-        form_completeness.verdict(catalogue, sample, levels, query.need)
-        if query.table == "forms"
-        else completeness.verdict(catalogue, sample, levels, query.degrees, query.need)
-        for sample in query.series
-    ]
-    have = {sample["rank"] for sample in query.series}
-    if query.ranks == EVERYTHING or query.absent:
-        return Completeness(verdicts, query.absent)
-    absent = [rank for rank in range(2, 101) if rank in query.ranks and rank not in have]
-    more = " and up" * (101 in query.ranks)
-    listed = names.runs(absent[:1] if more else absent)
-    return Completeness(verdicts, f"The catalogue has nothing in rank {listed}{more}." if absent else "")
-
-
-def _file(kind: str, query: Query, found: list[Any], more: bool, state: Completeness) -> File:
-    rows = [
-        {key: value for key, value in dict(row).items() if key not in ("latex", "digest", "first")} for row in found
-    ]
-    if kind == "json":
-        whole = {
-            query.table: rows,
-            "more": more,
-            "complete": state.is_complete,
-            "completeness": asdict(state),
-            "remarks": query.remarks,
-        }
-        return File(json.dumps(whole), "application/json")
-    text = io.StringIO()
-    csv.writer(text).writerows([list(rows[0]) if rows else ["label"], *(row.values() for row in rows)])
-    return File(guards.without_formulas(text.getvalue()), "text/csv", f"{query.table}.csv")
+    query: Query
+    errors: dict[str, str]
+    found: running.Found | None
 
 
 def _start(arguments: Arguments) -> int:
@@ -100,52 +38,103 @@ def _start(arguments: Arguments) -> int:
     return start
 
 
-def _first_with_results(catalogue: Catalogue, boxes: Arguments, tabs: list[str], start: int, size: int) -> _Outcome:
-    """If none has any, the last one that can read the boxes."""
-    outcomes: list[_Outcome] = []
+def _first_with_results(catalogue: Catalogue, boxes: Arguments, tabs: list[Tab], start: int, size: int) -> _Outcome:
+    """The search on the first tab that has results. If none has, the first that can read the boxes and has entries."""
+    outcomes = []
     for tab in tabs:
         query, errors = form.read_form(catalogue, boxes, tab)
-        outcomes.append((query, errors, found := None if errors else running.run(catalogue, query, start, size)))
+        found = None if errors else running.run(catalogue, query, start, size)
+        outcomes.append(_Outcome(query, errors, found))
         if found and found.count:
-            break
-    query, errors, found = next((each for each in reversed(outcomes) if not each[1]), outcomes[-1])
-    if catalogue.undecided:
-        query.remarks.append(
-            f"The congruence was not decided for {', '.join(list(catalogue.undecided)[:5])}"
-            f"{' and more' * (len(catalogue.undecided) > 5)}: there the modulus divides denominators in a field of "
-            f"degree above {MAXIMAL_DEGREE}. `welltempered identify --modulus` has no such limit."
-        )
-    return query, errors, found
+            return outcomes[-1]
+    readable = [outcome for outcome in outcomes if not outcome.errors] or outcomes
+    return next((outcome for outcome in readable if outcome.query.series), readable[-1])
+
+
+def _file_rows(found: running.Found) -> list[dict[str, Any]]:
+    return [{key: value for key, value in dict(row).items() if key not in _NOT_IN_FILES} for row in found.rows]
+
+
+def _json(query: Query, found: running.Found, start: int, state: Completeness) -> File:
+    whole = {
+        query.table: _file_rows(found),
+        "more": found.count > start + len(found.rows),
+        "complete": state.is_complete,
+        "completeness": state.as_dict(),
+        "remarks": query.remarks,
+    }
+    return File(json.dumps(whole), "application/json")
+
+
+def _csv(query: Query, found: running.Found, start: int) -> File:
+    """A file that lacks later results says so in its name and in a last row."""
+    rows, name, end = _file_rows(found), query.table, start + len(found.rows)
+    written = io.StringIO()
+    writer = csv.writer(written)
+    writer.writerows([list(rows[0]) if rows else ["label"], *(row.values() for row in rows)])
+    if found.count > end:
+        name = f"{name}-{start + 1}-to-{end}-cut-short"
+        writer.writerow([f"# cut short after result {end}: add start={end} to the address for the next"])
+    return File(guards.without_formulas(written.getvalue()), "text/csv", f"{name}.csv")
+
+
+def _search_file(catalogue: Catalogue, boxes: Arguments, tabs: list[Tab], start: int, kind: str) -> File:
+    outcome = _first_with_results(catalogue, boxes, tabs, start, MOST_IN_FILE)
+    if outcome.found is None:
+        return File(json.dumps({"errors": outcome.errors}), "application/json", status=400)
+    if kind == "csv":
+        return _csv(outcome.query, outcome.found, start)
+    return _json(outcome.query, outcome.found, start, completeness(catalogue, outcome.query))
+
+
+def _complexes_with(catalogue: Catalogue, typed: str) -> list[str]:
+    """The labels of the first complexes that have these words."""
+    query = """
+        SELECT t.label FROM search_texts_fts f CROSS JOIN search_texts t ON t.id = f.rowid
+        WHERE search_texts_fts MATCH ? AND t.kind = 'complex' LIMIT ?"""
+    words = text.full_text(typed)
+    return catalogue.column(query, f'"tempered" {words}', _MOST_COMPLEXES) if words else []
+
+
+def _form_context(catalogue: Catalogue, outcome: _Outcome, boxes: Arguments, kept: Arguments) -> dict[str, Any]:
+    kept = {box: typed for box, typed in kept.items() if box not in boxes}
+    return {
+        "boxes": boxes,
+        "kept": kept,
+        "asked": {"show": outcome.query.table, **boxes, **{form.KEPT + box: typed for box, typed in kept.items()}},
+        "errors": outcome.errors,
+        "tabs": {tab: form.arguments_for(tab, {**kept, **boxes}) for tab in form.TABS},
+        "boxes_of": {tab: reader.BOXES for tab, reader in form.TABS.items()},
+        "menus": form.reader_of(catalogue, {}, outcome.query.table).menus(),
+        "query": outcome.query,
+    }
 
 
 def search_page(catalogue: Catalogue, arguments: Arguments) -> Reply:
-    boxes, show, kind = form.filled_boxes(arguments), arguments.get("show", ""), arguments.get("format", "")
+    """The form with a page of results, or with `format` all the results as a file."""
+    boxes, start, kind = form.filled_boxes(arguments), _start(arguments), arguments.get("format", "")
     if kind not in ("", "csv", "json"):
         raise RequestError(f"format {shown(kind)} is not known: give csv or json")
     # A program that names no tab gets the same table whatever is stored.
-    tabs = [show] if show in form.TABS else form.tabs_for(catalogue, boxes, has_forms_first=not kind)
-    start = _start(arguments)
-    query, errors, found = _first_with_results(catalogue, boxes, tabs, start, MOST_IN_FILE if kind else PAGE)
-    context: dict[str, Any] = {
-        "boxes": boxes,
-        "errors": errors,
-        "tabs": {tab: {box: text for box, text in boxes.items() if box in own.BOXES} for tab, own in form.TABS.items()},
-        "menus": form.reader_of(catalogue, {}, query.table).menus(),
-        "query": query,
-        "most_in_file": MOST_IN_FILE,
-    }
-    if found is None:
-        if kind:
-            return File(json.dumps({"errors": errors}), "application/json", status=400)
-        return Page("search", context, 400)
-    state = _completeness(catalogue, query)
-    if catalogue.undecided:
-        state = Completeness(state.verdicts, "Some entries were not decided.")
+    chosen = form.tab_named(arguments.get("show", ""))
+    tabs = [chosen] if chosen else form.tabs_for(catalogue, boxes, has_forms_first=not kind)
     if kind:
-        return _file(kind, query, found.rows, found.count > start + len(found.rows), state)
-    complexes = """
-        SELECT t.label FROM search_texts_fts f CROSS JOIN search_texts t ON t.id = f.rowid
-        WHERE search_texts_fts MATCH ? AND t.kind = 'complex' LIMIT 12"""
-    words = reader.full_text(boxes.get("q", ""))
-    context["complexes"] = catalogue.column(complexes, f'"tempered" {words}') if words else []
-    return Page("search", {**context, "found": found, "start": start, "size": PAGE, "completeness": state})
+        return _search_file(catalogue, boxes, tabs, start, kind)
+    outcome = _first_with_results(catalogue, boxes, tabs, start, PAGE)
+    context, found = _form_context(catalogue, outcome, boxes, form.kept_boxes(arguments)), outcome.found
+    if found is None:
+        return Page("search", context, 400)
+    is_past_end = 0 < found.count <= start
+    if is_past_end:
+        start = (found.count - 1) // PAGE * PAGE
+        found = running.run(catalogue, outcome.query, start, PAGE)
+    context |= {
+        "found": found,
+        "start": start if found.count else 0,
+        "size": PAGE,
+        "is_past_end": is_past_end,
+        "most_in_file": MOST_IN_FILE,
+        "completeness": completeness(catalogue, outcome.query),
+        "complexes": _complexes_with(catalogue, boxes.get("q", "")),
+    }
+    return Page("search", context)

@@ -1,21 +1,22 @@
 """Running a search. It starts from its rarest condition if that is rare, and else walks the rows in their order."""
 
 import sqlite3
+from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from welltempered_catalogue.site.catalogue import Catalogue, as_list, is_cut_off
 from welltempered_catalogue.site.pages.forms import LISTING
 from welltempered_catalogue.site.search import summands
 from welltempered_catalogue.site.search.numbers import EVERYTHING, within
-from welltempered_catalogue.site.search.query import Query, Sql
+from welltempered_catalogue.site.search.query import LISTED, Condition, Query, Sql
 from welltempered_db.values import joined
 
 RARE = 4000  # rows
 COUNTED = 1000  # results past the page
 _COUNTING_STEPS = 150_000
-_LISTED = "IN (SELECT value FROM json_each(?))"
+_FEW = 50  # rows, which no other condition is asked to better
 # By tab. A table's alias is the first letter of its tab, and its index in this order is called after the tab too.
 TABLES = {"representations": "galois_representations"}
 ORDERS = {
@@ -43,72 +44,102 @@ _DETAILS = {
 
 @dataclass(frozen=True)
 class Found:
-    rows: list[Any]  # those of the page
+    """A page of results, and how many there are."""
+
+    rows: list[Any]
     count: int
     is_all: bool  # else there are at least `count`
 
 
-def _rarest(catalogue: Catalogue, query: Query) -> list[str] | None:
-    """The labels to which the rarest condition narrows the search, if they are few."""
+def rarest(catalogue: Catalogue, query: Query, conditions: Sequence[Condition]) -> list[str] | None:
+    """The labels to which the rarest of these conditions narrows the search. None unless they are few."""
     best, most = None, RARE
-    for condition in query.conditions:
-        if condition.source and most > 50:
+    for condition in conditions:
+        if condition.source and most > _FEW:
             source = condition.source.text.replace("{table}", TABLES.get(query.table, query.table))
             count = catalogue.value(f"SELECT count(*) FROM ({source} LIMIT {most})", *condition.source.parameters)
             if count < most:
-                best, most = (source, condition.source.parameters, condition.table), count
+                best, most = (Sql(source, condition.source.parameters), condition), count
     if best is None:
         return None
-    labels = catalogue.column(best[0], *best[1])
-    # The label of an eigenspace is that of its space, a hyphen and letters.
-    return list({label.rpartition("-")[0] if best[2] not in (None, query.table) else label for label in labels})
+    listing, condition = best
+    labels = catalogue.column(listing.text, *listing.parameters)
+    if is_inner(condition, query):
+        return catalogue.column(f"SELECT DISTINCT space FROM eigenspaces WHERE label {LISTED}", as_list(labels))
+    return list(set(labels))
 
 
-def _of_series(catalogue: Catalogue, query: Query) -> list[Sql]:
-    """The tests that the index of the order serves."""
-    row, is_forms = query.table[0], query.table == "forms"
-    cheap = [Sql(f"{row}.rank IN ({', '.join({str(sample['rank']) for sample in query.series})})")]
-    for column, ranges in ((f"{row}.level", query.levels), (f"+{row}.degree", query.degrees)):
-        cheap += [Sql(within(column, ranges))] * (ranges != EVERYTHING)
-    samples = catalogue.kinds_of_forms() if is_forms else catalogue.series().values()
-    if any(sample["rank"] in query.ranks and sample not in query.series for sample in samples):
-        column = "f.ring || ' ' || f.rank || ' ' || f.highest_weight" if is_forms else f"+{row}.series"
-        cheap.append(Sql(f"{column} {_LISTED}", (as_list(sample["series"] for sample in query.series),)))
-    return cheap
+def is_inner(condition: Condition, query: Query) -> bool:
+    """Whether a condition is on the eigenspaces of the spaces that are searched."""
+    return condition.table not in (None, query.table)
 
 
-def _statement(catalogue: Catalogue, query: Query, labels: list[str] | None) -> Sql:
+def has_eigenspace(tests: Sequence[Sql]) -> Sql:
+    """The check that one eigenspace `e` of the space `s` passes all these tests."""
+    every = joined(tests, "AND")
+    text = "EXISTS (SELECT 1 FROM eigenspaces e INDEXED BY eigenspaces_by_space WHERE e.space = s.label AND {})"
+    return Sql(text.format(every.text), every.parameters)
+
+
+def series_column(query: Query) -> str:
+    """SQL for the `series` of the sample that stands for a searched row."""
+    return "f.ring || ' ' || f.rank || ' ' || f.highest_weight" if query.table == "forms" else "+{row}.series"
+
+
+def _in_range(catalogue: Catalogue, query: Query) -> list[Sql]:
+    """The tests of rank, level, degree and series, which the index of the order serves."""
+    if query.table == "representations":
+        return []
+    tests = [Sql(f"{{row}}.rank IN ({', '.join({str(sample['rank']) for sample in query.series})})")]
+    for column, ranges in (("{row}.level", query.levels), ("+{row}.degree", query.degrees)):
+        if ranges != EVERYTHING:
+            tests.append(Sql(within(column, ranges)))
+    samples = catalogue.kinds_of_forms() if query.table == "forms" else catalogue.series().values()
+    wanted = {sample["series"] for sample in query.series}
+    if any(sample["rank"] in query.ranks and sample["series"] not in wanted for sample in samples):
+        tests.append(Sql(f"{series_column(query)} {LISTED}", (as_list(wanted),)))
+    return tests
+
+
+def statement(catalogue: Catalogue, query: Query, what: Sql, tests: Sequence[Sql], labels: list[str] | None) -> Sql:
+    """Select `what` of the rows in the query's range that pass the tests, in order. `labels` narrows them, if given."""
     row, table = query.table[0], TABLES.get(query.table, query.table)
-    checks = [condition.check for condition in query.conditions if condition.table in (None, query.table)]
-    if inner := [condition.check for condition in query.conditions if condition.table not in (None, query.table)]:
-        some = joined(inner, "AND")
-        text = "EXISTS (SELECT 1 FROM eigenspaces e INDEXED BY eigenspaces_by_space WHERE e.space = s.label AND {})"
-        checks.append(Sql(text.format(some.text), some.parameters))
-    where = joined([*(_of_series(catalogue, query) if row != "r" else ()), *checks], "AND")
-    start, order = Sql(f"{table} {row} INDEXED BY {query.table}_in_order"), ORDERS[query.table]
+    where = joined([*_in_range(catalogue, query), *tests], "AND")
+    start = Sql(f"{table} {row} INDEXED BY {query.table}_in_order")
     if labels is not None:
         by_label = f"{table} {row} INDEXED BY sqlite_autoindex_{table}_1 ON {row}.label = j.value"
         start = Sql(f"json_each(?) j CROSS JOIN {by_label}", (as_list(sorted(labels)),))
-    text = f"SELECT {row}.rowid FROM {start.text} WHERE {where.text.replace('{row}', row)} ORDER BY {order}"
-    return Sql(text, (*start.parameters, *where.parameters))
+    text = f"SELECT {what.text} FROM {start.text} WHERE {where.text} ORDER BY {ORDERS[query.table]}"
+    return Sql(text.replace("{row}", row), (*what.parameters, *start.parameters, *where.parameters))
+
+
+def _checks(query: Query, conditions: Sequence[Condition]) -> list[Sql]:
+    ordered = sorted(conditions, key=lambda condition: condition.is_costly)
+    checks = [condition.check for condition in ordered if not is_inner(condition, query)]
+    if inner := [condition.check for condition in ordered if is_inner(condition, query)]:
+        checks.append(has_eigenspace(inner))
+    return checks
 
 
 def _in_order(catalogue: Catalogue, query: Query) -> Sql:
-    """A few candidates are sorted before a dear condition is tested, so that the search can stop at a full page."""
-    labels = _rarest(catalogue, query)
-    dear = [condition for condition in query.conditions if "fits(" in condition.check.text]
-    if labels is None or not dear or dear[0].table not in (None, query.table):
-        return _statement(catalogue, query, labels)
-    cheap = _statement(catalogue, replace(query, conditions=[c for c in query.conditions if c not in dear]), labels)
-    row, table, check = query.table[0], TABLES.get(query.table, query.table), dear[0].check
+    """A few candidates are sorted before a costly condition is tested, so that the search can stop at a full page."""
+    labels, rowid = rarest(catalogue, query, query.conditions), Sql("{row}.rowid")
+    costly = [condition for condition in query.conditions if condition.is_costly and not is_inner(condition, query)]
+    if labels is None or not costly:
+        return statement(catalogue, query, rowid, _checks(query, query.conditions), labels)
+    others = [condition for condition in query.conditions if condition not in costly]
+    cheap = statement(catalogue, query, rowid, _checks(query, others), labels)
+    row, table, check = query.table[0], TABLES.get(query.table, query.table), joined(_checks(query, costly), "AND")
     text = f"SELECT j.value FROM json_each(?) j CROSS JOIN {table} {row} ON {row}.rowid = j.value WHERE {check.text}"
-    return Sql(text, (as_list(catalogue.column(cheap.text, *cheap.parameters)), *check.parameters))
+    return Sql(
+        text.replace("{row}", row), (as_list(catalogue.column(cheap.text, *cheap.parameters)), *check.parameters)
+    )
 
 
 def run(catalogue: Catalogue, query: Query, start: int, size: int) -> Found:
     """A page of results, and as many of the rest as can be counted quickly."""
-    statement = _in_order(catalogue, query)
-    with closing(catalogue.connection.execute(statement.text, statement.parameters)) as cursor:
+    listing = _in_order(catalogue, query)
+    with closing(catalogue.connection.execute(listing.text, listing.parameters)) as cursor:
         # One more than the page, to know for certain whether another page follows.
         places = [place for (place,) in cursor.fetchmany(start + size + 1)]
         count, is_all = len(places), True

@@ -43,31 +43,34 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "eigenvectors": {"size": 4},
 }
 
-_TABLE_1_CELL = """group_concat(iif(degree = {0}, entry, NULL), '; ') AS "H^{0}\""""
+_TABLE_1_CELL = """coalesce(group_concat(iif(degree = {0}, entry, NULL), '; '), 'not computed') AS "H^{0}\""""
 _TABLE_1 = f"""WITH entries AS (
-  SELECT s.level, s.root_order, s.character, s.degree,
+  SELECT t.level, s.root_order, t.character, t.degree,
     CASE
+      WHEN s.label IS NULL THEN t.state
       WHEN s.is_zero THEN ''
       WHEN r.name IS NULL THEN '(dim ' || coalesce(e.dimension, s.dimension) || ')'
       ELSE r.name || iif(e.dimension > 1, ' (dim ' || e.dimension || ')', '')
     END AS entry
-  FROM spaces s
+  FROM space_states t
+  LEFT JOIN spaces s ON s.label = t.label
   LEFT JOIN eigenspaces e ON e.space = s.label
   LEFT JOIN galois_representations r ON r.label = e.representation
-  WHERE s.series = 'SL3' AND s.level BETWEEN 2 AND 7
-  ORDER BY s.label, e.position
+  WHERE t.series = 'SL3' AND t.level BETWEEN 2 AND 7
+  ORDER BY t.label, e.position
 )
 SELECT level AS N, character AS eta,
   {f",{chr(10)}  ".join(_TABLE_1_CELL.format(degree) for degree in range(4))}
 FROM entries
-GROUP BY level, root_order, character
-ORDER BY level, root_order, character"""
+GROUP BY level, character
+ORDER BY level, max(root_order) IS NULL, max(root_order), character"""
+_TABLE_1_COLUMNS = ["N", "eta", "H^0", "H^1", "H^2", "H^3"]
 
 QUERIES: dict[str, dict[str, Any]] = {
     "table1": {
         "title": "Table 1",
         "description": "The Galois representations that seem to be attached to H^i(Gamma_0(N); eta) in SL_3(Z), for"
-        " N from 2 to 7. An empty text is a zero space; null is a space that is not computed.",
+        " N from 2 to 7. In JSON and CSV, a zero space is an empty text.",
         "sql": _TABLE_1,
         "hide_sql": True,
     },
@@ -116,6 +119,14 @@ def formula(latex: str) -> Markup:
             typeset.math(typeset.first_terms(latex)), len(latex)
         )
     return typeset.wrapping(latex)
+
+
+def table_1_space(row: Any, column: str) -> str | None:
+    """The label of the space in a cell of the query for Table 1. None for any other cell."""
+    if column not in _TABLE_1_COLUMNS[2:] or list(row.keys()) != _TABLE_1_COLUMNS:
+        return None
+    label = f"SL3-{row['eta']}-{column.replace('^', '')}"
+    return label if LABEL.fullmatch(label) else None
 
 
 def has_page(table: str | None, column: str) -> bool:
