@@ -75,7 +75,7 @@ def test_the_forms_are_not_looked_for_without_the_search():
 def test_a_split_that_costs_too_much_says_so(monkeypatch):
     monkeypatch.setattr(occurrences, "MOST_SOLVING", 0)
     monkeypatch.setattr(occurrences, "SMALL_DEGREE", 0)
-    assert (parts(rank=3, level=53, degree=3), result(rank=3, level=53, degree=3).split.status) == (
+    assert (parts(rank=2, level=53, degree=1), result(rank=2, level=53, degree=1).split.status) == (
         (None,) * 3,
         "unknown",
     )
