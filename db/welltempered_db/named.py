@@ -7,8 +7,8 @@ import os
 import shutil
 import sqlite3
 import tempfile
+from collections.abc import Callable
 from contextlib import closing
-from functools import lru_cache
 from pathlib import Path
 
 import welltempered
@@ -16,7 +16,6 @@ from welltempered import storage
 from welltempered.family import Family
 from welltempered.newforms.labels import newspace_label
 from welltempered.results import NewspaceResult
-from welltempered.runtime import remark
 from welltempered_db import schema
 from welltempered_db.atlas.folders import AtlasSource
 from welltempered_db.atlas.shipped import NAME, atlas_at
@@ -38,8 +37,6 @@ def _fingerprint(atlas: AtlasSource) -> str:
 
 
 def _build(atlas: AtlasSource, target: Path) -> None:
-    if sum(path.stat().st_size for path in atlas.files) > LONG_BYTES:
-        remark(f"making a catalogue of {atlas.name}, once")
     draft = target.with_name("draft.db")
     if conflicts := merge(draft, [atlas]).conflicts:
         raise CatalogueError(f"{atlas.name} contradicts itself: {conflicts[0]}")
@@ -64,8 +61,11 @@ def _home(atlas: AtlasSource) -> Path:
     return folder
 
 
-def catalogue_at(name: str | Path) -> Path:
-    """The path of the SQLite catalogue to read for this name. That of an atlas is made in the cache, once."""
+def catalogue_at(name: str | Path, announce: Callable[[str], None] = lambda text: None) -> Path:
+    """The path of the SQLite catalogue to read for this name.
+
+    That of an atlas is made in the cache, once. Where that takes some seconds, `announce` is told why.
+    """
     atlas = atlas_at(name)
     if atlas is None:
         return Path(name)
@@ -73,6 +73,8 @@ def catalogue_at(name: str | Path) -> Path:
     with target.with_name("lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not target.exists():
+            if sum(path.stat().st_size for path in atlas.files) > LONG_BYTES:
+                announce(f"making a catalogue of {atlas.name} in the cache, once")
             _build(atlas, target)
     return target
 
@@ -84,9 +86,8 @@ class StoredForms:
         self._path, self._atlas = Path(name).absolute(), atlas_at(name)
         if self._atlas is None:
             open_for_reading(name).close()
-        self.newspace = lru_cache(64)(self._read)
 
-    def _read(self, family: Family) -> tuple[NewspaceResult, bytes] | None:
+    def newspace(self, family: Family) -> tuple[NewspaceResult, bytes] | None:
         """A family's newspace with its eigenvectors, which may be empty. None where it is not stored."""
         label = newspace_label(family)
         if self._atlas:

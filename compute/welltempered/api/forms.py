@@ -2,17 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from welltempered.api.documents import Document, form_document
 from welltempered.api.listing import SHOWING_SECONDS, Listing
 from welltempered.api.stopping import Stoppable, stoppably
+from welltempered.api.stored import Catalogue, bare, catalogue_named, from_stored
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.blocks import Cell, Line
 from welltempered.engine import compute_forms
-from welltempered.errors import RequestError
-from welltempered.family import Operator
+from welltempered.errors import ComputationError, RequestError
+from welltempered.family import Family, Operator
+from welltempered.newforms.labels import form_label
 from welltempered.newforms.saving import restored, saved
 from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.newforms.tasks import FormTask, form_estimate
@@ -43,10 +45,11 @@ class Form:
     """A Galois orbit of new cuspidal systems. Its values are in y, a root of `field_polynomial`, and in z."""
 
     def __init__(
-        self, request: FormRequest, place: int, bare: FormResult, work: Stoppable[_Work], field: BaseField
+        self, request: FormRequest, place: int, known: FormResult, work: Stoppable[_Work], field: BaseField
     ) -> None:
         self._request, self._work, self._field = replace(request, only=place), work, field
-        self.label, self.family, self.dimension, self._bare = bare.label, bare.family, bare.dimension, bare
+        self.label, self.family, self.dimension = known.label, known.family, known.dimension
+        self._known, self._bare = known, bare(known)  # the first has primes only if it was stored
         self._results: dict[FormTask, FormResult] = {}
 
     def __repr__(self) -> str:
@@ -57,7 +60,7 @@ class Form:
         from welltempered.display import forms, notebook
 
         with suppress(RequestError):
-            if not self._results and form_estimate(self._request.task(self.family)).seconds <= SHOWING_SECONDS:
+            if not self._results and (self._known.primes or self._is_quick()):
                 self.result()
         known = max(
             self._results.values(), key=lambda form: (bool(form.lfunctions), len(form.primes)), default=self._bare
@@ -65,6 +68,9 @@ class Form:
         heading, *rest = forms.form_blocks(known, self._field)
         hint = [] if known.primes else [Line(["Call frame() to see its eigenvalues."])]
         return notebook.html([heading, Line([forms.setting_text(self.family, self._field)]), *rest, *hint])
+
+    def _is_quick(self) -> bool:
+        return form_estimate(self._request.task(self.family)).seconds <= SHOWING_SECONDS
 
     def _row(self) -> dict[str, Cell]:
         from welltempered.display.forms import hecke_field, setting_text
@@ -77,8 +83,18 @@ class Form:
         request = self._request if primes is None else self._request.with_primes(primes)
         task = replace(request, lfunction=request.lfunction if lfunction is None else lfunction).task(self.family)
         if task not in self._results:
-            (self._results[task],) = self._work.call(form_estimate(task).seconds, _Work.described, task).forms
+            stored = from_stored(self._known, task) if self._known.primes else None
+            self._results[task] = stored or self._computed(task)
         return self._results[task]
+
+    def _computed(self, task: FormTask) -> FormResult:
+        """The result of a task, which must agree with what is stored."""
+        (found,) = self._work.call(form_estimate(task).seconds, _Work.described, task).forms
+        stored = dict(self._known.eigenvalues)
+        is_same = all(stored.get(operator, value) == value for operator, value in found.eigenvalues)
+        if not is_same or bare(found) != self._bare:
+            raise ComputationError(f"{self.label} is stored with other values than it has: run `welltempered verify`")
+        return found
 
     @property
     def field_polynomial(self) -> "sympy.Poly":
@@ -145,34 +161,66 @@ class Form:
         return form_document(self.result())
 
 
-def _found(request: FormRequest) -> list[Form]:
-    def search() -> list[tuple[FormTask, NewspaceResult, bytes]]:
-        tasks = (replace(task, primes=(), lfunction=False) for task in request.tasks())
-        results = ((task, compute_forms(task)) for task in tasks)
-        return [(task, result, saved(newspace(task.family))) for task, result in results if result.forms]
+_Found = tuple[FormTask, NewspaceResult, bytes]  # a newspace with the forms that a task names, and its eigenvectors
 
-    bare = replace(request, primes=(), lfunction=False)
-    bare.check_total()
+
+def _solved(tasks: list[FormTask]) -> list[_Found]:
+    """Those of the tasks' newspaces that have forms."""
+    results = ((task, compute_forms(task)) for task in tasks)
+    return [(task, result, saved(newspace(task.family))) for task, result in results if result.forms]
+
+
+def _looked_up(catalogue: Catalogue | None, task: FormTask) -> _Found | None:
+    """The task's newspace as it is stored, if it is."""
+    stored = catalogue.newspace(task.family) if catalogue else None
+    if stored is None:
+        return None
+    space, eigenvectors = stored
+    if task.only is None:
+        return task, space, eigenvectors
+    if task.only >= len(space.forms):
+        labels = ", ".join(form.label for form in space.forms) or "none"
+        raise RequestError(f"there is no form {form_label(task.family, task.only)} in {space.label}: it has {labels}")
+    return task, replace(space, forms=space.forms[task.only : task.only + 1]), eigenvectors
+
+
+def _found(label: str | None, name: object, flags: dict[str, object]) -> list[Form]:
+    """The forms of a request. Those that the catalogue with this name lacks are computed, and are not stored."""
+    catalogue = None if name is None else catalogue_named(name)
+    request = parse_forms(label, partial(_stored_space, catalogue), **flags)
+    labels_only = replace(request, primes=(), lfunction=False)
+    labels_only.check_total()
+    spaces = {task: _looked_up(catalogue, task) for task in labels_only.tasks()}
+    if missing := [task for task, stored in spaces.items() if stored is None]:
+        solved = stoppably(labels_only.total_seconds(), partial(_solved, missing), bounds=request.limits.bounds)
+        spaces |= {each[0]: each for each in solved}
     found = Listing[Form]()
-    for task, result, data in stoppably(bare.total_seconds(), search, bounds=request.limits.bounds):
+    for task, result, data in filter(None, spaces.values()):
         work = Stoppable(_Work(task, data), bounds=request.limits.bounds)
         found += [Form(request, (task.only or 0) + i, each, work, result.field) for i, each in enumerate(result.forms)]
     return found
 
 
-def forms(rank: int, level: object = 1, **flags: object) -> list[Form]:
+def _stored_space(catalogue: Catalogue | None, family: Family) -> NewspaceResult | None:
+    stored = catalogue.newspace(family) if catalogue else None
+    return stored[0] if stored else None
+
+
+def forms(rank: int, level: object = 1, *, catalogue: object = None, **flags: object) -> list[Form]:
     """The new forms of exactly these levels. The keywords are the flags of `welltempered forms`.
+
+    With a `catalogue`, a path or the word "atlas", they start from what is stored there.
 
     >>> forms(rank=3, level="50-70")
     [<form F3-53.a-a of dimension 2>, <form F3-58.a-a of dimension 2>, <form F3-61.a-a of dimension 2>]
     """
-    return _found(parse_forms(rank=rank, level=level, **flags))
+    return _found(None, catalogue, {"rank": rank, "level": level, **flags})
 
 
-def form(label: str, **flags: object) -> Form:
-    """The form with this label.
+def form(label: str, *, catalogue: object = None, **flags: object) -> Form:
+    """The form with this label. With a `catalogue`, a path or the word "atlas", it starts from what is stored there.
 
     >>> form("11.2.a.a").eigenvalue(997)
     38
     """
-    return _found(parse_forms(label, **flags))[0]
+    return _found(label, catalogue, flags)[0]

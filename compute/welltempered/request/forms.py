@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 
-from welltempered.arithmetic.labels import Character, Prime
+from welltempered.arithmetic.labels import Character, Prime, in_order
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import Family
 from welltempered.lfunctions.equations import primes_needed, terms_needed
@@ -21,6 +21,7 @@ from welltempered.reading.readers import RingReader
 from welltempered.reading.typed import as_text, shown, yes_or_no
 from welltempered.request.families import parse_highest_weights
 from welltempered.request.parse import LIMIT_FLAGS, Request, character_text, given_flags, parse_rank, parse_ring, spread
+from welltempered.results import NewspaceResult
 from welltempered.rings.ground_field import GroundField
 from welltempered.rings.ring import Ring
 
@@ -31,6 +32,13 @@ FORM_FLAGS = (*NAMING_FLAGS, "primes", "lfunction", *LIMIT_FLAGS)
 CHEAP_NORM, DEAR_NORM = 100, 7
 _SAMPLED_FAMILIES = 4  # of one level, for the estimate of a whole request
 _EXTENSION = r"\.[cC]([0-9]{1,18})[0-9]*"  # further digits could not bring it into range
+
+
+Stored = Callable[[Family], NewspaceResult | None]  # looks a newspace up in a catalogue that the user has named
+
+
+def _nothing_stored(family: Family) -> None:
+    return None
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class FormRequest:
     lfunction: bool
     limits: Limits
     only: int | None = None  # the place of the one form that a label names
+    stored: Stored = _nothing_stored
 
     def families(self, level: str) -> list[Family]:
         """The families of the newspaces that are wanted at this level, each once."""
@@ -62,6 +71,8 @@ class FormRequest:
 
     def task(self, family: Family) -> FormTask:
         """The task of a family, refused if it passes the limits. A bad prime that would make it do so is left out."""
+        if (task := self._stored_task(family)) is not None:
+            return task
         name, cost = f"rank {family.rank} at level {shown(family.level)[1:-1]}", newspace_estimate(family)
         self.limits.check(name, cost.seconds, cost.bytes)
         primes = self._default_primes(family) if self.primes is None else self.primes
@@ -75,6 +86,20 @@ class FormRequest:
             raise TooLargeError(f"{error}; or give fewer primes: {self._primes_that_fit(task)}") from None
         dropped = self._too_costly(family, bad, cost.seconds)
         return replace(task, primes=tuple(prime for prime in primes if prime not in dropped))
+
+    def _stored_task(self, family: Family) -> FormTask | None:
+        """The task, if what is stored answers it and so no limit applies. The default primes are then those stored."""
+        space = self.stored(family)
+        if space is None:
+            return None
+        forms = space.forms if self.only is None else space.forms[self.only : self.only + 1]
+        if not forms:
+            return FormTask(family, (), False, self.only)
+        known = set.intersection(*(set(form.primes) for form in forms))
+        if self.primes is not None:
+            return FormTask(family, self.primes, self.lfunction, self.only) if known.issuperset(self.primes) else None
+        is_enough = all(form.lfunctions for form in forms) if self.lfunction else bool(known)
+        return FormTask(family, in_order(known), self.lfunction, self.only) if is_enough else None
 
     def _default_primes(self, family: Family) -> tuple[str, ...]:
         if self.lfunction:
@@ -112,7 +137,7 @@ class FormRequest:
         for level in levels:
             families = self.families(level)
             picked = families[:: max(1, len(families) // _SAMPLED_FAMILIES)]
-            for family in picked:
+            for family in (family for family in picked if self._stored_task(family) is None):
                 yield self.task(family), len(self.levels) / len(levels) * len(families) / len(picked)
 
     def total_seconds(self) -> float:
@@ -167,7 +192,7 @@ def _trivial_character(level: str) -> list[str]:
     return [Character.of(level)]
 
 
-def _labelled(label: object, limits: Limits) -> FormRequest:
+def _labelled(label: object, limits: Limits, stored: Stored) -> FormRequest:
     """The request for the one form that has this label, with no primes."""
     named, orbit, place = label_parts(as_text(label, "the label"))
     ring, reader = parse_ring({"ring": named.ring})
@@ -176,6 +201,7 @@ def _labelled(label: object, limits: Limits) -> FormRequest:
     (level,) = reader.levels(named.level, limits)
     family = replace(named, ring=ring.name, level=level, character=Character.of(level))
     request = FormRequest(family, reader, (level,), _trivial_character, (family.highest_weight,), (), False, limits)
+    request = replace(request, stored=stored)
     ring.check(family)
     request.task(family)  # before the characters of an absurd level are listed
     if (character := ground.orbit_representative(level, orbit)) is None:
@@ -194,7 +220,7 @@ def _over_the_centre(ring: Ring, rank: int, level: str, character: str) -> Famil
     return ring.transfer(family) or family
 
 
-def _of_flags(given: Mapping[str, object], limits: Limits) -> FormRequest:
+def _of_flags(given: Mapping[str, object], limits: Limits, stored: Stored) -> FormRequest:
     """The request for the newspaces that the `NAMING_FLAGS` name, with no primes."""
     (ring, reader), rank = parse_ring(given), parse_rank(given)
     if ring.name != ring.standard_name:
@@ -211,6 +237,7 @@ def _of_flags(given: Mapping[str, object], limits: Limits) -> FormRequest:
     request = FormRequest(
         template, ground.reader(reader), tuple(typed_levels), _trivial_character, weights[-1:], (), False, limits
     )
+    request = replace(request, stored=stored)
     # The trivial character goes first: at an absurd level even the order of another is out of reach.
     request.task(request.families(request.levels[-1])[0])
     typed_characters = _characters(character_text(given.get("character", "trivial")), reader, levels, ground)
@@ -225,7 +252,7 @@ def _of_flags(given: Mapping[str, object], limits: Limits) -> FormRequest:
     return replace(request, characters=characters, weights=weights)
 
 
-def parse_forms(label: object = None, **flags: object) -> FormRequest:
+def parse_forms(label: object = None, stored: Stored = _nothing_stored, **flags: object) -> FormRequest:
     """Read the arguments of `welltempered forms`, with underscores for hyphens. A flag that is None is not given.
 
     >>> [(task.label, task.primes) for task in parse_forms(rank=3, level=7, character="7.3,7.5", primes="5-7").tasks()]
@@ -236,9 +263,9 @@ def parse_forms(label: object = None, **flags: object) -> FormRequest:
     if label is not None:
         if extra := [name for name in NAMING_FLAGS if name in given]:
             raise RequestError(f"a label names its form in full: drop --{extra[0].replace('_', '-')}, or the label")
-        request = _labelled(label, limits)
+        request = _labelled(label, limits, stored)
     else:
-        request = _of_flags(given, limits)
+        request = _of_flags(given, limits, stored)
     request = replace(request, primes=None, lfunction=yes_or_no(given.get("lfunction", False), "--lfunction"))
     request = request.with_primes(given["primes"]) if "primes" in given else request
     request.task(request.families(request.levels[-1])[-1])

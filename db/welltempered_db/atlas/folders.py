@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 
@@ -17,9 +18,11 @@ from welltempered_db.files import CatalogueError
 SUFFIX = ".txt"
 LEAST_RANGE = 100  # levels in one file. From 1000 on, a file has all those with the same leading digit
 
+_TWISTS = "SELECT twist, character FROM twists WHERE form = ? ORDER BY twist"
 _IN_ORDER = """
     SELECT label, ring, rank, level, reason, program_version, computed_at FROM newspaces
-    ORDER BY ring, rank, level, length(level_label), level_label, length(highest_weight), highest_weight, length(label), label
+    ORDER BY ring, rank, level, length(level_label), level_label,
+        length(highest_weight), highest_weight, length(label), label
 """
 
 
@@ -59,7 +62,7 @@ def _file_records(connection: sqlite3.Connection, heads: list[sqlite3.Row]) -> I
                 yield ["ideal", label, generators]
         yield ["newspace", *records.newspace_fields(space, Provenance(head["program_version"], head["computed_at"]))]
         for form in space.forms:
-            twists = connection.execute("SELECT twist, character FROM twists WHERE form = ? ORDER BY twist", [form.label])
+            twists = connection.execute(_TWISTS, [form.label])
             yield ["form", *records.form_fields(form, tuple(map(tuple, twists)))]
 
 
@@ -85,20 +88,20 @@ class _FileReader:
         self._ideals: dict[str, str] = {}
         self._line: Line | None = None
 
-    def entries(self, label: str | None = None) -> Iterator[NewspaceEntry]:
-        """All the newspaces of the file, or only the one with this label."""
+    def entries(self) -> Iterator[NewspaceEntry]:
+        """All the newspaces of the file."""
         try:
-            for self._line in self._lines:
-                kind, fields = self._line.kind, self._line.fields
+            for line in self._lines:
+                self._line, kind, fields = line, line.kind, line.fields
                 if kind == "ring":
                     self._ring, self._rank, self._polynomial = fields[0], int(fields[1]), fields[2]
                 elif kind == "reason":
                     self._reasons[fields[0]] = fields[1]
                 elif kind == "ideal":
                     self._ideals[fields[0]] = fields[1]
-                elif kind == "newspace" and label in (None, fields[0]):
-                    yield self._newspace(self._line)
-                elif label is None or kind not in ("newspace", "form"):
+                elif kind == "newspace":
+                    yield self._newspace(line)
+                else:
                     raise ValueError(f"a line of the kind {kind[:20]!r} does not belong here")
         except CatalogueError:
             raise
@@ -147,7 +150,12 @@ class AtlasSource:
         """One newspace, or None where it was not searched. Only the file that would have it is read."""
         name = file_of(family.ring, family.rank, family.level_norm)
         likely = [self.path / name] if self.path / name in self.files else []
-        for path in likely or (path for path in self.files if path.name == name.name or path == self.path):
-            for entry in _FileReader(path).entries(label):
-                return entry
-        return None
+        paths = likely or [path for path in self.files if path.name == name.name or path == self.path]
+        found = (_by_label(path, path.stat().st_mtime_ns).get(label) for path in paths)
+        return next(filter(None, found), None)
+
+
+@lru_cache(4)
+def _by_label(path: Path, modified: int) -> dict[str, NewspaceEntry]:
+    """The newspaces of a file, as it was at this time."""
+    return {entry.result.label: entry for entry in _FileReader(path).entries()}

@@ -71,7 +71,7 @@ def is_atlas_file(path: Path) -> bool:
 
 
 def read_lines(path: Path) -> Iterator[Line]:
-    """The records of a file. A line that is damaged, added or missing is an error. Empty lines and line ends are free."""
+    """The records of a file. A line that is damaged, added or missing is an error. Empty lines do not count."""
     with path.open("rb") as file:
         _check_heading(path, file.readline())
         count, number, has_ended = 1, 1, False
