@@ -27,10 +27,11 @@ ORDER = [
     ["older"],
     ["files"],
     ["following", "entries"],
-    ["account"],
+    ["account", "atlas"],
     ["coverage"],
     ["jobs"],
     ["export", "merging"],
+    ["named"],
     ["matching", "visitors"],
 ]
 PLACES = {name: place for place, names in enumerate(ORDER) for name in names}

@@ -4,14 +4,22 @@ import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
 
+import flint
+
+from welltempered.family import Operator
+from welltempered.lfunctions.equations import FunctionalEquation
+from welltempered.lfunctions.values import fitting_root_number
 from welltempered.newforms.cuspidality import is_cuspidal
 from welltempered.newforms.labels import form_label
 from welltempered.newforms.saving import restored
+from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform
-from welltempered.newforms.weights import motivic_weight
-from welltempered.properties.stored import system_of
+from welltempered.newforms.weights import highest_weight, motivic_weight
+from welltempered.properties.stored import system_of, system_with_bad_primes
+from welltempered.properties.twists import is_self_dual
 from welltempered.results import FormResult, NewspaceResult
 from welltempered.systems.polynomials import rising_text
+from welltempered.systems.systems import HeckeSystem
 from welltempered_db.tables.forms import FORMS, TWIST_KEYS, TWISTS, FormRow
 from welltempered_db.twists import TwistSearch, key_rows
 
@@ -35,6 +43,37 @@ def disagreements(stored: NewspaceResult, fresh: NewspaceResult, source: str) ->
             yield f"{source} other values for {form.label}"
 
 
+def _duality_faults(form: FormResult, system: HeckeSystem) -> Iterator[str]:
+    """A cusp form's a(l,n) is its central value, and its dual is its complex conjugate. Balls can only refute that."""
+    family, field, ground = form.family, system.hecke_field, ground_of(form.family)
+    (embedding,), n = field.embeddings(1), family.rank
+    with flint.ctx.workprec(embedding.bits):
+        values = {operator: embedding.of_text(text) for operator, text in system.texts.items()}
+        for operator, value in values.items():
+            integer, exponent = ground.central_value(family, operator.prime)
+            central = integer * embedding.z**exponent
+            opposite = flint.acb(1) if operator.k == n else values.get(Operator(operator.prime, n - operator.k))
+            scale = operator.norm ** (operator.k * highest_weight(family)[0])
+            if opposite is not None and not (value.conjugate() * central).overlaps(opposite * scale):
+                yield f"the dual of {form.label} is not its complex conjugate at {operator.label}"
+    if form.facts and form.facts.self_dual and not is_self_dual(system):
+        yield f"{form.label} is stored as self-dual, and is not"
+
+
+def _equation_faults(form: FormResult) -> Iterator[str]:
+    """The stored Euler factors must satisfy the functional equation, with the stored root number."""
+    shape = form.lfunction_shape
+    if not shape or not form.lfunctions:
+        return
+    system = system_with_bad_primes(form, shape.terms)
+    found = fitting_root_number(system, FunctionalEquation.of(form.family), shape.terms)
+    (first,) = (each for each in form.lfunctions if each.embedding == 1)
+    if found is None:
+        yield f"the L-function of {form.label} breaks its functional equation"
+    elif abs(found - complex(*first.root_number)) > 2 * 10.0**-shape.digits:
+        yield f"the Euler factors of {form.label} give another root number"
+
+
 def _form_faults(form: FormResult) -> Iterator[str]:
     """The faults that a form's own values show."""
     tolerance = 2 * 10.0 ** -(form.lfunction_shape.digits if form.lfunction_shape else 0)
@@ -44,6 +83,8 @@ def _form_faults(form: FormResult) -> Iterator[str]:
     for prime in system.primes if form.dimension <= MOST_DEGREE else system.primes[:1]:
         if not is_cuspidal(system, prime, motivic_weight(form.family)):
             yield f"{form.label} breaks the bound for cusp forms at {prime}"
+    yield from _duality_faults(form, system)
+    yield from _equation_faults(form)
 
 
 def _fits(form: FormResult, saved: Newform) -> bool:

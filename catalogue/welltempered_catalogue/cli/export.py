@@ -11,7 +11,9 @@ import click
 
 from welltempered.errors import RequestError
 from welltempered.reading.typed import one_of, shown
+from welltempered_catalogue.cli.catalogues import readable
 from welltempered_db import export
+from welltempered_db.atlas.folders import atlas_files, write_atlas
 from welltempered_db.files import open_for_reading, transaction
 
 _SUFFIXES = {".db": "snapshot", ".sqlite": "snapshot", ".sqlite3": "snapshot"} | {f".{f}": f for f in export.WRITERS}
@@ -22,7 +24,10 @@ _FILE_ENDING = re.compile(r"\.[A-Za-z][A-Za-z0-9]*")  # not the .2 of tables-0.2
 @click.argument("file", type=click.Path(path_type=Path))
 @click.argument("destination", type=click.Path())
 @click.option(
-    "--format", "kind", metavar="csv|json|parquet|snapshot", help="[default: by DESTINATION's ending, or csv]"
+    "--format",
+    "kind",
+    metavar="csv|json|parquet|snapshot|atlas",
+    help="[default: by DESTINATION's ending, or csv]",
 )
 @click.option("--table", "tables", metavar="NAME", multiple=True, help="A table or view.  [default: every table]")
 @click.option("--force", is_flag=True, help="Replace files that exist.")
@@ -30,22 +35,26 @@ def command(file: Path, destination: str, kind: str | None, tables: tuple[str, .
     """Export the catalogue FILE as it is at one moment. It works while a fill is running.
 
     DESTINATION is a folder, which gets a file for each table, or a file for one table or for a snapshot.
+    An atlas is a folder of plain text, with a line for each cusp form.
 
     \b
     welltempered export catalogue.db tables --format parquet
     welltempered export catalogue.db spaces.csv --table spaces
     welltempered export catalogue.db public.db
+    welltempered export catalogue.db forms --format atlas
     """
     implied = _implied_format(destination, is_format_given=kind is not None)
-    kind = one_of(kind, "--format", (*export.WRITERS, "snapshot")) if kind else implied or "csv"
+    kind = one_of(kind, "--format", (*export.WRITERS, "snapshot", "atlas")) if kind else implied or "csv"
     if implied and implied != kind:
         raise RequestError(f"{destination} does not suit --format {kind}: give another name")
     names = list(dict.fromkeys(_table(name) for listed in tables for name in listed.split(",")))
-    with closing(open_for_reading(file)) as connection:
+    with closing(open_for_reading(readable(file))) as connection:
         try:
             with transaction(connection, "DEFERRED"):
                 if kind == "snapshot":
                     _export_snapshot(connection, file, destination, names, force)
+                elif kind == "atlas":
+                    _export_atlas(connection, file, Path(destination), names, force)
                 else:
                     _export_tables(connection, file, _table_files(destination, kind, names), kind, force)
         except sqlite3.DatabaseError as error:
@@ -78,10 +87,25 @@ def _export_snapshot(
         raise RequestError("a snapshot has every table: drop --table, or give --format csv, json or parquet")
     target = Path(destination)
     if target.is_dir() or destination.endswith(os.sep):
-        target /= file.name
+        target /= readable(file).name
     _check_target(file, target, force)
     export.write_snapshot(connection, target)
     click.echo(target)
+
+
+def _export_atlas(connection: sqlite3.Connection, file: Path, folder: Path, names: list[str], force: bool) -> None:
+    if names:
+        raise RequestError("an atlas has the cusp forms and no tables: drop --table, or give another --format")
+    if blocker := next((each for each in (folder, *folder.parents) if each.exists() and not each.is_dir()), None):
+        raise RequestError(f"{blocker} is not a folder: give another destination")
+    if atlas_files(folder) and not force:
+        raise RequestError(f"{folder} has an atlas: give another destination, or --force to replace it")
+    if not connection.execute("SELECT 1 FROM newspaces").fetchone():
+        raise RequestError(f"{file} has no search for cusp forms, so its atlas would be empty: run `fill --forms`")
+    for written in write_atlas(connection, folder):
+        click.echo(written)
+    if connection.execute("SELECT 1 FROM spaces").fetchone():
+        click.echo(f"welltempered: an atlas has only the cusp forms, so the spaces of {file} are left out", err=True)
 
 
 def _table_files(destination: str, kind: str, names: list[str]) -> dict[str, Path]:
@@ -113,7 +137,7 @@ def _table(typed: str) -> str:
 
 
 def _check_target(file: Path, target: Path, force: bool) -> None:
-    if target.exists() and target.samefile(file):
+    if target.exists() and target.samefile(readable(file)):
         raise RequestError(f"{target} is the catalogue itself: give another destination")
     if blocker := next((folder for folder in target.parents if folder.exists() and not folder.is_dir()), None):
         raise RequestError(f"{blocker} is not a folder: give another destination")

@@ -17,6 +17,7 @@ from welltempered.display.blocks import Block, Line, table_of
 from welltempered.display.words import listed
 from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
+from welltempered_catalogue.cli.catalogues import readable
 from welltempered_catalogue.cli.fitting import fitted, width_for
 from welltempered_catalogue.cli.options import AS_JSON
 from welltempered_catalogue.cli.terminal import showing_remarks, stopping_at_once
@@ -115,5 +116,5 @@ def command(context: click.Context, file: Path, values: tuple[str, ...], as_json
     welltempered identify catalogue.db traces.txt --modulus 5
     """
     with stopping_at_once(), showing_remarks():
-        found = identify(file, _values(values, context), **flags)
+        found = identify(readable(file), _values(values, context), **flags)
     click.echo(json.dumps(found.as_dict()) if as_json else "\n".join(fitted(_blocks(found), width_for(None))))

@@ -23,11 +23,13 @@ _KINDS: tuple[EntryKind, ...] = ("complex", "space", "newspace")
 def command(file: Path, sources: tuple[str, ...], quiet: bool) -> int:
     """Create or extend the catalogue FILE with all that each SOURCE has. The sources are not changed.
 
+    A source is a catalogue, a folder of an atlas, or the word `atlas` for the shipped forms.
+
     Where two have a value, they must agree. An entry on which they do not is named and left as it was, and the exit
     status is 1. If a merge is stopped, the same command finishes it.
 
     \b
-    welltempered merge all.db mine.db theirs.db
+    welltempered merge all.db atlas mine.db theirs.db
     """
     try:
         with tqdm(unit=" entries", disable=True if quiet else None, leave=False) as bar:

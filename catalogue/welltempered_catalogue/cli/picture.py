@@ -8,6 +8,7 @@ import click
 
 from welltempered.errors import RequestError
 from welltempered.reading.typed import plain
+from welltempered_catalogue.cli.catalogues import readable
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pictures.choice import KINDS, draw
 
@@ -39,7 +40,7 @@ def command(file: Path, label: str, kind: str | None, u: str, embedding: str, ou
     to_file = output is not None and str(output) != "-"
     if output and to_file:
         _check(output, file)
-    catalogue = Catalogue(file)
+    catalogue = Catalogue(readable(file))
     with closing(catalogue.connection), catalogue.view(inf):
         picture = f"{draw(catalogue, plain(label), kind, u, embedding)}\n".encode()
     if output and to_file:

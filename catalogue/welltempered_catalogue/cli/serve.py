@@ -11,6 +11,7 @@ import uvicorn
 from datasette.app import Datasette
 
 from welltempered.errors import RequestError
+from welltempered_catalogue.cli.catalogues import readable
 from welltempered_catalogue.site.serving.database import CatalogueFile
 from welltempered_db.files import open_for_reading
 
@@ -59,7 +60,7 @@ def _listen(host: str, port: int) -> socket.socket:
 def command(file: Path, host: str, port: int, base_url: str, sql_time_limit: int, open_browser: bool) -> None:
     """Publish the catalogue FILE with Datasette. The site only reads, and shows what a running fill adds."""
     base_url = f"/{base_url.strip('/')}/".replace("//", "/")
-    app = publish(file, {"base_url": base_url, "sql_time_limit_ms": sql_time_limit}).app()
+    app = publish(readable(file), {"base_url": base_url, "sql_time_limit_ms": sql_time_limit}).app()
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         url = f"http://{f'[{address}]' if ':' in address else address}:{port}{base_url}"

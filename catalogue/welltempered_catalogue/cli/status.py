@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from welltempered.family import Task
+from welltempered_catalogue.cli.catalogues import readable
 from welltempered_db.coverage import coverage, form_coverage, overview
 from welltempered_db.files import has_writer, open_for_reading, transaction
 
@@ -23,7 +24,7 @@ FAILURES_SHOWN = 20
 def command(file: Path, plan: str | None, as_json: bool) -> None:
     """Show what is done, failed and pending in the catalogue FILE. It works while a fill is running."""
     try:
-        with closing(open_for_reading(file)) as connection, transaction(connection, "DEFERRED"):
+        with closing(open_for_reading(readable(file))) as connection, transaction(connection, "DEFERRED"):
             status = overview(connection, has_writer(file))
             if plan is not None:
                 status |= _of_plan(connection, plan)

@@ -15,6 +15,7 @@ from welltempered.reading.limits import duration_text, parse_duration
 from welltempered.reading.typed import one_of, whole_number
 from welltempered.routes.table import methods
 from welltempered_catalogue.checks.stored import ENTRY_TABLES, entries, entry_faults, file_faults
+from welltempered_catalogue.cli.catalogues import readable
 from welltempered_catalogue.cli.counting import counted
 from welltempered_db.files import open_for_reading
 from welltempered_db.twists import TwistSearch, unsearched
@@ -40,7 +41,7 @@ def command(file: Path, recompute: bool, **flags: str | None) -> int:
     method = one_of(given.get("method", "zigzag"), "--method", methods())
     seconds = parse_duration(given.get("limit_time", "1min"), "--limit-time")
     seed = whole_number(given.get("seed", random.randrange(10**6)), "--seed", least=0)
-    with closing(open_for_reading(file)) as connection:
+    with closing(open_for_reading(readable(file))) as connection:
         faults = _check(connection, file)
         if recompute:
             faults += _recompute(connection, min(size, sys.maxsize), method, seconds, seed)

@@ -12,12 +12,13 @@ from welltempered.api.stored import Catalogue, bare, catalogue_named, from_store
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.blocks import Cell, Line
 from welltempered.engine import compute_forms
-from welltempered.errors import ComputationError, RequestError
+from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
-from welltempered.newforms.labels import form_label
-from welltempered.newforms.saving import restored, saved
+from welltempered.newforms.saving import saved
 from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.newforms.tasks import FormTask, form_estimate
+from welltempered.properties.describe import chosen_places
+from welltempered.properties.resuming import resumed
 from welltempered.request.forms import FormRequest, parse_forms
 from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, SatoTate
 from welltempered.systems.polynomials import euler_factors
@@ -30,12 +31,12 @@ if TYPE_CHECKING:
 class _Work:
     """The newspace, with the eigenvectors and eigenvalues that its forms share."""
 
-    def __init__(self, task: FormTask, data: bytes) -> None:
-        self._family, self._data = task.family, data
+    def __init__(self, known: NewspaceResult, eigenvectors: bytes) -> None:
+        self._known, self._eigenvectors = known, eigenvectors
 
     @cached_property
     def _space(self) -> Newspace:
-        return restored(self._family, self._data) or newspace(self._family)
+        return resumed(self._known, self._eigenvectors)
 
     def described(self, task: FormTask) -> NewspaceResult:
         return compute_forms(task, self._space)
@@ -88,13 +89,8 @@ class Form:
         return self._results[task]
 
     def _computed(self, task: FormTask) -> FormResult:
-        """The result of a task, which must agree with what is stored."""
-        (found,) = self._work.call(form_estimate(task).seconds, _Work.described, task).forms
-        stored = dict(self._known.eigenvalues)
-        is_same = all(stored.get(operator, value) == value for operator, value in found.eigenvalues)
-        if not is_same or bare(found) != self._bare:
-            raise ComputationError(f"{self.label} is stored with other values than it has: run `welltempered verify`")
-        return found
+        result: NewspaceResult = self._work.call(form_estimate(task).seconds, _Work.described, task)
+        return result.forms[0]
 
     @property
     def field_polynomial(self) -> "sympy.Poly":
@@ -161,27 +157,21 @@ class Form:
         return form_document(self.result())
 
 
-_Found = tuple[FormTask, NewspaceResult, bytes]  # a newspace with the forms that a task names, and its eigenvectors
+_Known = tuple[NewspaceResult, bytes]  # a newspace with all its forms, and its saved eigenvectors
 
 
-def _solved(tasks: list[FormTask]) -> list[_Found]:
-    """Those of the tasks' newspaces that have forms."""
-    results = ((task, compute_forms(task)) for task in tasks)
-    return [(task, result, saved(newspace(task.family))) for task, result in results if result.forms]
+def _solved(tasks: list[FormTask]) -> dict[FormTask, _Known]:
+    """Those of the tasks' newspaces that have forms, or of which a form is named."""
+    results = {task: compute_forms(replace(task, only=None)) for task in tasks}
+    wanted = ((task, result) for task, result in results.items() if result.forms or task.only is not None)
+    return {task: (result, saved(newspace(task.family))) for task, result in wanted}
 
 
-def _looked_up(catalogue: Catalogue | None, task: FormTask) -> _Found | None:
-    """The task's newspace as it is stored, if it is."""
-    stored = catalogue.newspace(task.family) if catalogue else None
-    if stored is None:
-        return None
-    space, eigenvectors = stored
-    if task.only is None:
-        return task, space, eigenvectors
-    if task.only >= len(space.forms):
-        labels = ", ".join(form.label for form in space.forms) or "none"
-        raise RequestError(f"there is no form {form_label(task.family, task.only)} in {space.label}: it has {labels}")
-    return task, replace(space, forms=space.forms[task.only : task.only + 1]), eigenvectors
+def _forms_of(request: FormRequest, space: NewspaceResult, eigenvectors: bytes) -> list[Form]:
+    """The forms of a newspace that the request names. A label past the last form is refused."""
+    places = chosen_places(space.family, len(space.forms), request.only)
+    work = Stoppable(_Work(space, eigenvectors), bounds=request.limits.bounds)
+    return [Form(request, place, space.forms[place], work, space.field) for place in places]
 
 
 def _found(label: str | None, name: object, flags: dict[str, object]) -> list[Form]:
@@ -190,15 +180,10 @@ def _found(label: str | None, name: object, flags: dict[str, object]) -> list[Fo
     request = parse_forms(label, partial(_stored_space, catalogue), **flags)
     labels_only = replace(request, primes=(), lfunction=False)
     labels_only.check_total()
-    spaces = {task: _looked_up(catalogue, task) for task in labels_only.tasks()}
+    spaces = {task: catalogue.newspace(task.family) if catalogue else None for task in labels_only.tasks()}
     if missing := [task for task, stored in spaces.items() if stored is None]:
-        solved = stoppably(labels_only.total_seconds(), partial(_solved, missing), bounds=request.limits.bounds)
-        spaces |= {each[0]: each for each in solved}
-    found = Listing[Form]()
-    for task, result, data in filter(None, spaces.values()):
-        work = Stoppable(_Work(task, data), bounds=request.limits.bounds)
-        found += [Form(request, (task.only or 0) + i, each, work, result.field) for i, each in enumerate(result.forms)]
-    return found
+        spaces |= stoppably(labels_only.total_seconds(), partial(_solved, missing), bounds=request.limits.bounds)
+    return Listing(form for known in spaces.values() if known for form in _forms_of(request, *known))
 
 
 def _stored_space(catalogue: Catalogue | None, family: Family) -> NewspaceResult | None:

@@ -18,6 +18,7 @@ from welltempered.lfunctions.equations import HEIGHT, ORDERS, FunctionalEquation
 from welltempered.results import ComplexNumber, LFunction
 from welltempered.runtime import report
 from welltempered.systems.embeddings import Embedding
+from welltempered.systems.hecke_fields import HeckeField, Number
 from welltempered.systems.systems import HeckeSystem
 
 SAMPLES = 200  # intervals in the plot of Z(t)
@@ -170,6 +171,24 @@ def _rounded(found: LFunction, digits: int) -> LFunction:
     )
 
 
+def _euler_factors(system: HeckeSystem, terms: int) -> dict[Prime, list[Number]]:
+    """The system's Euler factors at the primes of norm up to `terms`."""
+    primes = in_order({operator.prime for operator in system.operators if operator.norm <= terms})
+    return {prime: system.euler_factor(prime) for prime in primes}
+
+
+def _under(embedding: Embedding, field: HeckeField, exact: Mapping[Prime, Sequence[Number]]) -> EulerFactors:
+    values = iter(field.embedded([c for factor in exact.values() for c in factor], embedding))
+    return {prime: [next(values) for _ in factor] for prime, factor in exact.items()}
+
+
+def fitting_root_number(system: HeckeSystem, equation: FunctionalEquation, terms: int) -> complex | None:
+    """The root number under embedding 1, or None where the Euler factors up to `terms` break the equation."""
+    field = system.hecke_field
+    plain, rough = _guesses(equation, terms, _under(field.embeddings(1)[0], field, _euler_factors(system, terms)))
+    return complex(plain.root_number) if _is_explained(_error(equation, plain), equation, plain, rough) else None
+
+
 def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int) -> tuple[tuple[LFunction, ...], int]:
     """The L-function under each embedding in the order of their numbers, and the decimal places that they all have.
 
@@ -177,12 +196,10 @@ def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int)
     under one embedding, there are no L-functions and no digits.
     """
     field, found = system.hecke_field, []
-    primes = in_order({operator.prime for operator in system.operators if operator.norm <= terms})
-    exact = {prime: system.euler_factor(prime) for prime in primes}
+    exact = _euler_factors(system, terms)
     for done, embedding in enumerate(field.embeddings()):
         report("L-functions", done, field.absolute_degree)
-        values = iter(field.embedded([c for factor in exact.values() for c in factor], embedding))
-        factors = {prime: [next(values) for _ in factor] for prime, factor in exact.items()}
+        factors = _under(embedding, field, exact)
         if (result := _embedded(equation, terms, factors, embedding, system.family.label)) is None:
             return (), 0
         found.append(result)

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 from welltempered.arithmetic.labels import in_order
 from welltempered.errors import RequestError
-from welltempered.family import Operator
+from welltempered.family import Family, Operator
 from welltempered.lfunctions.equations import FunctionalEquation, is_worth_trying, shape
 from welltempered.lfunctions.values import lfunctions_of
-from welltempered.newforms.labels import form_label
+from welltempered.newforms.labels import form_label, newspace_label
 from welltempered.newforms.occurrences import certainty
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform, Newspace
@@ -112,21 +112,21 @@ def _described(form: Newform, task: FormTask, compared: Sequence[str]) -> FormRe
     return result
 
 
-def chosen_forms(space: Newspace, task: FormTask) -> Sequence[Newform]:
-    """All the new forms, or the one that the task names. A label past the last form is refused."""
-    if task.only is None:
-        return space.forms
-    if task.only >= len(space.forms):
-        known = (
-            f"its forms run from {space.forms[0].label} to {space.forms[-1].label}" if space.forms else "it has none"
-        )
-        raise RequestError(f"there is no form {form_label(task.family, task.only)} in {space.label}: {known}")
-    return space.forms[task.only : task.only + 1]
+def chosen_places(family: Family, count: int, only: int | None) -> range:
+    """The places of all the `count` forms of a family, or of the one that is named. One past the last is refused."""
+    if only is None:
+        return range(count)
+    if only >= count:
+        first, last = form_label(family, 0), form_label(family, max(count - 1, 0))
+        known = f"its forms run from {first} to {last}" if count else "it has none"
+        raise RequestError(f"there is no form {form_label(family, only)} in {newspace_label(family)}: {known}")
+    return range(only, only + 1)
 
 
 def describe_forms(space: Newspace, task: FormTask) -> NewspaceResult:
     """The newspace with all that the task asks of its forms."""
-    family, ground, forms = task.family, ground_of(task.family), chosen_forms(space, task)
+    family, ground = task.family, ground_of(task.family)
+    forms = [space.forms[place] for place in chosen_places(family, len(space.forms), task.only)]
     compared = compared_primes(family, task.primes) if forms and task.primes else ()
     if compared:
         # The forms share the work of each operator, so it is done for all of them first.

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
@@ -151,6 +151,15 @@ class _Search:
             yield "Eigenspaces in characteristic p are compared only where the modulus p is given."
 
 
+def _opened(catalogue: str | Path | sqlite3.Connection) -> AbstractContextManager[sqlite3.Connection]:
+    """A connection, which is closed afterwards unless it was given open."""
+    if isinstance(catalogue, sqlite3.Connection):
+        return nullcontext(catalogue)
+    from welltempered_db.named import catalogue_at
+
+    return closing(open_for_reading(catalogue_at(catalogue)))
+
+
 def identify(
     catalogue: str | Path | sqlite3.Connection,
     values: object,
@@ -173,9 +182,7 @@ def identify(
     """
     wanted = None if rank is None else whole_number(rank, "--rank", least=1)
     limit = whole_number(most, "--most", least=1)
-    is_open = isinstance(catalogue, sqlite3.Connection)
-    with nullcontext(catalogue) if is_open else closing(open_for_reading(catalogue)) as connection:  # type: ignore[arg-type]
-        assert isinstance(connection, sqlite3.Connection)
+    with _opened(catalogue) as connection:
         add_functions(connection)
         with transaction(connection, "DEFERRED"):
             given = read_given(connection, values, ring, primes, bad_primes, field or "", modulus)
