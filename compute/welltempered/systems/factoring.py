@@ -53,7 +53,8 @@ def _norm(f: Factor, field: BaseField, shift: int) -> fmpz_poly:
     length, known, primes = (len(f) - 1) * field.degree + 1, Remainders(), split_places(field.order)
     while known.modulus <= 2 * bound:
         p, root = next(primes)
-        image = prod(_shifted(reduced_factor(f, p, z), shift * z) for z in conjugates(root, field.order, p))
+        parts = (_shifted(reduced_factor(f, p, z), shift * z) for z in conjugates(root, field.order, p))
+        image = prod(parts, start=nmod_poly([1], p))
         known.add([int(image[j]) for j in range(length)], p)
     return fmpz_poly(known.centred().tolist())
 
