@@ -9,6 +9,7 @@ import numpy as np
 from welltempered.cochains.cochains import Bases
 from welltempered.estimates import Estimate
 from welltempered.family import Family, Operator
+from welltempered.runtime import report
 
 
 class EigenvalueMethod(ABC):
@@ -36,3 +37,14 @@ class EigenvalueMethod(ABC):
     @abstractmethod
     def images(self, operator: Operator, eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
         """For each of the eigenvectors' residues, the pairings <T z, w> of its one cocycle z with its cycles w."""
+
+    def all_images(self, operators: Sequence[Operator], eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
+        """For each residue, a matrix whose rows are the `images` of these operators.
+
+        A method overrides it where its primes can share work, or one call of a kernel.
+        """
+        rows = []
+        for done, operator in enumerate(operators):
+            report("eigenvalues", done, len(operators))
+            rows.append(self.images(operator, eigenvectors))
+        return [np.array(by_operator, np.uint32) for by_operator in zip(*rows, strict=True)]
