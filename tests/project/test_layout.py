@@ -42,7 +42,6 @@ NAMING_A_KIND = (
     "zigzag",
     "galois.theories",
     "newforms.methods",
-    "newforms.grounds",
     "rings.algebras",
     "rings.field_quaternions",
     "rings.lattices",

@@ -1,1 +1,0 @@
-"""What cusp forms need of their ground field: one file for each kind of ring that has forms."""
