@@ -2,8 +2,54 @@
 
 import ast
 import re
+from contextlib import closing
 
 import pytest
+from cypari import PariError, pari
+
+from welltempered import engine
+from welltempered.arithmetic.base_fields import BaseField
+from welltempered.family import Family
+from welltempered.newforms.tasks import FormTask
+from welltempered_catalogue.site.downloads.dialects import Gp
+from welltempered_catalogue.site.downloads.forms import form_lines
+from welltempered_catalogue.site.downloads.scripts import script
+from welltempered_db.files import open_for_reading
+
+TABLES = {
+    "form": "forms",
+    "space": "spaces",
+    "eigenspace": "eigenspaces",
+    "representation": "galois_representations",
+    "complex": "complexes",
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads some text into the user's PARI, which is not the library's."""
+
+    def run(text):
+        (tmp_path / "download.gp").write_text(text)
+        pari(f'read("{tmp_path / "download.gp"}");')
+        return pari
+
+    pari.allocatemem(1 << 25, 1 << 30, silent=True)
+    bits = pari("default(realbitprecision)")
+    yield run
+    pari(f"default(realbitprecision, {bits}); x = 'x; y = 'y; z = 'z; X = 'X;")
+
+
+@pytest.fixture
+def gp(read):
+    """Reads an entry's download."""
+
+    def run(site, label, **query):
+        response = site.get(f"{label}/download.gp", **query)
+        assert response.headers["content-disposition"] == f'attachment; filename="{label}.gp"'
+        return read(response.text)
+
+    return run
 
 
 @pytest.mark.parametrize(
@@ -75,3 +121,73 @@ def test_a_shape_keeps_its_files_when_its_forms_have_names(form_site, gp):
     occurrences = [str(label).rpartition("-")[0] for label in gp(form_site, "rho-u3")("occurrences")]
     assert occurrences == ["SL3-53.1-H3", "SL3-61.1-H3"] and "forms of rank 3" in form_site.words("rho-u3")
     form_site.get("rho-u4.json", 404)
+
+
+# Holds for every file of a kind, whatever was read before it.
+CHECKS = {
+    "form": "#[f | f <- euler_factors, polcoef(f[3], 0, X) != 1] == 0 && poldegree(field_polynomial, 'y) == dimension",
+    "space": "#matrices == #operators && (type(torsion) == \"t_VEC\" || [charpoly(m) | m <- matrices] == charpolys)",
+    "eigenspace": """my(a = Map()); foreach(eigenvalues, e, mapput(a, e[1], e[2]));
+        #[p | p <- hecke_polynomials, polcoef(p[2], 1, X) != -mapget(a, Str("T(", p[1], ",1)"))] == 0""",
+    "representation": """type(euler_factors) != "t_VEC" || vecmax([poldegree(f[2], X) | f <- euler_factors])
+        == vecsum([s[2] | s <- summands])""",
+    "complex": "[#[c | c <- cells, c[1] == d] | d <- [0..#orbits - 1]] == orbits",
+}
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_every_file_of_a_catalogue_is_read_in_one_session_with_no_server(form_site, read, kind):
+    with closing(open_for_reading(form_site.path)) as connection:
+        labels = form_site.labels(f"SELECT label FROM {TABLES[kind]}")
+        assert labels
+        for label in labels:
+            run = read(script(connection, kind, label, "gp"))
+            assert str(run("label")) == label and run(" ".join(CHECKS[kind].split())), label
+
+
+def test_what_was_taken_from_one_file_outlives_the_next(form_site, gp):
+    gp(form_site, "F3-53.a-a")("L = lfunction; K = lfunction_at; P = euler_factors[1][3];")
+    run = gp(form_site, "F3-61.a-a")
+    assert complex(run("lfun(L, 3/2)")) == pytest.approx(0.30901138 - 0.19938986j, abs=1e-7)
+    assert complex(run("lfun(K(2), 3/2)")) == pytest.approx(0.30901138 + 0.19938986j, abs=1e-7)
+    assert run("polcoef(P, 3, X)") == -8
+
+
+def test_no_name_keeps_the_value_of_an_earlier_file(form_site, gp):
+    assert gp(form_site, "rho-e0_cF3_53.a_a")("[conductor, polcoef(euler_factors[3][2], 1, X)] == [53, -1]")
+    with pytest.raises(PariError, match="no conductor"):
+        gp(form_site, "rho-u3")("conductor()")
+    sage, magma = (form_site.get(f"rho-u3/download.{extension}").text for extension in ("sage", "m"))
+    assert "if 'conductor' in globals(): del conductor" in sage and "then delete conductor;" in magma
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "lfun(lfuntwist(lfunction, 17), 6)",
+        "lfun(lfunction, 6 + 60*I)",
+        "lfunan(lfunction, 100)",
+        "dirichlet_coefficients(1, 23)",
+    ],
+)
+def test_past_the_stored_primes_is_an_error(form_site, gp, question):
+    run = gp(form_site, "1.12.a.a")
+    assert run("dirichlet_coefficients(1, 22) == vector(22, n, ramanujantau(n))")
+    with pytest.raises(PariError, match="coefficients up to 22"):
+        run(question)
+
+
+def test_too_few_primes_give_no_value(form_site, gp):
+    with pytest.raises(PariError, match="coefficients up to 16"):
+        gp(form_site, "F3-61.a-a")("lfun(lfunction, 3/2)")
+
+
+@pytest.mark.parametrize("bits", [30, 53, 128, 192])
+def test_a_high_weight_is_right_at_any_precision(read, bits):
+    # The symmetric square of the newform of level 1 and weight 16. At 53 bits PARI alone gives 0.911.
+    primes = ("2", "3", "5", "7", "11", "13", "17", "19", "23", "29")
+    family = Family(3, "1", "1.1", "GL", highest_weight=(28, 14, 0))
+    (form,) = engine.compute_forms(FormTask(family, primes)).forms
+    pari(f'default(realbitprecision, {bits}); label = "{form.label}";')
+    run = read("\n".join(form_lines(Gp(), form, BaseField())))
+    assert float(run("lfun(lfunction, 31/2)")) == pytest.approx(0.928469837315, abs=1e-8)
