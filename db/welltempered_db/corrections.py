@@ -6,6 +6,7 @@ checksum, so `verify` still says so.
 
 import sqlite3
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from welltempered import engine
@@ -13,12 +14,15 @@ from welltempered.newforms.saving import restored
 from welltempered.newforms.tasks import FormTask
 from welltempered.properties.compared import compared_primes
 from welltempered.properties.describe import redescribed
+from welltempered.properties.stored import system_of
+from welltempered.properties.twists import is_self_dual
 from welltempered.results import NewspaceResult
 from welltempered_db.checksums import UNREADABLE, Provenance
 from welltempered_db.chunks import side_by_side
+from welltempered_db.conductors import take_conductors_from_forms
 from welltempered_db.describing import describe_pending
 from welltempered_db.form_rows import newspace_rows, newspace_size
-from welltempered_db.forms import read_eigenvectors, read_newspace, write_newspace
+from welltempered_db.forms import read_eigenvectors, read_form, read_newspace, write_newspace
 from welltempered_db.keys import LARGEST, value_columns
 from welltempered_db.reading import complexes_of, read_representation, read_space
 from welltempered_db.representations import invariant_columns
@@ -121,6 +125,14 @@ def _read_facts_again(connection: sqlite3.Connection) -> None:
             write_newspace(connection, rows)
 
 
+def _set_self_duality(connection: sqlite3.Connection) -> None:
+    """Format 2 left open whether a form without primes is self-dual, though its Hecke field tells."""
+    for (label,) in connection.execute("SELECT label FROM forms WHERE self_dual IS NULL").fetchall():
+        with suppress(*UNREADABLE):
+            self_dual = is_self_dual(system_of(read_form(connection, label)))
+            connection.execute("UPDATE forms SET self_dual = ? WHERE label = ?", [self_dual, label])
+
+
 def correct(connection: sqlite3.Connection, found: int) -> None:
     """Bring the rows of a catalogue that had the format `found` up to date, however long that takes."""
     if found < 2:
@@ -129,5 +141,7 @@ def correct(connection: sqlite3.Connection, found: int) -> None:
     if found < 3:
         _read_facts_again(connection)
         record_twists(connection)
+        _set_self_duality(connection)
         _set_invariants(connection)
+        take_conductors_from_forms(connection, list(REPRESENTATIONS.labels(connection)))
         describe_pending(connection)

@@ -8,6 +8,8 @@ from welltempered.galois.representations.of_forms import representation_of
 from welltempered.newforms.occurrences import occurring
 from welltempered.newforms.tasks import FormTask
 from welltempered.newforms.weights import motivic_weight
+from welltempered.properties.stored import system_of
+from welltempered.properties.twists import is_self_dual
 from welltempered.results import FormFacts, FormResult, LFunctionShape, NewspaceResult, SatoTate, SpaceResult
 from welltempered.systems.names import NAMED_DEGREE, canonical_name, field_name
 from welltempered.systems.written import twist_key, value_field
@@ -195,6 +197,10 @@ def newspace_rows(space: NewspaceResult, eigenvectors: bytes = b"", provenance: 
     for position, form in enumerate(space.forms):
         _add_form(rows, space, position, form)
     seal(head, rows, provenance)
+    # Without primes this follows from the Hecke field alone. It stays out of the checksum, as in released files.
+    for row, form in zip(rows.get(FORMS.name, []), space.forms, strict=True):
+        if form.facts is None:
+            row["self_dual"] = int(is_self_dual(system_of(form)))
     for part, data in enumerate(in_parts(eigenvectors)):
         EIGENVECTORS.of(rows).append({"newspace": space.label, "part": part, "data": data})
     return rows

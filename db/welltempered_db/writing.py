@@ -4,9 +4,11 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from welltempered_db import schema
+from welltempered_db.conductors import take_conductors_from_forms
 from welltempered_db.representations import DESCRIBED_COLUMNS
 from welltempered_db.tables.complexes import COMPLEXES
 from welltempered_db.tables.history import FORMER_LABELS, FormerLabelRow
+from welltempered_db.tables.representations import REPRESENTATIONS
 from welltempered_db.tables.spaces import EIGENSPACES, MATCHES, SPACES, MatchRow
 from welltempered_db.tables.table import Rows
 from welltempered_db.transactions import transaction
@@ -35,6 +37,8 @@ def insert_rows(connection: sqlite3.Connection, rows: Rows) -> None:
                 columns, values = ", ".join(names), ", ".join(f":{name}" for name in names)
                 statement = f"INSERT INTO {table} ({columns}) VALUES ({values}) {_SHARED.get(table, '')}"
                 connection.executemany(statement, listed)
+        named = rows.get(REPRESENTATIONS.name, [])
+        take_conductors_from_forms(connection, (row["label"] for row in named if row["conductor"] is None))
 
 
 def forget_representations(connection: sqlite3.Connection, labels: Iterable[str]) -> None:

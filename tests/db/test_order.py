@@ -17,7 +17,7 @@ SOURCE = Path(welltempered_db.__file__).parent
 ORDER = [
     ["schema", "tables", "transactions", "guests", "matrices", "algebras", "chunks"],
     ["keys", "words", "aliases"],
-    ["checksums", "values", "reading", "representations"],
+    ["checksums", "values", "reading", "representations", "conductors"],
     ["rows", "writing"],
     ["form_rows", "growing"],
     ["forms"],

@@ -14,7 +14,6 @@ import numpy as np
 import pytest
 
 from welltempered.arithmetic.base_fields import BaseField, polynomial_text
-from welltempered.arithmetic.pari import pari
 from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.results import (
@@ -126,22 +125,6 @@ def form_site(tmp_path_factory, private_cache):
     subprocess.run([PROGRAM, "fill", path, "--plan", Path(__file__).with_name("forms.toml"), "--quiet"], check=True)
     with serving(path) as running:
         yield running
-
-
-@pytest.fixture
-def gp(tmp_path):
-    """Reads an entry's download into PARI."""
-
-    def read(site, label, **query):
-        response = site.get(f"{label}/download.gp", **query)
-        assert response.headers["content-disposition"] == f'attachment; filename="{label}.gp"'
-        (tmp_path / "download.gp").write_text(response.text)
-        pari()(f'read("{tmp_path / "download.gp"}")')
-        return pari()
-
-    yield read
-    # The library's own use of PARI needs these names free.
-    pari()("x = 'x; y = 'y; z = 'z; X = 'X")
 
 
 @pytest.fixture

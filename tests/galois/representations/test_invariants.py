@@ -4,7 +4,7 @@ import pytest
 
 from welltempered.galois.representations.invariants import invariants
 from welltempered.galois.search.names import representation
-from welltempered.results import Summand
+from welltempered.results import Representation, Summand
 
 
 def character(label="1.1", twist=0):
@@ -57,3 +57,26 @@ def test_a_twist_that_meets_the_level_has_no_conductor_from_its_name():
 def test_an_unnamed_part_decides_only_reducibility():
     found = invariants(representation([character(), Summand("unmatched", 3)]))
     assert (found.conductor, found.hodge_tate, found.determinant, found.irreducible) == (None, None, None, False)
+
+
+@pytest.mark.parametrize(
+    ("summand", "ring"),
+    [
+        (newform("11.2.a.a"), "Z"),
+        (character(twist=-1), "Z"),
+        (newform("11.2.a.a"), "Q(sqrt(-5)) lattice=all"),
+        (Summand("unmatched", 2), "w^3-w^2-2*w+1"),
+        (Summand("unmatched", 2, form="F2-Qsqrtm1-65.2.a-a"), "Q(sqrt(-1))"),
+        (Summand("unmatched", 3, form="F3-53.a-a"), "Z"),
+    ],
+)
+def test_a_representation_that_is_made_as_released_knows_its_ring(summand, ring):
+    rho = representation([summand], ring)
+    assert Representation(rho.label, rho.name, rho.latex, rho.summands).ring == rho.ring == ring
+
+
+def test_a_base_change_and_characters_of_infinite_order():
+    found = invariants(representation([newform("11.2.a.a")], "Q(sqrt(-1))"))
+    assert (found.base_field, found.conductor, found.determinant, found.self_dual) == ("Q(sqrt(-1))", 121, "eps", True)
+    found = invariants(representation([character("8.1.2.t0.1"), character("8.1.2.t1.0")], "Q(sqrt(-1))"))
+    assert (found.conductor, found.hodge_tate) == (64, ((0, 1),))

@@ -126,7 +126,7 @@ def test_a_shape_keeps_its_files_when_its_forms_have_names(form_site, gp):
 # Holds for every file of a kind, whatever was read before it.
 CHECKS = {
     "form": "#[f | f <- euler_factors, polcoef(f[3], 0, X) != 1] == 0 && poldegree(field_polynomial, 'y) == dimension",
-    "space": "#matrices == #operators && (type(torsion) == \"t_VEC\" || [charpoly(m) | m <- matrices] == charpolys)",
+    "space": '#matrices == #operators && (type(torsion) == "t_VEC" || [charpoly(m) | m <- matrices] == charpolys)',
     "eigenspace": """my(a = Map()); foreach(eigenvalues, e, mapput(a, e[1], e[2]));
         #[p | p <- hecke_polynomials, polcoef(p[2], 1, X) != -mapget(a, Str("T(", p[1], ",1)"))] == 0""",
     "representation": """type(euler_factors) != "t_VEC" || vecmax([poldegree(f[2], X) | f <- euler_factors])
