@@ -18,6 +18,7 @@ from welltempered_db.visitors import limit_sizes
 
 @hookimpl
 def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
+    """The addresses of the site's pages, for the first catalogue among the databases."""
     adopt(datasette)
     if not (found := catalogues(datasette)):
         return []
@@ -28,18 +29,21 @@ def register_routes(datasette: Any) -> list[tuple[str, Callable[..., Any]]]:
 
 @hookimpl
 def prepare_jinja2_environment(env: Any, datasette: Any) -> None:
+    """Tells Datasette's own templates which database the menu leads to."""
     for database in catalogues(datasette)[:1]:
         env.globals["welltempered_database"] = database.name
 
 
 @hookimpl
 def get_metadata(datasette: Any) -> dict[str, Any]:
+    """The descriptions and facets of the tables of every catalogue."""
     described = [tables.metadata(database.name)["databases"] for database in catalogues(datasette)]
     return {"databases": {name: entry for one in described for name, entry in one.items()}} if described else {}
 
 
 @hookimpl
 def canned_queries(datasette: Any, database: str) -> dict[str, dict[str, Any]]:
+    """The stored queries of a catalogue, such as Table 1."""
     if not is_catalogue(datasette.databases.get(database)):
         return {}
     return {name: dict(query) for name, query in tables.QUERIES.items()}
@@ -63,12 +67,15 @@ def render_cell(
 
 @hookimpl
 def prepare_connection(conn: sqlite3.Connection, database: str, datasette: Any) -> None:
+    """Limits the size of the values that a visitor's SQL can make."""
     if is_catalogue(datasette.databases.get(database)):
         limit_sizes(conn)
 
 
 @hookimpl
 def register_output_renderer(datasette: Any) -> list[dict[str, Any]]:
+    """Datasette's JSON, with the integers that JavaScript would round written as strings."""
+
     def render(args: Any, data: Any, view_name: str, database: str) -> Any:
         response = json_renderer(args, data, view_name)
         if is_catalogue(datasette.databases.get(database)):
@@ -80,6 +87,7 @@ def register_output_renderer(datasette: Any) -> list[dict[str, Any]]:
 
 @hookimpl
 def asgi_wrapper(datasette: Any) -> Callable[[guards.App], guards.App]:
+    """Wraps each request in the guards, and in one state of the catalogue's file."""
     if not catalogues(datasette):
         return lambda app: app
 

@@ -201,6 +201,6 @@ def test_grey_text_can_be_read_and_rows_of_tables_are_low(site, visit):
     ]
     assert min(map(contrast_on_white, colours)) >= 4.5
     for table in ("spaces", "eigenspaces", "newspaces"):
-        page.goto(f"catalogue/{table}?_size=20")
+        page.goto(f"catalogue/{table}?_size=20&_nofacet=1&_nosuggest=1")
         heights = page.locator(".rows-and-columns tbody tr").evaluate_all("rows => rows.map(row => row.offsetHeight)")
         assert max(heights) < 60, table

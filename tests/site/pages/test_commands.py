@@ -56,7 +56,7 @@ def test_every_command_passes_a_dry_run_and_no_fill_is_idle(form_site):
     stored = form_site.labels(" UNION ".join(f"SELECT label FROM {table}" for table in ENTRIES))
     lines = {line for address in ("", "complexes", *stored) for line in offered(form_site, address)}
     assert {line.split()[1] for line in lines} == {"fill", "forms", "hecke", "complex"}
-    for label in ABSENT[:6]:
+    for label in ABSENT:
         own = offered(form_site, label, form_site.client.get(label).status_code)
         assert own, label
         lines.update(own)
