@@ -78,8 +78,9 @@ def _fits_by_a_stretch(command: Command, keywords: dict[str, Any]) -> bool:
     if not 2 * _STRETCH < last <= limits.count:
         return False
     share = limits.seconds * _STRETCH / last / _MARGIN
+    stretch: dict[str, Any] = {**keywords, "primes": f"{last - _STRETCH}-{last}", "limit_time": share}
     try:
-        request = parse_forms(command.label, **keywords | {"primes": f"{last - _STRETCH}-{last}", "limit_time": share})
+        request = parse_forms(command.label, **stretch)
     except RequestError:
         return False
     return bool(request.primes)
@@ -280,15 +281,3 @@ def to_add_lfunctions(family: Family) -> Offer:
         if is_needed and (bad := to_add_bad_factor(family, prime)).refusal:
             return bad
     return _first_accepted([replace(_forms_fill(family).with_flags(_LFUNCTION), last_norm=last)])
-
-
-def fill_command(family: Family, degree: int) -> str:
-    return Command("fill", (*family_flags(family), ("--degree", str(degree)))).line
-
-
-def forms_command(family: Family) -> str:
-    return Command("forms", _form_flags(family)).line
-
-
-def forms_fill_command(family: Family, lfunction: bool = False) -> str:
-    return (_forms_fill(family).with_flags(_LFUNCTION) if lfunction else _forms_fill(family)).line
