@@ -42,7 +42,7 @@ class Catalogue:
         self._version = None
         self._remembered: dict[Hashable, Any] = {}
         self._deciders: list[Callable[[str], bool | None]] = []
-        self.undecided: dict[str, None] = {}  # the entries for which `fits` could not tell, in this view
+        self.undecided: dict[str, str] = {}  # why `fits` could not tell, by entry
         self.connection = self._follower.connection()
 
     def _prepare(self, connection: sqlite3.Connection) -> None:

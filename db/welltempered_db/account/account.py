@@ -5,7 +5,7 @@ import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import groupby, islice
 from operator import itemgetter
@@ -13,6 +13,7 @@ from typing import Any
 
 from welltempered.arithmetic.labels import Character
 from welltempered.reading.ranges import Ranges
+from welltempered_db.account.possible import has_ideals
 from welltempered_db.account.series import FormSeries, Need, Series, SpaceSeries
 from welltempered_db.account.states import Standing, State, Unfinished, is_being_filled, job_standing, precedence
 from welltempered_db.account.wording import MOST_PIECES, Run, at_levels, counted, levels_text, run_text
@@ -170,12 +171,12 @@ class Account:
             {jobs.text} AND j.{_UNFINISHED} AND j.level BETWEEN ? AND ?
             ORDER BY j.level, j.family, d.value, j.updated_at DESC"""
         with closing(self._connection.execute(query, [*jobs.parameters, low, high])) as rows:
-            for (family, degree, ring, level, level_label, character), own in groupby(rows, lambda row: tuple(row)[:6]):
-                standings = (job_standing(state, error, self.is_filling) for *_, state, error in own)
+            for entry, jobs_of_entry in groupby(rows, lambda row: row[:6]):
+                family, degree, ring, level, level_label, character = entry
+                standings = (job_standing(state, error, self.is_filling) for *_, state, error in jobs_of_entry)
                 if _is_wanted(character, need):
-                    yield Unfinished(
-                        family, degree, ring, level, level_label, character, min(standings, key=precedence)
-                    )
+                    standing = min(standings, key=precedence)
+                    yield Unfinished(family, degree, ring, level, level_label, character, standing)
 
     def _stored(self, series: Series, need: Need, low: int, high: int) -> Iterator[tuple[int, dict[str, set[str]]]]:
         """Each norm that has something, with the stored characters of its levels. Rows are read as they are needed."""
@@ -187,14 +188,32 @@ class Account:
                     characters.setdefault(level, set()).add(character)
                 yield norm, characters
 
+    def _norms(self, series: Series, need: Need, low: int, high: int, having: str = "1") -> list[int]:
+        """The norms whose stored rows pass a test, in increasing order."""
+        stored = series.stored(low, high, need)
+        query = (
+            f"SELECT json_group_array(level) FROM (SELECT level FROM ({stored.text}) GROUP BY level HAVING {having})"
+        )
+        return sorted(json.loads(self._connection.execute(query, stored.parameters).fetchone()[0]))
+
+    def _complete_norms(self, series: Series, need: Need, low: int, high: int) -> Iterable[int]:
+        """The norms that have something stored and lack nothing, in increasing order."""
+        if not has_ideals(series.family.ring):
+            # A table may have tens of thousands of levels with one character each, which SQL alone can judge.
+            if need.characters == "trivial":
+                return self._norms(series, need, low, high)
+            if need.characters == "all" and series.takes_nebentype:
+                high = max(self._norms(series, need, low, high, "count(*) > 1 OR level <= 2"), default=0)
+        stored = self._stored(series, need, low, high)
+        return (norm for norm, characters in stored if series.is_complete(norm, characters, need))
+
     def _lacking_runs(self, series: Series, levels: Ranges, need: Need) -> Iterator[Run]:
         for piece in levels.pieces():
             start = piece.start
-            for norm, stored in self._stored(series, need, piece.start, piece.stop - 1):
-                if series.is_complete(norm, stored, need):
-                    if start < norm:
-                        yield from self._trimmed(series, range(start, norm), need)
-                    start = norm + 1
+            for norm in self._complete_norms(series, need, piece.start, piece.stop - 1):
+                if start < norm:
+                    yield from self._trimmed(series, range(start, norm), need)
+                start = norm + 1
             yield from self._trimmed(series, range(start, piece.stop), need)
 
     @staticmethod
@@ -219,15 +238,9 @@ class Account:
         return Gaps(runs[:MOST_GAPS], len(runs) > MOST_GAPS, _levels_by_state(j for j in jobs if j.level in levels))
 
     def _extent(self, series: Series, need: Need, most: int) -> tuple[str, str, str, str]:
-        trivial, every, others = [], [], []
-        only_trivial = Need("trivial")
-        for norm, stored in self._stored(series, need, 1, HIGHEST_LEVEL):
-            if not series.is_complete(norm, stored, only_trivial):
-                others.append(norm)
-                continue
-            trivial.append(norm)
-            if series.is_complete(norm, stored, need):
-                every.append(norm)
+        trivial = list(self._complete_norms(series, replace(need, characters="trivial"), 1, HIGHEST_LEVEL))
+        every = self._complete_norms(series, need, 1, HIGHEST_LEVEL)
+        others = sorted(set(self._norms(series, need, 1, HIGHEST_LEVEL)).difference(trivial))
         return (
             levels_text(trivial, most, series.is_level),
             levels_text(every, most, series.is_level),

@@ -54,6 +54,11 @@ class Series(ABC):
     @abstractmethod
     def _has_every_character(self, norm: int, level: str, stored: set[str]) -> bool: ...
 
+    @property
+    def takes_nebentype(self) -> bool:
+        """Whether its subgroup has any character but the trivial one."""
+        return self.family.subgroup.startswith(_WITH_NEBENTYPE)
+
     def is_level(self, norm: int) -> bool:
         """Whether the ring has a level of this norm."""
         return bool(possible.levels_of_norm(self.family.ring, norm))
@@ -172,7 +177,7 @@ class SpaceSeries(Series):
         return Sql(f"{text} AND d.value {_LISTED}", (self.title, json.dumps(need.degrees)))
 
     def _has_every_character(self, norm: int, level: str, stored: set[str]) -> bool:
-        if not self.family.subgroup.startswith(_WITH_NEBENTYPE):
+        if not self.takes_nebentype:
             return True
         if possible.has_ideals(self.family.ring):
             return norm <= MOST_NORM and possible.ideal_characters(self.family.ring, level) <= stored

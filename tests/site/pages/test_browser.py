@@ -204,3 +204,21 @@ def test_grey_text_can_be_read_and_rows_of_tables_are_low(site, visit):
         page.goto(f"catalogue/{table}?_size=20&_nofacet=1&_nosuggest=1")
         heights = page.locator(".rows-and-columns tbody tr").evaluate_all("rows => rows.map(row => row.offsetHeight)")
         assert max(heights) < 60, table
+
+
+def test_tabs_keep_the_boxes_and_back_shows_those_of_its_results(site, visit):
+    page = visit(site, "search?show=eigenspaces&level=11&degree=1")
+    page.get_by_label("Rank", exact=True).fill("2")
+    page.get_by_label("Contains").fill("11.2.a.a")
+    page.get_by_role("link", name="Forms", exact=True).last.click()
+    expect(page.get_by_label("Rank", exact=True)).to_have_value("2")
+    expect(page.locator("#kept")).to_contain_text("11.2.a.a")
+    page.get_by_label("Level", exact=True).fill("37")
+    page.keyboard.press("Enter")
+    expect(page.locator("#count")).to_have_text("2 results")
+    page.go_back()
+    expect(page.locator("#count")).to_have_text("1 result")
+    expect(page.get_by_label("Level", exact=True)).to_have_value("11")
+    page.get_by_role("link", name="Spaces", exact=True).click()
+    for box, typed in {"Rank": "2", "Level": "11", "Degree": "1", "Contains": "11.2.a.a"}.items():
+        expect(page.get_by_label(box, exact=True)).to_have_value(typed)

@@ -18,16 +18,16 @@ from welltempered_catalogue.site.wording.space_labels import family_named
 
 ENTRIES = ("forms", "newspaces", "spaces", "complexes")
 ABSENT = [
-    *(
-        "F3-79.a-a",
-        "F4-61.a",
-        "43.4.a.a",
-        "F2-Qsqrtm1-97.1.a",
-        "SL3-13.1-H2",
-        "SL5-3.1-H4",
-        "SL2-5.1-gamma1-w10.0-F7-H1",
-    ),
-    *("GL2-Qsqrt5-19.1.1-w1.1_2.0-H2", "GL1-m1_m11-3.1-H0", "SL3-5.1-parabolic1_2-ZS-H2"),
+    "F3-79.a-a",
+    "F4-61.a",
+    "43.4.a.a",
+    "F2-Qsqrtm1-97.1.a",
+    "SL3-13.1-H2",
+    "SL5-3.1-H4",
+    "SL2-5.1-gamma1-w10.0-F7-H1",
+    "GL2-Qsqrt5-19.1.1-w1.1_2.0-H2",
+    "GL1-m1_m11-3.1-H0",
+    "SL3-5.1-parabolic1_2-ZS-H2",
 ]
 
 

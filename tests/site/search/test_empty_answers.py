@@ -69,6 +69,7 @@ WEIGHT_2 = {"show": "forms", "rank": 2, "weight": 2, "character": "trivial", "le
         ({"level": "1-10^9"}, "incomplete at levels 22–1000000000"),
         ({"q": "elliptic"}, "matched word for word"),
         ({"eigenvalues": "a_13 = 4"}, "6 forms may fit, and are left out"),
+        ({"eigenvalues": "a_26 = -8", "level": 11}, "1 form may fit, and is left out"),
         ({"level": "1-21", "lift": "none"}, "1 form may fit, and is left out: the form is stored without primes"),
         ({"central_order": "1"}, "not decided at levels 11, 14, 15, 17, 19, 20"),
         ({"rank": 3, "weight": "trivial", "level": "81-83"}, "82, 83 (failed at level 83)"),

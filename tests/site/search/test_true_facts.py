@@ -154,3 +154,8 @@ def test_every_entry_has_an_answer_or_is_counted_as_left_out(form_site, tab, box
     results = [searched(catalogue, show=tab, **{box: answer}) for answer in answers]
     (left_out,) = {result["completeness"]["left_out"]["count"] for result in results}
     assert sum(len(result[tab]) for result in results) + left_out == len(catalogue.rows(ENTRIES[tab]))
+
+
+def test_an_irrational_value_is_left_out_modulo_a_composite(form_site):
+    result = searched(Catalogue(form_site.path), show="forms", level=23, eigenvalues="a_2 = 3", modulus=10)
+    assert result["completeness"]["left_out"]["first"] == ["23.2.a.a"] and not result["complete"]

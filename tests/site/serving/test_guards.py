@@ -42,7 +42,8 @@ def test_typed_text_stays_text(site, typed):
 
 
 def test_full_text_operators_are_words(site):
-    assert site.search(q="7.3.b.a") and site.search(q="7.3.b.a OR 11.2.a.a") == site.search(q="7.3.b*") == []
+    assert site.search(q="7.3.b.a") and site.search(q="7.3.b.a NEAR 11.2.a.a") == site.search(q="7.3.b*") == []
+    assert "cannot be applied here" in site.words("search", 400, q="7.3.b.a OR 11.2.a.a")
 
 
 @given(box=st.sampled_from(BOXES), typed=st.text("0123456789aTUxyzw(),.=-^*/<> modeps", max_size=14))

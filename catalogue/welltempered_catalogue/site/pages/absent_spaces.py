@@ -20,12 +20,15 @@ _LABEL = re.compile(
     r"(?P<family>[SG]L[1-9][0-9]?(?:-[\w.]+)?-[0-9]+\.[0-9][-\w.]*?)(?:-H(?P<degree>[0-9]{1,4})(?P<letters>-[a-z]+)?)?",
     re.ASCII,
 )
+_FLAG_WORDS = {"over": "coefficient ring", "highest-weight": "highest weight"}
 _MOST_SHOWN = 200  # characters of a label
 
 
 def reason_of(error: RequestError) -> str:
     """The message of a refusal, for a reader who has typed a label and no flag."""
-    return re.sub(r"--(?=[a-z])", "the ", str(error).partition("; ")[0])
+    return re.sub(
+        r"--([-a-z]+)", lambda flag: f"the {_FLAG_WORDS.get(flag[1], flag[1])}", str(error).partition("; ")[0]
+    )
 
 
 def _are_conjugate(family: Family, character: str) -> bool:
@@ -80,6 +83,8 @@ def _about(catalogue: Catalogue, family: Family, degree: int | None) -> dict[str
 def absent_page(catalogue: Catalogue, typed: str, label: str) -> Reply:
     """The page for what was typed, which `label` completes, where the catalogue has nothing under either."""
     context: dict[str, Any] = {"label": typed[:_MOST_SHOWN], "nearest": []}
+    if re.fullmatch(r"[0-9]+\.1(\.[a-z]+){1,2}", label):
+        return Page("missing", context | {"out_of_reach": "weight 1 does not occur in cohomology"}, 404)
     if not (parts := _LABEL.fullmatch(label)):
         return Page("missing", context | {"nearest": nearby.others_near(catalogue, label)}, 404)
     if parts["letters"] and (space := catalogue.entry("spaces", label.removesuffix(parts["letters"]))):

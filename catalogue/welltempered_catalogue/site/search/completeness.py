@@ -8,11 +8,12 @@ from typing import Any
 from welltempered.arithmetic.labels import Character
 from welltempered.errors import ComputationError, RequestError
 from welltempered.reading.ranges import Ranges, Span
-from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue
+from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.search import weights
 from welltempered_catalogue.site.search.left_out import LeftOut, left_out
 from welltempered_catalogue.site.search.numbers import EVERYTHING, bounds
 from welltempered_catalogue.site.search.query import Query
+from welltempered_catalogue.site.search.running import Found
 from welltempered_db.account import Account, FormSeries, Need, Series, SpaceSeries, possible
 from welltempered_db.account.account import HIGHEST_LEVEL, MOST_GAPS
 from welltempered_db.account.wording import at_levels, counted, levels_text
@@ -23,10 +24,6 @@ _MOST_RANK = 100
 _MOST_WEIGHTS = 8  # that are offered where the box is empty
 _OF_REPRESENTATIONS = "Representations are stored as they occur, in spaces and with forms."
 _OF_WORDS = "Text is matched word for word, so an entry that is described in other words is not found."
-_OF_CONGRUENCES = (
-    f"the modulus divides denominators in a field of degree above {MAXIMAL_DEGREE}, a limit that "
-    "`welltempered identify --modulus` does not have"
-)
 
 
 @dataclass(frozen=True)
@@ -75,8 +72,13 @@ def _bounded_levels(query: Query) -> Ranges | None:
 
 def _lack(catalogue: Catalogue, series: Series, levels: Ranges, need: Need) -> str:
     account = Account(catalogue.connection)
-    lack = account.gaps(series, levels, need).text
-    if lack and need.characters == "all" and not account.gaps(series, levels, replace(need, characters="trivial")).runs:
+
+    def gaps(own: Need) -> str:
+        key = ("gaps", series, levels, own, account.is_filling)
+        return catalogue.remember(key, lambda: account.gaps(series, levels, own).text)
+
+    lack = gaps(need)
+    if lack and need.characters == "all" and not gaps(replace(need, characters="trivial")):
         return f"complete for the trivial character; for others, {lack}"
     return lack
 
@@ -172,8 +174,8 @@ def _with_undecided(verdict: Verdict, levels: set[int], is_counted: bool) -> Ver
     return replace(verdict, lack=f"stored, but not decided{where}")
 
 
-def completeness(catalogue: Catalogue, query: Query) -> Completeness:
-    """How far the result of a search can be relied on. Ask after it has run, which may leave congruences open."""
+def completeness(catalogue: Catalogue, query: Query, found: Found) -> Completeness:
+    """How far the result of a search can be relied on."""
     levels, verdicts = _bounded_levels(query), []
     reasons = [_why_unchecked(query, levels)]
     if levels and not reasons[0]:
@@ -182,8 +184,9 @@ def completeness(catalogue: Catalogue, query: Query) -> Completeness:
     if not verdicts or any(verdict.lack for verdict in verdicts):
         reasons.append(_unsplit_spaces(catalogue, query))
     undecided = left_out(catalogue, query, is_thorough=any(not verdict.lack for verdict in verdicts))
-    undecided.add(list(catalogue.undecided), _OF_CONGRUENCES)
-    is_counted = undecided.is_all and not catalogue.undecided
+    counted_by_level = len(undecided.labels)
+    undecided.add(found)
+    is_counted = undecided.is_all and len(undecided.labels) == counted_by_level
     verdicts = [
         _with_undecided(verdict, undecided.levels[sample["series"]], is_counted)
         for verdict, sample in zip(verdicts, query.series, strict=False)

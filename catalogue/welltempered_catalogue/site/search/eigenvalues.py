@@ -1,9 +1,11 @@
 """The box for eigenvalues. It reads what `identify` reads, and finds the entries that are known to have every value."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from welltempered.errors import RequestError
+from welltempered.family import Operator
 from welltempered.reading.ranges import Ranges
 from welltempered.reading.typed import whole_number
 from welltempered.systems.typed.comparison import Comparison
@@ -19,6 +21,14 @@ from welltempered_db.values import Sql, joined
 NAME = "Eigenvalues"
 MOST_NARROWING = 12  # operators that are tested in SQL; the comparison takes all
 _ACCEPTED = "write them like a(2,1) = -3, a(3,1) = 8, or a_2 = -2 + sqrt(-11), a_3 = -4..-1, U(11,1) = 1, T_10 = 50"
+NOT_STORED = "a value that was given is not stored"
+_PAST_DEGREE = (
+    f"the modulus divides denominators in a field of degree above {MAXIMAL_DEGREE}, a limit that "
+    "`welltempered identify --modulus` does not have"
+)
+_FORMS_WITHOUT_PRIME = """
+    SELECT label FROM forms EXCEPT SELECT form FROM form_eigenvalues WHERE prime = ?1 AND k = 1
+    EXCEPT SELECT form FROM bad_factors WHERE prime = ?1"""
 _TABS = {"forms": FORMS, "representations": REPRESENTATIONS}
 
 
@@ -40,8 +50,11 @@ def _fits(catalogue: Catalogue, tables: Tables, reading: Reading, label: str) ->
     comparison = Comparison(tables.system(catalogue.connection, entry, reading.most_norm), reading, MAXIMAL_DEGREE)
     holds = comparison.holds(comparison.shared)
     if holds is None:
-        catalogue.undecided[label] = None
-    return None if holds and not comparison.is_whole else holds
+        catalogue.undecided[label] = _PAST_DEGREE
+    elif holds and not comparison.is_whole:
+        catalogue.undecided[label] = NOT_STORED
+        return None
+    return holds
 
 
 def _deciding(catalogue: Catalogue, narrowing: Narrowing, reading: Reading, owner: str, checks: list[Sql]) -> Sql:
@@ -62,13 +75,29 @@ def _is_decided_in_sql(reading: Reading) -> bool:
     return is_stored and reading.are_integers and not is_small_prime(reading.modulus)
 
 
+def _if_integer(narrowing: Narrowing, owner: str, operator: Operator, check: Sql) -> Sql:
+    """The check, but NULL where the stored value is no integer: those are compared only modulo primes."""
+    is_integer = narrowing.of(owner, operator, Sql("v.is_integer"))
+    return Sql(
+        f"CASE {is_integer.text} WHEN 0 THEN NULL ELSE {check.text} END", is_integer.parameters + check.parameters
+    )
+
+
 def conditions(catalogue: Catalogue, reading: Reading, tab: str) -> list[Condition]:
     """A condition for each of the first values, and where those do not decide, a costly one for all together."""
     tables = _TABS.get(tab, EIGENSPACES)
     owner, searched = f"{tables.kind[0]}.label", "eigenspaces" if tables is EIGENSPACES else None
     narrowing, operators = Narrowing(catalogue.connection, tables, reading), list(reading.values)[:MOST_NARROWING]
     checks = [narrowing.check(owner, operator) for operator in operators]
-    found = [Condition(check, narrowing.source(op), searched) for op, check in zip(operators, checks, strict=True)]
+    found = []
+    for operator, check in zip(operators, checks, strict=True):
+        condition = Condition(check, narrowing.source(operator), searched, doubt=NOT_STORED)
+        if reading.modulus and not is_small_prime(reading.modulus):
+            check = _if_integer(narrowing, owner, operator, check)
+            condition = replace(condition, check=check, doubt=f"{NOT_STORED}, or is no integer")
+        elif tables is FORMS and operator.kind in ("T", "U"):
+            condition = replace(condition, doubtful=Sql(_FORMS_WITHOUT_PRIME, (operator.prime,)))
+        found.append(condition)
     if reading.rank:
         found.append(Condition(Sql(f"+{tables.kind[0]}.{tables.rank} = ?", (reading.rank,)), None, searched))
     if _is_decided_in_sql(reading):

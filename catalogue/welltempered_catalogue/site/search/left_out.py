@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 
 from welltempered_catalogue.site.catalogue import Catalogue, is_cut_off
 from welltempered_catalogue.site.search import running
@@ -42,11 +43,12 @@ class LeftOut:
         """The few labels that a page names."""
         return self.labels[:MOST_NAMED]
 
-    def add(self, labels: Sequence[str], reason: str) -> None:
-        """Count some more entries."""
-        if labels:
-            self.labels = list(dict.fromkeys([*self.labels, *labels]))
-            self.reasons.append(reason)
+    def add(self, found: running.Found) -> None:
+        """Count also the entries at which the search itself met a costly condition that could not tell."""
+        self.labels = list(dict.fromkeys([*self.labels, *found.undecided]))
+        self.reasons = list(dict.fromkeys([*self.reasons, *found.undecided.values()]))
+        if found.undecided and not found.is_all:
+            self.is_all = False
 
 
 def _wrapped(template: str, condition: Condition) -> Sql:
@@ -59,6 +61,17 @@ def _is_open(conditions: Sequence[Condition]) -> list[Sql]:
     doubtful = [condition for condition in conditions if condition.doubt]
     some_unknown = joined((_wrapped("({}) IS NULL", condition) for condition in doubtful), "OR")
     return [*decided, some_unknown, *(_wrapped("({}) IS NOT 0", condition) for condition in doubtful)]
+
+
+def _few_doubtful(catalogue: Catalogue, conditions: Sequence[Condition]) -> list[str] | None:
+    """The labels of all entries that may leave one of these conditions open. None unless they are few."""
+    labels: set[str] = set()
+    for listing in (condition.doubtful for condition in conditions):
+        if listing is None:
+            return None
+        some = partial(catalogue.column, f"{listing.text} LIMIT {running.RARE}", *listing.parameters)
+        labels.update(catalogue.remember((listing, running.RARE), some))
+    return list(labels) if len(labels) < running.RARE else None
 
 
 def _statement(catalogue: Catalogue, query: Query, doubtful: Sequence[Condition]) -> Sql:
@@ -74,7 +87,8 @@ def _statement(catalogue: Catalogue, query: Query, doubtful: Sequence[Condition]
         tests, flags = _is_open(cheap), [_wrapped("({}) IS NULL", condition) for condition in doubtful]
     place = "NULL, NULL" if query.table == "representations" else f"{running.series_column(query)}, {{row}}.level"
     what = joined(flags, ",")
-    labels = running.rarest(catalogue, query, [condition for condition in cheap if not condition.doubt])
+    if (labels := _few_doubtful(catalogue, doubtful)) is None:
+        labels = running.rarest(catalogue, query, [condition for condition in cheap if not condition.doubt])
     return running.statement(
         catalogue, query, Sql(f"{{row}}.label, {place}, {what.text}", what.parameters), tests, labels
     )

@@ -68,7 +68,7 @@ def _json(query: Query, found: running.Found, start: int, state: Completeness) -
 
 def _csv(query: Query, found: running.Found, start: int) -> File:
     """A file that lacks later results says so in its name and in a last row."""
-    rows, name, end = _file_rows(found), query.table, start + len(found.rows)
+    rows, name, end = _file_rows(found), str(query.table), start + len(found.rows)
     written = io.StringIO()
     writer = csv.writer(written)
     writer.writerows([list(rows[0]) if rows else ["label"], *(row.values() for row in rows)])
@@ -84,7 +84,7 @@ def _search_file(catalogue: Catalogue, boxes: Arguments, tabs: list[Tab], start:
         return File(json.dumps({"errors": outcome.errors}), "application/json", status=400)
     if kind == "csv":
         return _csv(outcome.query, outcome.found, start)
-    return _json(outcome.query, outcome.found, start, completeness(catalogue, outcome.query))
+    return _json(outcome.query, outcome.found, start, completeness(catalogue, outcome.query, outcome.found))
 
 
 def _complexes_with(catalogue: Catalogue, typed: str) -> list[str]:
@@ -134,7 +134,7 @@ def search_page(catalogue: Catalogue, arguments: Arguments) -> Reply:
         "size": PAGE,
         "is_past_end": is_past_end,
         "most_in_file": MOST_IN_FILE,
-        "completeness": completeness(catalogue, outcome.query),
+        "completeness": completeness(catalogue, outcome.query, found),
         "complexes": _complexes_with(catalogue, boxes.get("q", "")),
     }
     return Page("search", context)

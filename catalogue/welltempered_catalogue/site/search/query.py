@@ -30,6 +30,7 @@ class Condition:
     table: str | None = None  # the tab whose rows it tests; None for the one that is searched
     is_costly: bool = False  # it computes in a number field, so it is tested last
     doubt: str = ""  # why an entry may not decide it, as a clause; empty where every entry does
+    doubtful: Sql | None = None  # lists the labels of all entries that do not decide it, whatever value is asked for
 
 
 @dataclass

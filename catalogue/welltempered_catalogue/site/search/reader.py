@@ -114,8 +114,7 @@ class Reader:
     def eigenvalues(self, typed: str) -> None:
         """Ask for some eigenvalues, modulo the number in the box `modulus` if there is one."""
         wanted = eigenvalues.read(self._catalogue, typed, self._arguments.get("modulus", ""))
-        for condition in eigenvalues.conditions(self._catalogue, wanted, self.query.table):
-            self._add(replace(condition, doubt=condition.doubt or "a value that was given is not stored"))
+        self._add(*eigenvalues.conditions(self._catalogue, wanted, self.query.table))
         self.query.remarks += eigenvalues.remarks(wanted, self.query.table)
 
     def modulus(self, typed: str) -> None:

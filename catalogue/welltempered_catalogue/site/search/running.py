@@ -49,6 +49,7 @@ class Found:
     rows: list[Any]
     count: int
     is_all: bool  # else there are at least `count`
+    undecided: dict[str, str]  # by label, why a costly condition could not tell
 
 
 def rarest(catalogue: Catalogue, query: Query, conditions: Sequence[Condition]) -> list[str] | None:
@@ -138,6 +139,7 @@ def _in_order(catalogue: Catalogue, query: Query) -> Sql:
 
 def run(catalogue: Catalogue, query: Query, start: int, size: int) -> Found:
     """A page of results, and as many of the rest as can be counted quickly."""
+    catalogue.undecided.clear()
     listing = _in_order(catalogue, query)
     with closing(catalogue.connection.execute(listing.text, listing.parameters)) as cursor:
         # One more than the page, to know for certain whether another page follows.
@@ -154,7 +156,8 @@ def run(catalogue: Catalogue, query: Query, start: int, size: int) -> Found:
             if not is_cut_off(error):
                 raise
             is_all = False
-    return Found(catalogue.rows(_DETAILS[query.table], as_list(places[start : start + size])), count, is_all)
+    rows = catalogue.rows(_DETAILS[query.table], as_list(places[start : start + size]))
+    return Found(rows, count, is_all, dict(catalogue.undecided))
 
 
 def occurrences(catalogue: Catalogue, representation: str, most: int) -> Found:

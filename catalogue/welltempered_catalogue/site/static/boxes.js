@@ -5,6 +5,6 @@ addEventListener("pageshow", (event) => {
   const [navigation] = performance.getEntriesByType("navigation");
   if (event.persisted || navigation?.type === "back_forward") {
     // The browser fills the boxes just after this event.
-    setTimeout(() => document.querySelectorAll("main form.inline").forEach((form) => form.reset()));
+    setTimeout(() => document.querySelectorAll("main form.inline, main form.search").forEach((form) => form.reset()));
   }
 });
