@@ -111,6 +111,7 @@ def test_searches_that_found_nothing(patchy):
     assert patchy.search(show="forms", weight="1,2", level=11) == ["11.2.a.a"]
     assert patchy.search(show="forms", q="level <15, weight 2") == ["11.2.a.a", "14.2.a.a"]
     assert patchy.search(show="representations", summand="F3-81.a-a") == ["rho-e0_s81.2.a.a"]
+    assert 'href="/rho-e0_s81.2.a.a"' in patchy.get("search", summand="F3-81.a-a").text
     for field in ("C", "R", "F7", "GF(4)"):
         assert "is not a number field" in patchy.words("search", 400, field=field)
 

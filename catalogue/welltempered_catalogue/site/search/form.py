@@ -50,12 +50,12 @@ def arguments_for(tab: Tab, boxes: Arguments) -> dict[str, str]:
 
 
 def tabs_for(catalogue: Catalogue, boxes: Arguments, has_forms_first: bool) -> list[Tab]:
-    """Where no tab is chosen: one that takes all the boxes, and after forms one more to try if no form fits."""
+    """Where no tab is chosen: one that takes all the boxes, and on a page one more to try if nothing fits."""
     is_by_torsion = "torsion" in boxes and not any(box in boxes for box in _OF_EIGENSPACES)
     usual: Tab = "spaces" if is_by_torsion or not catalogue.row("SELECT 1 FROM eigenspaces") else "eigenspaces"
     order: list[Tab] = ["forms", usual, "representations"] if has_forms_first else [usual, "forms", "representations"]
     able = [tab for tab in order if set(boxes) <= set(TABS[tab].BOXES)] or [usual]
-    return able[:2] if has_forms_first and able[0] == "forms" else able[:1]
+    return able[:2] if has_forms_first else able[:1]
 
 
 def reader_of(catalogue: Catalogue, boxes: Arguments, tab: Tab) -> Reader:
