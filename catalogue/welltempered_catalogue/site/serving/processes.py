@@ -25,9 +25,9 @@ MOST_SECONDS = PAGE_SECONDS + 0.5  # a page's queries stop by themselves first, 
 MOST_BYTES = 1e9
 RETIRING_BYTES = 4e8  # a process that still holds more after a page is replaced
 MOST_PROCESSES = 8
-MOST_IDLE = 2
+MOST_IDLE = 3
 PATIENCE_SECONDS = 0.25  # of waiting for a busy process, before another is started
-WAITING_SECONDS = 30  # for a process, at most
+WAITING_SECONDS = 60  # for a process, at most
 WATCH_SECONDS = 0.05
 
 TOO_LARGE = "That needs too much memory"
@@ -81,73 +81,82 @@ async def _until_gone(receive: Receive) -> None:
         await asyncio.sleep(0)
 
 
-def _end_all(children: dict[Child, bool]) -> None:
+async def _reply(child: Child, gone: asyncio.Task[None]) -> object:
+    """The child's next message, if it comes within the limits."""
+    deadline = time.monotonic() + MOST_SECONDS
+    while not await _has_message(child, WATCH_SECONDS):
+        if gone.done():
+            raise CutOffError(ABANDONED)
+        if time.monotonic() > deadline:
+            raise CutOffError(TOO_LONG)
+        if _own_bytes(child) > MOST_BYTES:
+            raise CutOffError(TOO_LARGE)
+    try:
+        return child.receive()
+    except ChildDiedError:
+        raise CutOffError(TOO_LARGE) from None  # FLINT and GMP abort where they find no memory
+
+
+def _end_all(children: set[Child]) -> None:
     for child in children:
         child.end()
 
 
 class PageProcesses:
-    """The processes of one site. One is always kept, and more are started while visitors have to wait."""
+    """The processes of one site. One is always kept, and more are started while visitors have to wait.
+
+    They start one at a time: a start costs as much as a hundred searches, so a burst is better served by one process.
+    """
 
     def __init__(self, path: str, base_url: str, route: str) -> None:
         self._place = path, base_url, route
-        self._is_ready: dict[Child, bool] = {}  # every process, with whether it has said that it has started
+        self._children: set[Child] = set()
+        self._starting: Child | None = None
+        self._admitted_at = 0.0
         self._idle: asyncio.LifoQueue[Child] = asyncio.LifoQueue()
-        weakref.finalize(self, _end_all, self._is_ready)
+        weakref.finalize(self, _end_all, self._children)
         self._start()
 
     def _start(self) -> None:
-        child = Child.spawn(_serve, *self._place, environment=ONE_THREAD)
-        self._is_ready[child] = False
-        self._idle.put_nowait(child)
+        if self._starting is None and len(self._children) < MOST_PROCESSES:
+            self._starting = Child.spawn(_serve, *self._place, environment=ONE_THREAD)
+            self._children.add(self._starting)
 
     def _end(self, child: Child) -> None:
         child.end()
-        del self._is_ready[child]
+        self._children.remove(child)
 
-    async def _take(self, gone: asyncio.Task[None], deadline: float) -> Child:
+    def _admit(self) -> None:
+        """Counts the newest process as idle once it says that it is ready. If it has died, it is replaced in time."""
+        if (child := self._starting) is not None and child.connection.poll():
+            self._starting, self._admitted_at = None, time.monotonic()
+            with suppress(ChildDiedError):
+                child.receive()
+            self._idle.put_nowait(child)
+
+    async def _take(self, gone: asyncio.Task[None]) -> Child:
+        since = time.monotonic()
         while not gone.done():
-            if time.monotonic() > deadline:
-                raise CutOffError(TOO_BUSY)
-            try:
-                async with asyncio.timeout(PATIENCE_SECONDS):
+            self._admit()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(WATCH_SECONDS):
                     child = await self._idle.get()
-            except TimeoutError:
-                if len(self._is_ready) < MOST_PROCESSES:
-                    self._start()
-                continue
-            if child.is_alive:
-                return child
-            self._end(child)
+                if child.is_alive:
+                    return child
+                self._end(child)
+            if time.monotonic() > since + WAITING_SECONDS:
+                raise CutOffError(TOO_BUSY)
+            if time.monotonic() > max(since, self._admitted_at) + PATIENCE_SECONDS:
+                self._start()
         raise CutOffError(ABANDONED)
-
-    async def _message(self, child: Child, gone: asyncio.Task[None], deadline: float) -> object:
-        """The child's next message, if it comes within the limits."""
-        while not await _has_message(child, WATCH_SECONDS):
-            if gone.done():
-                raise CutOffError(ABANDONED)
-            if time.monotonic() > deadline:
-                raise CutOffError(TOO_LONG if self._is_ready[child] else TOO_BUSY)
-            if _own_bytes(child) > MOST_BYTES:
-                raise CutOffError(TOO_LARGE)
-        try:
-            return child.receive()
-        except ChildDiedError:
-            if not self._is_ready[child]:
-                raise
-            raise CutOffError(TOO_LARGE) from None  # FLINT and GMP abort where they find no memory
 
     async def answer(self, question: Question, receive: Receive) -> Response:
         """The page, made in one of the processes. `receive` tells when the visitor leaves. Raises `CutOffError`."""
-        gone, deadline = asyncio.create_task(_until_gone(receive)), time.monotonic() + WAITING_SECONDS
-        child, reply = None, None
+        gone, child, reply = asyncio.create_task(_until_gone(receive)), None, None
         try:
-            child = await self._take(gone, deadline)
-            if not self._is_ready[child]:
-                await self._message(child, gone, deadline)
-                self._is_ready[child] = True
+            child = await self._take(gone)
             child.send(question)
-            reply = await self._message(child, gone, time.monotonic() + MOST_SECONDS)
+            reply = await _reply(child, gone)
         finally:
             gone.cancel()
             if child is not None:
@@ -161,5 +170,5 @@ class PageProcesses:
             self._idle.put_nowait(child)
             return
         self._end(child)
-        if not self._is_ready:
+        if not self._children:
             self._start()
