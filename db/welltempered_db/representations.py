@@ -1,10 +1,10 @@
 """Galois representations as rows. They depend on the label alone, so it does not matter which space stores them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from welltempered.arithmetic.labels import Prime
-from welltempered.results import Representation
+from welltempered.results import FormResult, Representation
 from welltempered_db.keys import as_json, flag, small, value_columns
 from welltempered_db.tables.representations import (
     EULER_FACTORS,
@@ -100,13 +100,15 @@ def _add_eigenvalue(rows: Rows, label: str, prime: Prime, k: int, value: ValueCo
     listed.append(row)
 
 
-@lru_cache(maxsize=1 << 10)
-def described_rows(rho: Representation) -> Rows:
-    """The rows of a representation with its coefficient field and Euler factors. This computes its forms."""
+def described_rows(rho: Representation, stored: Mapping[str, FormResult]) -> Rows:
+    """The rows of a representation with its coefficient field and Euler factors.
+
+    This computes the forms in its name, unless they are among the `stored` with enough primes.
+    """
     from welltempered.galois.representations.frobenius import frobenius
 
     rows: Rows = {}
-    found = frobenius(rho)
+    found = frobenius(rho, stored.get)
     if found is None:
         REPRESENTATIONS.of(rows).append({**_undescribed_row(rho), "traces": "{}"})
         return rows
@@ -139,10 +141,17 @@ def described_rows(rho: Representation) -> Rows:
     return rows
 
 
-def with_frobenius(rows: Rows, representations: Iterable[Representation]) -> Rows:
-    """The rows of a space or a newspace, with `described_rows` for each of these representations."""
+@lru_cache(maxsize=1 << 10)
+def _computed_rows(rho: Representation) -> Rows:
+    """The `described_rows` of a representation that many spaces may name."""
+    return described_rows(rho, {})
+
+
+def with_frobenius(rows: Rows, representations: Iterable[Representation], forms: Iterable[FormResult] = ()) -> Rows:
+    """The rows of a space, or of a newspace with these forms, and the `described_rows` of some representations."""
+    stored = {form.label: form for form in forms}
     extended = {table: list(listed) for table, listed in rows.items()}
     for rho in dict.fromkeys(representations):
-        for table, listed in described_rows(rho).items():
+        for table, listed in (described_rows(rho, stored) if stored else _computed_rows(rho)).items():
             extended.setdefault(table, []).extend(listed)
     return extended

@@ -4,7 +4,6 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import takewhile
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -35,12 +34,12 @@ def in_batches(
     has_time: Callable[[], bool] = lambda: True,
 ) -> None:
     """Store many small things while there is time, with a commit every `BATCH_SECONDS`. Each is whole or absent."""
-    remaining, has_more = takewhile(lambda _: has_time(), items), True
-    while has_more:
+    remaining, has_more = iter(items), True
+    while has_more and has_time():
         has_more, commit_at = False, time.monotonic() + BATCH_SECONDS
         with transaction(connection):
             for item in remaining:
                 store(item)
-                if time.monotonic() > commit_at:
+                if time.monotonic() > commit_at or not has_time():
                     has_more = True
                     break

@@ -1,4 +1,4 @@
-"""SYNTHETIC forms for the benchmark of the site: their values are random, and mean nothing."""
+"""SYNTHETIC forms for the benchmarks of the site and of merges: their values are random, and mean nothing."""
 
 import random
 import sqlite3
@@ -53,6 +53,7 @@ def _form(dice: random.Random, label: str, family: Family) -> FormResult:
         1 + bool(d),
         f"y^2 {'-' if n == 2 else '+'} {d}" if d else "y",
         tuple(values),
+        tuple((str(l), "1 - X") for l in PRIMES if l not in good),
         facts=FormFacts(tuple(map(str, good[:20])), n == 2 or not d, None, (), (), tuple(sizes[:20])),
         sato_tate=SatoTate((1.0, 2.0, 5.0), f"SU({n})", (1, 2, 3 + n), _TRACES),
         lfunction_shape=LFunctionShape(family.level_norm, (0, 0, 1)[-n:], n - 1, 100, 8, 100),
@@ -61,6 +62,7 @@ def _form(dice: random.Random, label: str, family: Family) -> FormResult:
 
 
 def add_forms(connection: sqlite3.Connection, eigenvalues: int) -> None:
+    """Stores forms of ranks 2 and 3, level by level, until they have this many eigenvalues: about 48 each."""
     dice, stored, level = random.Random(3), 0, 0
     with transaction(connection):
         while stored < eigenvalues:

@@ -79,9 +79,10 @@ def stage_rows(task: FormTask, eigenvectors: bytes, stored: NewspaceResult | Non
     space = resumed(stored, eigenvectors) if stored else newspace(task.family)
     result = engine.compute_forms(task, space)
     rows = newspace_rows(result, saved(space) if result.forms else b"")
-    # Those that an earlier stage has described would need the newspace solved again.
+    # Those that an earlier stage has described need no second look.
     known = set(map(representation_of, stored.forms if stored else ()))
-    return with_frobenius(rows, (rho for rho in map(representation_of, result.forms) if rho and rho not in known))
+    fresh = (rho for rho in map(representation_of, result.forms) if rho and rho not in known)
+    return with_frobenius(rows, fresh, result.forms)
 
 
 def unlinked_spaces(connection: sqlite3.Connection, task: FormTask) -> Iterator[Task]:
