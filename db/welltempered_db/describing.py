@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 
+from welltempered.galois.representations.frobenius import FIELD_NORM
 from welltempered.results import FormResult, Representation
 from welltempered_db.checksums import UNREADABLE
 from welltempered_db.chunks import ENTRY_ROWS, side_by_side
-from welltempered_db.forms import read_form
+from welltempered_db.forms import read_values
 from welltempered_db.reading import read_representation
 from welltempered_db.representations import described_rows
 from welltempered_db.tables.table import Rows
@@ -46,7 +47,7 @@ def _read(connection: sqlite3.Connection, labels: list[str]) -> Iterator[_Pendin
         for summand in pending.rho.summands:
             with suppress(*UNREADABLE):  # such as the KeyError of a form that is not stored
                 if summand.form:
-                    pending.forms[summand.form] = read_form(connection, summand.form)
+                    pending.forms[summand.form] = read_values(connection, summand.form, FIELD_NORM)
         yield pending
 
 

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from welltempered.arithmetic.base_fields import BaseField
@@ -18,7 +19,7 @@ from welltempered.results import (
     with_embedding_numbers,
 )
 from welltempered_db.form_rows import newspace_rows as newspace_rows
-from welltempered_db.keys import family_of
+from welltempered_db.keys import LARGEST, family_of
 from welltempered_db.reading import loads, occurrences, read_notation
 from welltempered_db.tables.forms import (
     BAD_FACTORS,
@@ -113,11 +114,10 @@ def _lfunction(row: LFunctionRow) -> LFunction:
     )
 
 
-def _form(connection: sqlite3.Connection, row: FormRow, family: Family) -> FormResult:
+def _values(connection: sqlite3.Connection, row: FormRow, family: Family, most_norm: int = LARGEST) -> FormResult:
     label = row["label"]
-    values = connection.execute(
-        "SELECT prime, k, value FROM form_eigenvalues WHERE form = ? ORDER BY position", [label]
-    )
+    query = "SELECT prime, k, value FROM form_eigenvalues WHERE form = ? AND coalesce(prime_norm, 0) <= ?"
+    values = connection.execute(f"{query} ORDER BY position", [label, most_norm])
     factors = BAD_FACTORS.children(connection, "form", label)
     return FormResult(
         label=label,
@@ -126,11 +126,23 @@ def _form(connection: sqlite3.Connection, row: FormRow, family: Family) -> FormR
         field_polynomial=row["field_polynomial"],
         eigenvalues=tuple((Operator(prime, k), value) for prime, k, value in values),
         bad_factors=tuple((factor["prime"], factor["polynomial"]) for factor in factors),
+    )
+
+
+def _form(connection: sqlite3.Connection, row: FormRow, family: Family) -> FormResult:
+    return replace(
+        _values(connection, row, family),
         facts=_facts(connection, row),
         sato_tate=_sato_tate(row),
         lfunction_shape=_shape(row),
-        lfunctions=with_embedding_numbers(map(_lfunction, LFUNCTIONS.children(connection, "form", label))),
+        lfunctions=with_embedding_numbers(map(_lfunction, LFUNCTIONS.children(connection, "form", row["label"]))),
     )
+
+
+def read_values(connection: sqlite3.Connection, label: str, most_norm: int) -> FormResult:
+    """A form with its bad factors and its eigenvalues up to a norm, and nothing else."""
+    row = FORMS.one(connection, label)
+    return _values(connection, row, newspace_family(NEWSPACES.one(connection, row["newspace"])), most_norm)
 
 
 def read_form(connection: sqlite3.Connection, label: str) -> FormResult:

@@ -75,19 +75,18 @@ def add_representation(rows: Rows, rho: Representation) -> None:
     )
 
 
-def _twist_key(trace: ValueColumns, norm: int) -> str | None:
-    """The key that a trace shares with its twists. None where its minimal polynomial is not kept."""
+@lru_cache(maxsize=1 << 12)
+def _twist_key(minimal: str, norm: int) -> str | None:
+    """The key that a trace with this minimal polynomial shares with its twists."""
     from welltempered.systems.written import in_one_variable, mean_square, quotient, twist_key
 
-    minimal = f"x - ({trace['value']})" if trace["is_integer"] else trace["minimal_polynomial"]
-    if not minimal:
-        return None
     size = mean_square(in_one_variable(quotient(minimal.replace("x", "X"))[0]))
     return None if size is None else twist_key(size, norm)
 
 
 def _add_eigenvalue(rows: Rows, label: str, prime: Prime, k: int, value: ValueColumns) -> None:
     listed = REPRESENTATION_EIGENVALUES.of(rows)
+    minimal = f"x - ({value['value']})" if value["is_integer"] else value["minimal_polynomial"]
     row: RepresentationEigenvalueRow = {
         "representation": label,
         "position": len(listed),
@@ -95,7 +94,7 @@ def _add_eigenvalue(rows: Rows, label: str, prime: Prime, k: int, value: ValueCo
         "prime_norm": small(prime.norm),
         "k": k,
         **value,
-        "twist_key": _twist_key(value, prime.norm) if k == 1 else None,
+        "twist_key": _twist_key(minimal, prime.norm) if k == 1 and minimal else None,
     }
     listed.append(row)
 

@@ -68,6 +68,8 @@ def test_a_snapshot_taken_during_a_fill_stands_alone(bench):
         ("out.csv", "name it with --table"),
         ("out.csv --format json", "does not suit"),
         ("out --table space", "the nearest is spaces"),
+        ("t.tex", ".tex is no format"),
+        ("t.xlsx --table spaces", ".xlsx is no format"),
         ("out --format xlsx", "--format"),
     ],
 )

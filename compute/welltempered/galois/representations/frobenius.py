@@ -1,7 +1,7 @@
 """The coefficient field of a representation and its first Euler factors, from the characters and forms in its name."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import lcm, prod
@@ -35,7 +35,6 @@ from welltempered.systems.written import (
     Y,
     Z,
     by_power,
-    in_one_variable,
     quotient,
     radical,
 )
@@ -68,17 +67,27 @@ class Frobenius:
     real_forms: dict[str, bool] = field(default_factory=dict)  # whether the summand of each form has real traces
 
 
-def _text(a: Element) -> str:
-    return polynomial_text([polynomial_text(in_one_variable(c).coeffs(), "z") for c in by_power(a, Y)], "y")
+def _dense(coefficients: Mapping[int, object]) -> list[object]:
+    """The coefficients of a polynomial, constant first, from those that are not zero."""
+    return [coefficients.get(power, 0) for power in range(max(coefficients, default=0) + 1)]
 
 
-def _factor_text(factor: Element) -> str:
-    return rising_text(list(map(_text, by_power(factor, X))))
+def _texts(factor: Element, scales: Sequence[int] = ()) -> list[str]:
+    """The coefficients of a polynomial in X as texts, constant first. Each is divided by its scale, if given."""
+    terms: dict[int, dict[int, dict[int, flint.fmpq]]] = {}  # by the powers of X, y and z
+    for (k, i, j), c in factor.terms():
+        terms.setdefault(int(k), {}).setdefault(int(i), {})[int(j)] = c / scales[k] if scales else c
+    texts = {
+        k: polynomial_text(_dense({i: polynomial_text(_dense(in_z), "z") for i, in_z in in_y.items()}), "y")
+        for k, in_y in terms.items()
+    }
+    return list(map(str, _dense(texts)))
 
 
 def _moved(text: str, form: NamedForm, order: int) -> Element:
     """A value of a form, with its z as a power of a root of unity of this order."""
-    return quotient(text)[0].compose(X, Y, Z ** (order // form.order))
+    value = quotient(text)[0]
+    return value if order == form.order else value.compose(X, Y, Z ** (order // form.order))
 
 
 @dataclass(frozen=True)
@@ -127,7 +136,8 @@ class _Term:
         order, ramified, found = values.base.order, self.ground.factors(self.character.conductor), {}
         for prime, factor in self._untwisted(primes, order).items():
             if prime not in ramified:
-                found[prime] = values.reduced(factor.compose(self._scale(prime, order) * X, Y, Z))
+                scale = self._scale(prime, order)
+                found[prime] = values.reduced(factor if scale == ONE else factor.compose(scale * X, Y, Z))
             elif factor.degrees()[0] == self.summand.dimension:
                 found[prime] = ONE
         return found
@@ -165,15 +175,15 @@ def _is_totally_real(polynomial: flint.fmpq_poly) -> bool:
 def _euler_factor(prime: Prime, parts: Sequence[Element], values: WrittenField, dimension: int) -> EulerFactor:
     """The factor of a sum of this dimension, from those of its summands."""
     whole = values.reduced(prod(parts, start=ONE))
-    factored = written = _factor_text(whole)
-    counts = Counter(_factor_text(part) for part in parts if part != ONE)
-    if counts.total() > 1:
+    coefficients, factors = _texts(whole), [part for part in parts if part != ONE]
+    factored = written = rising_text(coefficients)
+    if len(factors) > 1:
+        counts = Counter(rising_text(_texts(factor)) for factor in factors)
         factored = "*".join(f"({text})^{count}" if count > 1 else f"({text})" for text, count in counts.items())
-    _, *coefficients = by_power(whole, X)
-    if len(coefficients) < dimension:
+    if len(coefficients) <= dimension:
         return EulerFactor(prime.label, written, factored, ())
-    eigenvalues = (c / hecke_scale(prime.norm, k) for k, c in enumerate(coefficients, 1))
-    return EulerFactor(prime.label, written, factored, tuple(map(_text, eigenvalues)))
+    _, *eigenvalues = _texts(whole, [hecke_scale(prime.norm, k) for k in range(len(coefficients))])
+    return EulerFactor(prime.label, written, factored, tuple(eigenvalues))
 
 
 class _Sum:
@@ -191,7 +201,7 @@ class _Sum:
     def _values(self) -> WrittenField:
         """The field in which the values are written: all the roots of unity, and the y of the one form that has one."""
         order = lcm(*self._orders)
-        texts = (_text(_moved(form.hecke_field.polynomial_text, form, order)) for form in self._irrational)
+        texts = (_texts(_moved(form.hecke_field.polynomial_text, form, order))[0] for form in self._irrational)
         return WrittenField(order, next(texts, "y"))
 
     @property

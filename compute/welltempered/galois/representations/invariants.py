@@ -6,6 +6,7 @@ They are those of the sum in characteristic 0, also where an eigenspace has only
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain, combinations
 from math import gcd, lcm, prod
 
@@ -43,6 +44,7 @@ def _by_embedding(parts: Sequence[Weights]) -> list[Weights]:
     return list(zip(*(each * (count // len(each)) for each in parts), strict=True))
 
 
+@lru_cache(maxsize=1 << 12)
 def _weights(summand: Summand) -> Weights:
     own = source_of(summand.form).weights if summand.form else ((0,),)
     if summand.kind == "sym2":

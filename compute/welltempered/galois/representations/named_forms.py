@@ -76,7 +76,10 @@ class NamedForm:
         """Its Euler factors as text, at those of these primes that are little work. The first good one always is."""
         first = next(ground_of(self.family).good_primes(self.family.level))
         cheap = [l for l in dict.fromkeys(primes) if l == first or prime_work(self.family, l) <= MOST_PRIME_WORK]
-        known = euler_factors(self._stored) if self._stored else {}
+        known = {}
+        if self._stored:
+            values = tuple(pair for pair in self._stored.eigenvalues if pair[0].prime in cheap)
+            known = euler_factors(replace(self._stored, eigenvalues=values))
         if missing := [l for l in cheap if l not in known]:
             system = _computed(self.label).system(operators_at(self.family, missing))
             known |= {l: rising_text(list(map(system.hecke_field.text, system.euler_factor(l)))) for l in missing}
