@@ -195,3 +195,14 @@ def test_definitions_hold_over_a_number_field(form_site):
     assert "With t0.1" in form_site.words("about/labels")
     assert "(2, w+1) for the ideal 2.1" in form_site.words("W2-Qsqrtm5latticeall-2.1.1")
     assert "(1, i, j, 1/2 + 1/2*i + 1/2*j + 1/2*ij)" in vector_basis("(-1,-1)", 2)
+
+
+def test_the_home_page_leads_with_the_forms(form_site):
+    page = form_site.get("").text
+    assert page.index('id="forms"') < page.index('id="table1"') and "against their level" in page
+    counts = re.findall(r'href="/(search\?show=forms&amp;rank=[^"]+)">([\d,]+)<', page)
+    assert len(counts) == len(form_site.ask("SELECT DISTINCT rank, ring FROM newspaces"))
+    for address, count in counts:
+        found = form_site.client.get(html.unescape(address) + "&format=json").json()
+        assert len(next(iter(found.values()))) == int(count), address
+    assert re.search(r"F3-53\.a-a.{0,80}rank 3, least level", page, re.S)

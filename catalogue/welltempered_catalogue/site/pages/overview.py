@@ -1,5 +1,6 @@
 """The pages about the catalogue as a whole: the home page, the list of complexes, and what a reader should know."""
 
+from functools import partial
 from typing import Any
 
 from welltempered.reading.ranges import Ranges, Span
@@ -7,13 +8,28 @@ from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pages.extent import stored_levels
 from welltempered_catalogue.site.pages.forms import listed_forms
 from welltempered_catalogue.site.pages.grid import table_1
-from welltempered_catalogue.site.pictures import tree
+from welltempered_catalogue.site.pictures import levels, svg, tree
 from welltempered_catalogue.site.replies import Arguments, Page
 from welltempered_catalogue.site.search.running import ORDERS
 from welltempered_catalogue.site.wording.terms import definitions
 
 ABOUT = ("source", "completeness", "reliability", "labels", "terms")
-_FORMS = 14
+_NO_TWIST_IS_DUAL = "self_dual = 0 AND dual_twist IS NULL AND primes_compared NOT NULL"
+_PLAIN = "ring = 'Z' AND highest_weight = '' AND character_order = 1"
+# What makes a form notable, the condition for that in SQL, and what it is sorted by before its level.
+_NOTABLE = (
+    ("rank 4, not self-dual up to a twist", f"rank = 4 AND {_NO_TWIST_IS_DUAL}", ""),
+    ("rank 4, least level", f"rank = 4 AND {_PLAIN}", ""),
+    ("rank 3, least level with trivial character", f"rank = 3 AND {_PLAIN}", ""),
+    ("rank 3, with a weight and no lift", f"rank = 3 AND highest_weight != '' AND {_NO_TWIST_IS_DUAL}", ""),
+    ("rank 3, greatest level", "rank = 3", "level DESC,"),
+    ("a double central zero", "label IN (SELECT form FROM lfunctions WHERE central_order >= 2)", ""),
+    ("Bianchi, least level", "rank = 2 AND ring GLOB 'Q(sqrt(-*'", ""),
+    ("Hilbert, least level", "rank = 2 AND ring GLOB 'Q(sqrt([1-9]*'", ""),
+    ("classical, least level", "rank = 2 AND ring = 'Z'", ""),
+    ("classical, least level in weight 2", f"rank = 2 AND {_PLAIN}", ""),
+    ("the largest Hecke field", "1", "dimension DESC,"),
+)
 _TABLE_1_LEVELS = Ranges((Span(2, 7),))
 
 
@@ -30,13 +46,28 @@ def _counts(catalogue: Catalogue) -> dict[str, int]:
     return {table: catalogue.value(f"SELECT count(*) FROM {table}") for table in tables}
 
 
-def _first_forms(catalogue: Catalogue) -> list[Any]:
-    """The forms of the home page. The higher ranks come first, then the number fields, then the classical ones."""
-    found: list[Any] = []
-    for condition in ("rank > 2", "rank = 2 AND ring != 'Z'", "rank = 2 AND ring = 'Z'"):
-        first = f"SELECT label FROM forms WHERE {condition} ORDER BY {ORDERS['forms']} LIMIT {_FORMS - len(found)}"
-        found += listed_forms(catalogue, f"f.label IN ({first}) ORDER BY f.rank, f.level, f.newspace, f.position")
-    return found
+def _kinds(catalogue: Catalogue) -> list[Any]:
+    """For each rank and ring, the newspaces searched, their forms, and the least and greatest level."""
+    query = """
+        SELECT rank, ring, count(*) AS searched, sum(form_count) AS forms, min(level) AS low, max(level) AS high
+        FROM newspaces GROUP BY rank, ring ORDER BY rank DESC, ring != 'Z', length(ring), ring"""
+    return catalogue.rows(query)
+
+
+def _notable_forms(catalogue: Catalogue) -> list[tuple[Any, str]]:
+    """The forms that stand out among those stored, each with the reason."""
+    found: dict[str, tuple[Any, str]] = {}
+    for reason, condition, order in _NOTABLE:
+        query = f"SELECT label FROM forms WHERE {condition} ORDER BY {order} {ORDERS['forms']} LIMIT 1"
+        if (label := catalogue.value(query)) and label not in found:
+            found[label] = listed_forms(catalogue, "f.label = ?", label)[0], reason
+    return list(found.values())
+
+
+def _forms_section(catalogue: Catalogue) -> dict[str, Any]:
+    kinds = _kinds(catalogue)
+    picture = svg.in_two_widths(partial(levels.draw, catalogue)) if kinds else None
+    return {"kinds": kinds, "levels_picture": picture, "notable": _notable_forms(catalogue)}
 
 
 def _tree(catalogue: Catalogue, complex_: Any, arguments: Arguments) -> dict[str, Any]:
@@ -49,7 +80,7 @@ def home(catalogue: Catalogue, arguments: Arguments) -> Page:
     """The home page. The argument `u` is the position of its slider."""
     sliding = catalogue.entry("complexes", "W2-2.1")
     context = {
-        "forms": catalogue.remember("first forms", lambda: _first_forms(catalogue)),
+        **catalogue.remember("forms at home", lambda: _forms_section(catalogue)),
         "complex": sliding,
         "tree": sliding and _tree(catalogue, sliding, arguments),
         "extent": catalogue.remember("extent", lambda: _extent(catalogue)),
