@@ -198,7 +198,7 @@ def _expansion(lines: list[Line]) -> Expansion | None:
     text = " ".join(line.text for line in lines).replace("&", " ").rpartition("=")[2].strip("[]$ ")
     end = _SERIES_END.search(text)
     variable = end["variable"] if end else None
-    if not variable and not re.search(r"(?<![A-Za-z_\\])q\^", text):
+    if not variable and not re.search(r"(?<![A-Za-z_\\])q(?:\^|\*\()", text):
         return None
     if end and text[end.end() :].strip(",.; "):
         raise RequestError(f"{shown(text[end.end() :].strip(', '))} follows the q-expansion: give one form")

@@ -6,19 +6,21 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from welltempered.errors import RequestError
+from welltempered.errors import RequestError, TooLargeError
 from welltempered.reading.tables import Item, Line, is_no_value, item_of, plain_number, rows_of
 from welltempered.reading.typed import naming, shown
 
 LABEL = r"[0-9]{1,15}(?:\.[1-9][0-9]{0,3})?"  # of a number or an ideal
 RELATION = r"(?::=?|=>|->|==?|≡|\\equiv)"
 
+_MOST_CELLS = 100_000
 _LEAST_WRAPPED = 7  # lines of so many values, with no primes before them, are one long list
 _KEYED = re.compile(
     rf"(?:[pl] ?= ?)?[(\[]?(?P<prime>{LABEL})(?:\.0)?(?: ?, ?(?P<k>[0-9]{{1,2}}))?[)\]]? ?{RELATION} ?(?P<value>.*)"
 )
 _NAMED_ROW = re.compile(r"([A-Za-z_]+(?:\([a-z]\))?) ?(?::?=|:|<-) ?(?![0-9]+ ?:)(?=[-+0-9\[{(])")
 _FUNCTION = re.compile(r"(?i)sqrt|squareroot|rootofunity|zeta|mod(?=\()|[dt]?frac|cdot|times|left|right")
+_JOINING_WORDS = ("of", "for", "at", "the", "from")
 # Headings, in lower case and without spaces, braces and underscores.
 _OF_PRIMES = re.compile(r"[pln]|ell|primes?(?:[pl]|ell|ideal|label)?")
 _OF_VALUES = re.compile(
@@ -60,12 +62,25 @@ def _squeezed(heading: Item) -> str:
     return re.sub(r"[ _{}$\\]", "", str(heading).lower())
 
 
+def _is_heading(cells: Sequence[Item]) -> bool:
+    """Whether a row names a column of primes or of values, and is no sentence such as "Traces of 11a"."""
+    names = list(map(_squeezed, cells))
+    is_named = any(_OF_PRIMES.fullmatch(name) or _OF_VALUES.fullmatch(name) for name in names)
+    return is_named and not any(name in _JOINING_WORDS or name.lstrip("-").isdecimal() for name in names)
+
+
 def _counts_rows(items: Sequence[Item]) -> bool:
     """Whether they are 0, 1, 2, ... or 1, 2, 3, ..."""
     return len(items) > 2 and any(list(items) == [str(start + i) for i in range(len(items))] for start in (0, 1))
 
 
+def _check_size(rows: list[_Row], width: int) -> None:
+    if len(rows) * width > _MOST_CELLS:
+        raise TooLargeError(f"the table is too large: it may have {_MOST_CELLS:,} cells, and 25 primes are plenty")
+
+
 def _transposed(rows: list[_Row]) -> list[_Row]:
+    _check_size(rows, max(len(row.cells) for row in rows))
     columns = zip_longest(*(row.cells for row in rows), fillvalue="")
     return [_Row(f"column {number}", list(cells)) for number, cells in enumerate(columns, 1)]
 
@@ -128,38 +143,58 @@ class _Finder:
 
     def of_lines(self, lines: list[Line]) -> list[Cell]:
         rows = rows_of([_with_named_row(line) for line in lines])
-        titles = []
-        while len(rows) > 1 and self._is_title(rows):
-            titles.append(rows.pop(0)[1])
-        heading = titles[-1] if titles else []
+        title, heading = self._take_titles(rows)
         rows = [(line, cells) for line, cells in rows if cells != heading]  # it may be repeated on each page
         table = [_Row(f"line {line.number}", cells) for line, cells in rows]
-        if len(table) == 1 and not (len(heading) > 1 and len(table[0].cells) <= len(heading)):
+        if not rows or (len(rows) == 1 and all(map(self._is_words, rows[0][1])) and _is_heading(rows[0][1])):
+            raise RequestError(f"there are no values under the heading in line {lines[-1].number}")
+        has_columns = len(heading) > 1 and _is_heading(heading)
+        if len(table) == 1 and not (has_columns and len(table[0].cells) <= len(heading)):
             return self._of_list(table[0].cells)
-        if all(self._starts_with_words(row.cells) for row in table) and len(table) > 1:
+        if len(table) > 1 and all(self._starts_with_words(row.cells) for row in table):
             headings, *columns = _transposed(table)
             return self._under_headings(headings.cells, columns)
-        if len(heading) <= 1 and all(len(cells) == 1 and isinstance(cells[0], str) for _, cells in rows):
-            return self._of_column(heading, rows)
+        if not has_columns and all(len(cells) == 1 and isinstance(cells[0], str) for _, cells in rows):
+            return self._of_column(title, heading, rows)
         return self._of_table(heading, table)
 
-    def _is_title(self, rows: list[tuple[Line, list[Item]]]) -> bool:
+    def _take_titles(self, rows: list[tuple[Line, list[Item]]]) -> tuple[Line | None, list[Item]]:
+        """Removes the rows above the data, and returns the last of them. Only a row of units may follow a heading."""
+        title, heading = None, list[Item]()
+        while len(rows) > 1:
+            first = rows[0][1]
+            if _is_heading(heading) and not _is_heading(first):
+                if len(first) == 1 or re.search("[0-9]", str(first)):
+                    break
+                rows.pop(0)
+            elif self._is_title(first, rows[-1][1]):
+                title, heading = rows.pop(0)
+            else:
+                break
+        return title, heading
+
+    def _is_title(self, first: list[Item], last: list[Item]) -> bool:
         """Whether the first row stands above the data. In a table that runs sideways, each row starts with words."""
-        first = rows[0][1]
         if not self._starts_with_words(first):
             return False
         values = [cell for cell in first if cell != "" and not self._is_words(cell)]
-        return len(values) < 2 or not self._starts_with_words(rows[-1][1])
+        return len(values) < 2 or not self._starts_with_words(last)
 
-    def _of_column(self, heading: list[Item], rows: list[tuple[Line, list[Item]]]) -> list[Cell]:
-        if heading and not _OF_VALUES.fullmatch(_squeezed(heading[0])):
-            self.notes.append(f"with {shown(heading[0])} as a heading")
-        is_spaced = all(line.blanks for line, _ in rows[1:])
+    def _of_column(self, title: Line | None, heading: list[Item], rows: list[tuple[Line, list[Item]]]) -> list[Cell]:
+        """A line that is empty, or an unknown title just above the values, may stand for a value that is missing."""
+        if title and len(heading) == 1 and _OF_PRIMES.fullmatch(_squeezed(heading[0])):
+            raise RequestError(f"line {title.number} heads a column of primes, and there is none of values")
+        is_spaced = len(rows) > 2 and all(line.blanks for line, _ in rows[1:])
         cells: list[Cell] = []
         for line, (item,) in rows:
-            if cells and not is_spaced:
+            if (cells or _is_heading(heading)) and not is_spaced:
                 cells += [Cell(f"line {n}", "", is_gap=True) for n in range(line.number - line.blanks, line.number)]
             cells.append(Cell(f"line {line.number}", item))
+        if title and not _is_heading(heading):
+            if rows[0][0].blanks or any(cell.is_gap for cell in cells):
+                self.notes.append(f"with line {title.number} as a title")
+            else:
+                cells.insert(0, Cell(f"line {title.number}", "", is_gap=True))
         return _with_keys(cells)
 
     def _of_list(self, items: list[Item]) -> list[Cell]:
@@ -179,7 +214,7 @@ class _Finder:
             return _with_keys([Cell(row.place, item) for row in rows for item in row.cells])
         if len(heading) == 1:
             heading = list(str(heading[0]).split())
-        if any(_OF_PRIMES.fullmatch(name) or _OF_VALUES.fullmatch(name) for name in map(_squeezed, heading)):
+        if _is_heading(heading):
             width = max(len(row.cells) for row in rows)
             is_indexed = width > len(heading) and _counts_rows([row.at(0) for row in rows])
             if len(heading) <= width or len(rows) == 1 or _OF_PRIMES.fullmatch(_squeezed(heading[0])):
@@ -187,6 +222,7 @@ class _Finder:
         return self._without_headings(rows)
 
     def _under_headings(self, heading: list[Item], rows: list[_Row]) -> list[Cell]:
+        _check_size(rows, len(heading))
         names = list(map(_squeezed, heading))
         for row in rows:
             if len(row.cells) > len(names):

@@ -11,6 +11,7 @@ from welltempered.reading.typed import naming, plain, shown
 Item = str | list["Item"]
 
 MOST_LENGTH = 200_000
+_MOST_LINES = 5000  # further ones are not read: they hold no value at the first 200 primes
 _MOST_DEPTH = 40
 _EXACT_IN_FLOATS = 2**53
 _CLOSING = {"(": ")", "[": "]", "{": "}", "<": ">"}
@@ -84,6 +85,8 @@ def _data_lines(text: str) -> Iterator[Line]:
             continue
         if result := _RESULT.match(raw):
             output, blanks, raw = output + 1, 0, raw[result.end() :].strip()
+        if number == 1 and raw == '""':  # the first cell of a column is empty, and the text does not just start late
+            raw = "NA"
         if _NO_DATA.match(plain(raw)):
             continue
         with naming(f"line {number}"):
@@ -114,8 +117,10 @@ def lines_of(text: str) -> list[Line]:
     for line in _data_lines(re.sub(r"(?<!\\)\\\r?\n", "", text)):
         if depth > 0 or (groups and _is_wrapped(groups[-1][-1].text, line.text)):
             groups[-1].append(line)
-        else:
+        elif len(groups) < _MOST_LINES:
             groups.append([line])
+        else:
+            break
         depth = max(depth + sum(map(line.text.count, "([{")) - sum(map(line.text.count, ")]}")), 0)
     return [replace(group[0], text=" ".join(line.text for line in group)) for group in groups]
 

@@ -10,7 +10,7 @@ import flint
 
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.systems.hecke_fields import HeckeField
-from welltempered.systems.written import ONE, Element, WrittenField, X, quotient, radical, written_field
+from welltempered.systems.written import ONE, Element, WrittenField, quotient, written_field
 
 _MOST_RESIDUE_DEGREE = 120
 
@@ -46,7 +46,7 @@ def _generated(typed: System) -> _Generated:
     for base in count():
         weights = [base**i for i in range(len(values))]
         total, powers = sum(map(Element.__mul__, values, weights), 0 * ONE), [ONE]
-        polynomial = radical(field.norm(X - total))
+        polynomial = field.minimal_polynomial(str(total))
         for _ in range(1, degree := polynomial.degree()):
             powers.append(field.reduced(powers[-1] * total))
         rows = [[a[0, j, 0] for a in powers + values] for j in range(field.degree)]

@@ -53,6 +53,23 @@ def radical(polynomial: flint.fmpq_poly) -> flint.fmpq_poly:
     return part / part[part.degree()]
 
 
+def _characteristic_polynomial(a: flint.fmpq_poly, f: flint.fmpq_poly) -> flint.fmpq_poly:
+    """That of a number modulo f, from the traces of its powers by Newton's identities.
+
+    A resultant would carry the number's denominator to the power of the degree, though an eigenvalue is an integer.
+    """
+    n = f.degree()
+    if a.degree() < 1:
+        return flint.fmpq_poly([-a[0], 1]) ** n
+    # The trace of g is the top coefficient of g f' modulo f.
+    power, traces, coefficients = f.derivative() / f[n], [], [flint.fmpq(1)]
+    for k in range(1, n + 1):
+        power = power * a % f
+        traces.append(power[n - 1])
+        coefficients.append(-sum(map(flint.fmpq.__mul__, reversed(coefficients), traces), flint.fmpq(0)) / k)
+    return flint.fmpq_poly(coefficients[::-1])
+
+
 class WrittenField:
     """The base field with its root of unity z, and over it a root y of an irreducible polynomial.
 
@@ -79,6 +96,8 @@ class WrittenField:
     def minimal_polynomial(self, text: str) -> flint.fmpq_poly:
         """The minimal polynomial over Q of the value with this text."""
         top, bottom = quotient(text)
+        if bottom == ONE and self.base.degree == 1:
+            return radical(_characteristic_polynomial(in_one_variable(self.reduced(top)), self.generator))
         return radical(self.norm(X * bottom - top))
 
     def mean(self, text: str) -> flint.fmpq:

@@ -12,7 +12,7 @@ from welltempered.arithmetic.numbers import primes as rational_primes
 from welltempered.family import Operator
 from welltempered.systems.typed.readings import Reading
 from welltempered.systems.typed.twisting import LEAST_PRIMES
-from welltempered.systems.written import KEY_NORM, mean_square, twist_key
+from welltempered.systems.written import KEY_NORM, twist_key
 from welltempered_db.matching.entries import Tables
 from welltempered_db.matching.narrowing import Narrowing
 from welltempered_db.values import Sql, any_of, joined
@@ -85,7 +85,8 @@ def with_the_sizes(connection: sqlite3.Connection, tables: Tables, reading: Read
         return set()
     tests = {}
     for operator in traces[:ANCHORS]:
-        if (size := mean_square(reading.minimal_polynomial(operator))) is None:
+        size = reading.numbers.mean_square(reading.exact[operator], reading.minimal_polynomial(operator))
+        if size is None:
             return set()  # the mean square of a Hecke eigenvalue is rational
         tests[operator] = [Sql("v.twist_key = ?", (twist_key(size, operator.norm),))]
     narrowing = Narrowing(connection, tables, reading)

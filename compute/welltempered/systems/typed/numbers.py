@@ -5,7 +5,7 @@ Everything typed is bounded here, by sizes and never by a clock, so that no late
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
-from functools import reduce
+from functools import lru_cache, reduce
 
 import flint
 
@@ -23,6 +23,7 @@ _MOST_ROOTS = 200
 _MOST_HEIGHT = 20_000  # bits of a rational coefficient
 _MOST_SIZE = 48_000  # the same times the degree of the field
 _MOST_ROOT_SIZE = 12_000  # the same for a polynomial whose root is adjoined, times the degree of the result
+_MOST_CONJUGATES = 12_000  # bits of the product of a value's conjugates, which its minimal polynomial has
 _MOST_WORK = 300_000_000  # bits that all products have together
 _MOST_SHIFT = 12
 
@@ -35,6 +36,12 @@ def _in_y(f: flint.fmpq_poly) -> Element:
 
 def _height(a: Element) -> int:
     return max((c.height_bits() for c in a.coeffs()), default=0)
+
+
+@lru_cache(maxsize=16)
+def _conjugates(polynomial: str, bits: int) -> list[flint.acb]:
+    with flint.ctx.workprec(bits):
+        return [root for root, _ in in_one_variable(Element(polynomial, RING)).complex_roots()]
 
 
 def _too_large_a_field() -> TooLargeError:
@@ -55,7 +62,7 @@ class Numbers:
         self.degree = 1
         self.moduli: set[int] = set()  # of the integers that were typed as Mod(a, m)
         self._roots: dict[Hashable, Element] = {}  # by the node that stands for it, or by its name
-        self._powers: dict[tuple[str, int], Element] = {}
+        self._powers: dict[tuple[int, int], Element] = {}
         self._work = 0
 
     def knows(self, name: str) -> bool:
@@ -86,6 +93,33 @@ class Numbers:
         """The product of two elements, or of two polynomials in X."""
         self._spend(len(a) * len(b) * 64)
         return self._bounded(a * b % self.polynomial)
+
+    def check_conjugates(self, a: Element) -> None:
+        """Refuses an irrational value whose minimal polynomial would be huge. The growth of its powers tells."""
+        if self.degree <= 2 or a.is_constant():
+            return
+        most, power = _MOST_CONJUGATES // self.degree, a
+        for exponent in (2, 4):
+            power = power * power % self.polynomial
+            if _height(power) > _height(a) + _height(self.polynomial) + exponent * most:
+                digits = most * 3 // 10
+                raise TooLargeError(f"a value is too large: in degree {self.degree} it may have about {digits} digits")
+
+    def mean_square(self, a: Element, minimal: flint.fmpq_poly) -> flint.fmpq | None:
+        """The mean of |a|^2 over the conjugates of a number with this minimal polynomial; None unless it is rational.
+
+        The roots of the field's polynomial serve all values, and lie further apart than a value's conjugates may.
+        """
+        scale = minimal.numer().leading_coefficient() ** 2
+        bits, total = 256, flint.arb(0, 1)
+        while not total.rad() < flint.arb(2) ** -64:
+            with flint.ctx.workprec(bits):
+                own = flint.acb_poly(in_one_variable(a))
+                squares = (abs(own(y)) ** 2 for y in _conjugates(str(self.polynomial), bits))
+                total = sum(squares, flint.arb(0)) * scale * minimal.degree() / self.degree
+            bits *= 2
+        found = total.unique_fmpz()
+        return None if found is None else flint.fmpq(found, scale * minimal.degree())
 
     def power(self, a: Element, exponent: int) -> Element:
         """A power with an exponent from 0."""
@@ -272,7 +306,7 @@ class Numbers:
         base = self.value(node.operands[0], names)
         if node.operands[0].kind != "name":
             return self.power(base, node.number)
-        key = str(base), node.number
+        key = id(base), node.number  # the value of a letter is kept until the next root
         if key not in self._powers:
             self._powers[key] = self.power(base, node.number)
         return self._powers[key]

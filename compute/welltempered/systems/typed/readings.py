@@ -275,7 +275,7 @@ class _Entries:
         if not gaps or self._setting.primes:
             yield from self._of_list(closed if len(closed) == len(self._setting.primes) else self._values, modulus)
             return
-        where = f"the empty {gaps[0]}" if len(gaps) == 1 else "the empty lines"
+        where = gaps[0] if len(gaps) == 1 else "the empty lines"
         yield from self._of_list(self._values, modulus, f" with no value in {where}")
         yield from self._of_list(closed, modulus, f" without {where}")
 
@@ -301,7 +301,7 @@ def _one_modulus(typed: Iterable[object]) -> int | None:
 
 
 def _finished(reading: Reading, modulus: int | None, notes: list[str]) -> Reading:
-    """The reading at its first primes, in order, once it is checked against the modulus."""
+    """The reading at its first primes, in order, once its values are checked."""
     if len({prime.is_ideal for prime in reading.primes}) > 1:
         raise RequestError("over Z a prime is a number, and over a number field it is a label such as 5.1")
     if modulus and (loose := [operator for operator in reading.values if operator not in reading.exact]):
@@ -312,6 +312,8 @@ def _finished(reading: Reading, modulus: int | None, notes: list[str]) -> Readin
     if modulus and not is_small_prime(modulus) and not reading.are_integers:
         raise RequestError(f"the modulus {shown(modulus)} is not a prime below 2^53, so the values must be integers")
     kept = reading.without(set(reading.primes[MOST_PRIMES:])).values
+    for operator in kept.keys() & reading.exact.keys():
+        reading.numbers.check_conjugates(reading.exact[operator])
     values = {operator: kept[operator] for operator in sorted(kept, key=lambda operator: operator.sort_key)}
     return replace(reading, values=values, modulus=modulus, notes=notes)
 
