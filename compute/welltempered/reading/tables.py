@@ -25,7 +25,7 @@ _NO_DATA = re.compile(
         | (?:cpu[ ])?time[ ]?= | (?:Name:.*)?dtype: | \^\*.*Warning""",
     re.VERBOSE,
 )
-_DECORATION = re.compile(r"\\\\$|\\(?:hline|toprule|midrule|bottomrule)|[\"'“”‘’\x1a]|^\[[0-9]+\] (?=[-0-9])| # .*")
+_DECORATION = re.compile(r"\\\\(?= ?\\[a-z]+$|$)|\\(?:hline|toprule|midrule|bottomrule)|[\"'“”‘’\x1a]|^\[[0-9]+\] (?=[-0-9])| # .*")
 _WRAPPER = re.compile(r"\b(?:array|Vecsmall|List|Mat|vector)\((?=\[)|\bnp\.(?:int|float)[0-9]+\((?=[-0-9])")
 _GAP = re.compile(r"\t|[|│]|(?<=\S) {2,}(?=[^-+\s]|[-+]\S)")
 _NUMERAL = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,3})?"
@@ -65,7 +65,7 @@ def _guard_commas(raw: str) -> str:
         if _WITH_COMMAS.fullmatch(inner := plain(found[1])):
             return _without_commas(inner)
         is_remark = found[0] != raw.strip() and re.search("[A-Za-z]{2}", inner) and not re.search(r"[\[(=]", inner)
-        return re.sub("[,;]", " ", inner) if is_remark else found[0]
+        return re.sub("[,;] ?", " ", inner) if is_remark else found[0]
 
     raw = re.sub(r'"([^"]*)"', unquoted, raw)
     pieces = re.split(r"([\t;])", raw)

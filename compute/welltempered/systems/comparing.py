@@ -37,7 +37,6 @@ class _Generated(NamedTuple):
     weights: list[int]
     polynomial: flint.fmpq_poly
     values: list[flint.fmpq_poly]  # in that sum
-    means: list[flint.fmpq]
 
 
 @lru_cache(maxsize=1 << 10)
@@ -53,7 +52,7 @@ def _generated(typed: System) -> _Generated:
         solved, rank = flint.fmpq_mat(rows).rref()
         if rank == degree:
             columns = [flint.fmpq_poly([solved[j, degree + i] for j in range(degree)]) for i in range(len(values))]
-            return _Generated(weights, polynomial, columns, list(map(field.mean, typed.values)))
+            return _Generated(weights, polynomial, columns)
     raise AssertionError
 
 
@@ -66,9 +65,12 @@ def are_equal(stored: System, typed: System) -> bool:
     """
     if stored.characteristic:
         return False
-    field, own = stored.field, _generated(typed)
+    field = stored.field
+    if any(field.mean(a) != typed.field.mean(b) for a, b in zip(stored.values, typed.values, strict=True)):
+        return False
+    own = _generated(typed)
     degree = own.polynomial.degree()
-    if field.degree % degree or any(field.mean(a) != b for a, b in zip(stored.values, own.means, strict=True)):
+    if field.degree % degree:
         return False
     pairs = list(map(quotient, stored.values))
     below = next((bottom for _, bottom in pairs if bottom != ONE), ONE)
