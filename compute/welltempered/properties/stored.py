@@ -1,6 +1,5 @@
 """From the exact texts of a form back to its system of eigenvalues, with no solving."""
 
-import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 
@@ -11,9 +10,7 @@ from welltempered.newforms.weights import eigenvalue_bound
 from welltempered.results import FormResult
 from welltempered.systems.hecke_fields import HeckeField, Number
 from welltempered.systems.systems import HeckeSystem, hecke_scale
-
-# One term of an Euler factor after its 1. No coefficient holds an X.
-_TERM = re.compile(r" (?P<sign>[-+]) (?P<coefficient>[^X]*?)\*?X(?:\^(?P<power>\d+))?")
+from welltempered.systems.written import factor_terms
 
 
 def hecke_field_of(form: FormResult) -> HeckeField:
@@ -35,11 +32,7 @@ def system_of(form: FormResult, primes: Container[str] | None = None) -> HeckeSy
 
 def _bad_values(field: HeckeField, rank: int, prime: Prime, factor: str) -> Iterator[tuple[Operator, Number]]:
     """The eigenvalues of the U(l,k), from the text of the Euler factor."""
-    coefficients = {}
-    for term in _TERM.finditer(factor):
-        text = term["coefficient"] or "1"
-        value = field.number(text[1:-1] if " " in text else text)  # a sum stands in brackets
-        coefficients[int(term["power"] or 1)] = -value if term["sign"] == "-" else value
+    coefficients = {k: field.number(text) * sign for k, (sign, text) in factor_terms(factor).items()}
     for k in range(1, rank):
         yield Operator(prime, k, "U"), coefficients.get(k, field.one * 0) / hecke_scale(prime.norm, k)
 

@@ -85,6 +85,15 @@ def _transposed(rows: list[_Row]) -> list[_Row]:
     return [_Row(f"column {number}", list(cells)) for number, cells in enumerate(columns, 1)]
 
 
+def _columns(rows: list[_Row], width: int) -> list[list[Item]]:
+    """The columns under a heading of this width. A row may be shorter than it, but not longer."""
+    _check_size(rows, width)
+    for row in rows:
+        if len(row.cells) > width:
+            raise RequestError(f"{row.place} has {len(row.cells)} cells, and the heading has {width}")
+    return [[row.at(i) for row in rows] for i in range(width)]
+
+
 def _listed(items: Sequence[Item]) -> list[Cell]:
     return [Cell(f"item {number}", item) for number, item in enumerate(items, 1)]
 
@@ -222,12 +231,7 @@ class _Finder:
         return self._without_headings(rows)
 
     def _under_headings(self, heading: list[Item], rows: list[_Row]) -> list[Cell]:
-        _check_size(rows, len(heading))
-        names = list(map(_squeezed, heading))
-        for row in rows:
-            if len(row.cells) > len(names):
-                raise RequestError(f"{row.place} has {len(row.cells)} cells, and the heading has {len(names)}")
-        columns = [[row.at(i) for row in rows] for i in range(len(names))]
+        names, columns = list(map(_squeezed, heading)), _columns(rows, len(heading))
         of_primes = self._column_of_primes(names, columns)
         of_k = names.index("k") if "k" in names and "value" in names else None
         others = [i for i in range(len(names)) if i not in (of_primes, of_k)]

@@ -25,7 +25,9 @@ _NO_DATA = re.compile(
         | (?:cpu[ ])?time[ ]?= | (?:Name:.*)?dtype: | \^\*.*Warning""",
     re.VERBOSE,
 )
-_DECORATION = re.compile(r"\\\\(?= ?\\[a-z]+$|$)|\\(?:hline|toprule|midrule|bottomrule)|[\"'“”‘’\x1a]|^\[[0-9]+\] (?=[-0-9])| # .*")
+_DECORATION = re.compile(
+    r"\\\\(?= ?\\[a-z]+$|$)|\\(?:hline|toprule|midrule|bottomrule)|[\"'“”‘’\x1a]|^\[[0-9]+\] (?=[-0-9])| # .*"
+)
 _WRAPPER = re.compile(r"\b(?:array|Vecsmall|List|Mat|vector)\((?=\[)|\bnp\.(?:int|float)[0-9]+\((?=[-0-9])")
 _GAP = re.compile(r"\t|[|│]|(?<=\S) {2,}(?=[^-+\s]|[-+]\S)")
 _NUMERAL = r"[-+]?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]{1,3})?"

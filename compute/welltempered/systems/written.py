@@ -1,5 +1,6 @@
 """The numbers of a Hecke field as results write them. This side of it needs only FLINT, so any thread may use it."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import Any
@@ -15,6 +16,7 @@ X, Y, Z = RING.gens()
 ONE = RING.constant(1)
 # A minimal polynomial is kept beside a value, as a key for searches, up to this degree over Q and this prime.
 KEY_DEGREE, KEY_NORM = 24, 100
+_TERM = re.compile(r" (?P<sign>[-+]) (?P<coefficient>[^X]*?)\*?X(?:\^(?P<power>\d+))?")  # no coefficient holds an X
 GRID = 2**30  # real parts that agree to 1 / GRID count as equal, so that conjugates sort by the imaginary part
 
 
@@ -23,6 +25,20 @@ def quotient(text: str) -> tuple[Element, Element]:
     """The numerator and denominator of a value. Only one in a large field has a denominator other than 1."""
     top, bar, bottom = text.partition(")/(")
     return (Element(top[1:], RING), Element(bottom[:-1], RING)) if bar else (Element(text, RING), ONE)
+
+
+def factor_terms(factor: str) -> dict[int, tuple[int, str]]:
+    """For each power of X in the text of an Euler factor, after its 1: a sign, and the text of a value.
+
+    >>> factor_terms("1 + (-y - 1)*X - 8*X^3")
+    {1: (1, '-y - 1'), 3: (-1, '8')}
+    """
+    terms = {}
+    for term in _TERM.finditer(factor):
+        text = term["coefficient"] or "1"
+        sign = -1 if term["sign"] == "-" else 1
+        terms[int(term["power"] or 1)] = sign, text[1:-1] if " " in text else text  # a sum stands in brackets
+    return terms
 
 
 def by_power(a: Element, variable: Element) -> list[Element]:

@@ -16,7 +16,7 @@ from welltempered_db.matching import identify
         ("a_1 = 1, a_2 = -2, a_3 = -3, a_4 = 2, a_5 = -2, a_6 = 6", "37.2.a.a"),
         ("a_2 = -1, a_3 = 0, a_5 = -4, a_9 = 0, a_22 = 1", "99.2.a.a"),
         ("T_12 = -370944", "1.12.a.a"),
-        ("a_2 = -zeta6 - 1, a_13 = 3*zeta6 - 4", "13.2.e.a"),
+        ("a_2 = -zeta6 - 1, a_13 = -3*zeta6 - 1", "13.2.e.a"),
         ("[-2, -3, -2, -1, -5, -2, 0, 0, 2, 6, -4, -1]", "37.2.a.a"),
         ("[1 + 2*X + 2*X^2, 1 + 3*X + 3*X^2]", "37.2.a.a"),
         ("a_2 = -3..-2, a_3 = -3", "37.2.a.a"),
@@ -36,7 +36,7 @@ def test_neither_finds_a_form_with_one_false_value(form_site, text):
 
 
 def test_a_false_value_at_a_bad_prime_fails_a_search_and_is_reported_by_identify(form_site):
-    text = "a_2 = -zeta6 - 1, a_13 = -3*zeta6 - 1"  # the second is conjugated
+    text = "a_2 = -zeta6 - 1, a_13 = 3*zeta6 - 4"  # the second is conjugated
     assert form_site.search(show="forms", eigenvalues=text) == []
     assert [(fit.label, fit.differing) for fit in identify(form_site.path, text)] == [("13.2.e.a", ("13",))]
 

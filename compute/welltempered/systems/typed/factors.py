@@ -12,12 +12,10 @@ from welltempered.reading.expressions import Node, free_names
 from welltempered.reading.typed import naming
 from welltempered.systems.systems import hecke_scale
 from welltempered.systems.typed.numbers import Numbers
-from welltempered.systems.written import ONE, RING, Element, X, by_power, in_one_variable, quotient
+from welltempered.systems.written import ONE, Element, X, by_power, factor_terms, in_one_variable, quotient
 
 MOST_RANK = 12
 _MOST_NORM_BITS, _MOST_FOUND_PRIME = 4000, 10**4  # for reading a factor's prime from its determinant
-_BRACKET = r"\((?:[^()]++|\([^()]*+\))*+\)"
-_QUOTIENT_TERM = re.compile(rf" \+ \(({_BRACKET}/{_BRACKET})\)\*X(?:\^([0-9]+))?")
 
 
 def without_inverse(node: Node) -> Node:
@@ -100,9 +98,7 @@ def stored_eigenvalue(factor: str, norm: int, k: int) -> str:
     >>> stored_eigenvalue("1 + (-y - 1)*X + (2*y + 2)*X^2", 2, 2), stored_eigenvalue("1 + ((y)/(2*y + z))*X", 2, 1)
     ('y + 1', '(-y)/(2*y + z)')
     """
-    scale = hecke_scale(norm, k)
-    for text, power in _QUOTIENT_TERM.findall(factor):
-        if int(power or 1) == k:
-            return f"({quotient(text)[0] / scale})/({text.partition(')/(')[2]}"
-    coefficients = by_power(Element(_QUOTIENT_TERM.sub("", factor), RING), X)
-    return str(coefficients[k] / scale) if k < len(coefficients) else "0"
+    sign, text = factor_terms(factor).get(k, (1, "0"))
+    top, bottom = quotient(text)
+    top = top * sign / hecke_scale(norm, k)
+    return str(top) if bottom == ONE else f"({top})/({bottom})"

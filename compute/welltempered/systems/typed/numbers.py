@@ -6,6 +6,7 @@ Everything typed is bounded here, by sizes and never by a clock, so that no late
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import lru_cache, reduce
+from typing import Any
 
 import flint
 
@@ -41,7 +42,8 @@ def _height(a: Element) -> int:
 @lru_cache(maxsize=16)
 def _conjugates(polynomial: str, bits: int) -> list[flint.acb]:
     with flint.ctx.workprec(bits):
-        return [root for root, _ in in_one_variable(Element(polynomial, RING)).complex_roots()]
+        roots: Any = in_one_variable(Element(polynomial, RING)).complex_roots()  # FLINT's stubs omit multiplicities
+    return [root for root, _ in roots]
 
 
 def _too_large_a_field() -> TooLargeError:
