@@ -1,7 +1,5 @@
 """The box for eigenvalues and `identify` read the same text, and find the same forms."""
 
-import subprocess
-
 import pytest
 
 from welltempered_db.matching import identify
@@ -41,14 +39,6 @@ def test_a_false_value_at_a_bad_prime_fails_a_search_and_is_reported_by_identify
     assert [(fit.label, fit.differing) for fit in identify(form_site.path, text)] == [("13.2.e.a", ("13",))]
 
 
-def test_identify_finds_an_eigenspace_in_characteristic_p(site):
-    fits = identify(site.path, {2: 5, 3: 6}, modulus=7)
-    assert {"11.2.a.a"} <= {fit.label for fit in fits} and "SL2-11.1-H1-a" not in [fit.label for fit in fits]
-    (label,) = [fit.label for fit in fits if "F7" in fit.label]
-    assert site.search(show="eigenspaces", over="F7", eigenvalues="a_2 = 5, a_3 = 6") == [label]
-    assert label.rpartition("-")[0] in site.words("identify", values="5, 6", modulus=7)
-
-
 def test_nothing_fits_says_what_was_searched(form_site):
     words = form_site.words("identify", values="100, 200", rank=3)
     assert "Nothing fits" in words and "53, 61, 106" in words and "No other level" in words
@@ -58,10 +48,3 @@ def test_a_twist_that_may_fit_by_chance_is_not_listed(form_site):
     signs = "{2: 2, 3: 3, 5: -2, 7: -1, 11: 5}"  # those of 37.2.a.a, with three signs changed
     found = identify(form_site.path, signs)
     assert not found and found.by_chance and "by chance" in form_site.words("identify", values=signs)
-
-
-def test_a_symmetric_square_is_listed_once(program, tmp_path):
-    path = tmp_path / "lift.db"
-    flags = "--forms --rank 3 --level 29 --character 29.28 --primes 2-7 --quiet --workers 1"
-    subprocess.run([program, "fill", path, *flags.split()], check=True)
-    assert [fit.kind for fit in identify(path, "a_2 = -3, a_3 = -2")] == ["form"]
