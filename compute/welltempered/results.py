@@ -273,6 +273,8 @@ class LFunction:
     hardy: tuple[float, ...]  # Z(t), at equal steps from -10 to 10
     # Its number, from 1. That follows from `z` and `y`: see `with_embedding_numbers`.
     embedding: int | None = field(default=None, compare=False)
+    central_order: int | None = None  # r: how many derivatives vanish at the centre, to the digits given
+    leading_coefficient: ComplexNumber | None = None  # the r-th derivative there over r!; it may have fewer digits
 
 
 def embedding_place(z: ComplexNumber, y: ComplexNumber) -> tuple[float, float, float]:

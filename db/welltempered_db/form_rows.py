@@ -134,6 +134,7 @@ def _add_lfunctions(rows: Rows, form: FormResult) -> None:
                 "zeros": as_json(each.zeros),
                 "error": each.error,
                 "hardy": as_json(each.hardy),
+                "leading_coefficient": _optional_json(each.leading_coefficient),
             }
         )
 

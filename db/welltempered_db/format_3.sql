@@ -13,3 +13,5 @@ CREATE INDEX twists_by_twist ON twists (twist);
 
 CREATE INDEX bad_factors_by_prime ON bad_factors (prime, polynomial);
 CREATE INDEX ramified_factors ON euler_factors (prime, polynomial) WHERE is_ramified;
+
+ALTER TABLE lfunctions ADD COLUMN leading_coefficient TEXT; -- The derivative of order central_order at the centre, over the factorial of that order, as a JSON pair.

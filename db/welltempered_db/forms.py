@@ -111,6 +111,8 @@ def _lfunction(row: LFunctionRow) -> LFunction:
         zeros=loads(row["zeros"]),
         error=row["error"],
         hardy=loads(row["hardy"]),
+        central_order=row["central_order"],
+        leading_coefficient=loads(row["leading_coefficient"]),
     )
 
 

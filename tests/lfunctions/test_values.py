@@ -1,9 +1,12 @@
 import pytest
 
+import welltempered as wt
 from welltempered.arithmetic.pari import pari
 from welltempered.family import Family, Operator
+from welltempered.lfunctions import values
 from welltempered.lfunctions.equations import FunctionalEquation
 from welltempered.lfunctions.values import lfunctions_of
+from welltempered.properties.describe import redescribed
 from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.systems import HeckeSystem
 
@@ -33,3 +36,18 @@ def test_a_system_needs_no_form_to_have_an_l_function():
 )
 def test_the_equation_follows_from_the_family(family, equation):
     assert FunctionalEquation.of(family) == FunctionalEquation(*equation)
+
+
+@pytest.mark.parametrize(
+    ("label", "order", "leading"), [("11.2.a.a", 0, 0.253841860856), ("389.2.a.a", 2, 1.518633000577 / 2)]
+)
+def test_the_order_at_the_centre_and_the_leading_coefficient(label, order, leading):
+    (found,) = wt.form(label).lfunctions("2-200")
+    assert found.central_order == order and found.leading_coefficient == pytest.approx((leading, 0), abs=1e-11)
+
+
+@pytest.mark.parametrize("label", ["13.2.e.a", "F3-53.a-a"])
+def test_a_conjugate_embedding_gets_what_it_would_compute_alone(label, monkeypatch):
+    shared = wt.form(label).result(lfunction=True)
+    monkeypatch.setattr(values._Line, "conjugate", lambda line: None)
+    assert redescribed(shared, lfunction=True) == shared

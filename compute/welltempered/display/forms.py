@@ -72,6 +72,16 @@ def _fact_blocks(form: FormResult, field: BaseField) -> Iterator[Block]:
         yield Line([f"Sato-Tate moments {listed(found.moments)}{expected}  ({source})"], 2)
 
 
+def _leading_rows(found: LFunction) -> list[list[str]]:
+    """Where the central value vanishes, its order and the first Taylor coefficient that does not."""
+    if not found.central_order or found.leading_coefficient is None:
+        return []
+    return [
+        ["order at the centre", str(found.central_order)],
+        ["leading coefficient", complex_text(found.leading_coefficient)],
+    ]
+
+
 def _embedding_blocks(found: LFunction, number: int, form: FormResult, field: BaseField) -> Iterator[Block]:
     point = []
     if field.degree > 1:
@@ -83,6 +93,7 @@ def _embedding_blocks(found: LFunction, number: int, form: FormResult, field: Ba
     rows = [
         ["root number", complex_text(found.root_number)],
         ["central value", complex_text(found.central_value)],
+        *_leading_rows(found),
         ["zeros", listed(decimal_text(t, 6) for t in found.zeros) or "none from -10 to 10"],
         ["error of the functional equation", f"{found.error:.0e}"],
     ]

@@ -7,6 +7,7 @@ PARI gets the analytic normalisation, as it loses digits unnoticed in a high wei
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 from math import copysign, floor, log10
 from typing import NamedTuple
@@ -39,10 +40,14 @@ _DOUBT = """(a, c, V, N, b) -> localbitprec(b);
     my(theta = (s, t) -> lfuntheta(lfuncreate([s, 1, V, 1, N, 1]), t), t = 355/339 + I/7);
     vecmax([abs(theta(c, u) / theta(a, u) - 1) | u <- [t, 1 / t]])"""
 _INIT = "(a, V, N, e, h, r, b) -> localbitprec(b); lfuninit(lfuncreate([a, 1, V, 1, N, e / abs(e)]), [1/2, 0, h], r)"
-_VALUES = "(L, T, b) -> localbitprec(b); [lfun(L, 1/2 + I * t) | t <- T]"
-_SIGNS = "(L, T, b) -> localbitprec(b); [sign(lfunhardy(L, t)) | t <- T]"
-_TAYLOR = "(L, r, b) -> localbitprec(b); [abs(lfun(L, 1/2, j)) / j! | j <- [0..r]]"
+_GAMMAS = "(V, T) -> localbitprec(64); [vecprod([Pi^-s * gamma(s) | s <- [(1/2 + I * t + a) / 2 | a <- V]]) | t <- T]"
+_WITH_CONDUCTOR = "(G, N, T) -> localbitprec(64); my(l = log(N)); vector(#T, j, G[j] * exp(l * (1/4 + I * T[j] / 2)))"
+_VALUES = "(L, T, G, b) -> localbitprec(b); vector(#T, j, lfunlambda(L, 1/2 + I * T[j]) / G[j])"
+_HARDY = "(L, t, b) -> localbitprec(b); lfunhardy(L, t)"
+_TAYLOR = "(L, j, b) -> localbitprec(b); lfun(L, 1/2, j) / j!"
 _ZEROS = "(L, h, b) -> localbitprec(b); lfunzeros(L, [-h, h], 32)"
+
+HEIGHTS = tuple(HEIGHT * (2 * j / SAMPLES - 1) for j in range(SAMPLES + 1))
 
 EulerFactors = Mapping[Prime, Sequence[Gen]]  # by their complex coefficients, constant first
 
@@ -54,8 +59,35 @@ class _Guess(NamedTuple):
     root_number: Gen
 
 
-def _guesses(equation: FunctionalEquation, terms: int, factors: EulerFactors) -> tuple[_Guess, _Guess]:
-    """The series with the Euler factor 1 at the unknown primes, and with the largest eigenvalues there."""
+class _Line(NamedTuple):
+    """What the plain guess gives on the critical line."""
+
+    plain: _Guess
+    values: list[complex]  # at the `HEIGHTS`
+    hardy: list[float]
+    zeros: list[float]  # as PARI lists them, which is unreliable near a multiple zero at the centre
+    slopes: list[float]  # the size of the derivative at each of them
+    taylor: list[complex]  # at the centre, up to the first coefficient that is clearly not 0
+
+    def conjugate(self) -> "_Line":
+        """The line of the complex conjugate series, which is the mirror image of this one."""
+        plain = _Guess(self.plain.coefficients.conj(), self.plain.root_number.conj())
+        # Z(t) is normalised by a square root of the root number, and that of -1 is not conjugated with it.
+        sign = -1 if plain.root_number.imag() == 0 and plain.root_number.real() < 0 else 1
+        return _Line(
+            plain,
+            values=[value.conjugate() for value in reversed(self.values)],
+            hardy=[sign * value for value in reversed(self.hardy)],
+            zeros=[-t for t in self.zeros],
+            slopes=self.slopes,
+            taylor=[c.conjugate() for c in self.taylor],
+        )
+
+
+def _guesses(
+    equation: FunctionalEquation, terms: int, factors: EulerFactors, plain: _Guess | None = None
+) -> tuple[_Guess, _Guess]:
+    """The series with the Euler factor 1 at the unknown primes, unless it is given, and with the largest values."""
     gp, x, local = pari(), pari().Pol([1, 0]), dict[int, Gen]()
     # Past its own estimate PARI would warn, so it gets more than that.
     length = 2 * equation.terms_needed(CHECK_BITS) + 50
@@ -77,7 +109,7 @@ def _guesses(equation: FunctionalEquation, terms: int, factors: EulerFactors) ->
 
     if any(prime.is_ideal for prime in factors):
         rough = [factor * of_higher_degree(p) for p, factor in zip(primes, known, strict=True)]
-    return guess(known, x**0), guess(rough, worst)
+    return plain or guess(known, x**0), guess(rough, worst)
 
 
 def _error(equation: FunctionalEquation, plain: _Guess) -> float:
@@ -105,8 +137,16 @@ def _prepared(equation: FunctionalEquation, guess: _Guess, bits: int) -> Gen:
     return closure(_INIT)(guess.coefficients, *data, guess.root_number, HEIGHT + 1, ORDERS, bits)
 
 
-def _values(function: Gen, heights: Sequence[float], bits: int) -> list[complex]:
-    return list(map(complex, closure(_VALUES)(function, list(heights), bits)))
+@lru_cache(maxsize=32)
+def _gammas(equation: FunctionalEquation, heights: tuple[float, ...]) -> Gen:
+    """Lambda over L at these heights. It is most of the cost of a value, and all levels share its gamma factors."""
+    if equation.conductor == 1:
+        return closure(_GAMMAS)(equation.analytic_shifts, list(heights))
+    return closure(_WITH_CONDUCTOR)(_gammas(replace(equation, conductor=1), heights), equation.conductor, list(heights))
+
+
+def _values(equation: FunctionalEquation, function: Gen, heights: Sequence[float], bits: int) -> list[complex]:
+    return list(map(complex, closure(_VALUES)(function, list(heights), _gammas(equation, tuple(heights)), bits)))
 
 
 def _digits(error: float) -> int:
@@ -114,15 +154,46 @@ def _digits(error: float) -> int:
     return min(MOST_DIGITS, floor(-log10(max(error, ROUNDING))) - 1)
 
 
-def _zeros(first: Gen, second: Gen, digits: int) -> tuple[list[float], int]:
-    """The zeros, and the places to which they are known. A central one counts as often as derivatives vanish."""
-    taylor = closure(_TAYLOR)(first, ORDERS, BITS)
-    order = next((j for j, c in enumerate(taylor) if c > 10.0**-digits), ORDERS + 1)
+def _hardy(equation: FunctionalEquation, function: Gen, values: Sequence[complex]) -> list[float]:
+    """Z(t) at the `HEIGHTS`. Lambda has one direction on the line, and PARI's sign at its largest value orients it."""
+    completed = [
+        value * complex(gamma / abs(gamma)) for value, gamma in zip(values, _gammas(equation, HEIGHTS), strict=True)
+    ]
+    largest, height = max(zip(completed, HEIGHTS, strict=True), key=lambda pair: abs(pair[0]))
+    direction = largest * int(closure(_HARDY)(function, height, BITS).sign())
+    return [copysign(abs(value), (value / direction).real) for value in completed]
+
+
+def _line(equation: FunctionalEquation, plain: _Guess) -> _Line:
+    function = _prepared(equation, plain, BITS)
+    values = _values(equation, function, HEIGHTS, BITS)
+    zeros = list(map(float, closure(_ZEROS)(function, HEIGHT, BITS)))
+    beside = _values(equation, function, [t + SLOPE_STEP for t in zeros], BITS)
+    taylor = [values[SAMPLES // 2]]
+    while abs(taylor[-1]) <= 10.0**-LEAST_DIGITS and len(taylor) <= ORDERS:
+        taylor.append(complex(closure(_TAYLOR)(function, len(taylor), BITS)))
+    slopes = [abs(value) / SLOPE_STEP for value in beside]
+    return _Line(plain, values, _hardy(equation, function, values), zeros, slopes, taylor)
+
+
+def _zeros(equation: FunctionalEquation, line: _Line, second: Gen, order: int, digits: int) -> tuple[list[float], int]:
+    """The zeros, with the central one `order` times, and the places to which they are known."""
     blur = 10.0 ** (-digits / order) if order else -1
-    zeros = [t for t in map(float, closure(_ZEROS)(first, HEIGHT, BITS)) if abs(t) > blur]
-    slopes = (abs(value) / SLOPE_STEP for value in _values(first, [t + SLOPE_STEP for t in zeros], BITS))
-    errors = (abs(value) / slope for value, slope in zip(_values(second, zeros, SECOND_BITS), slopes, strict=True))
+    slopes = {t: slope for t, slope in zip(line.zeros, line.slopes, strict=True) if abs(t) > blur}
+    zeros = [t for t in line.zeros if t in slopes]
+    values = _values(equation, second, zeros, SECOND_BITS)
+    errors = (abs(value) / slopes[t] for t, value in zip(zeros, values, strict=True))
     return sorted(zeros + [0.0] * order), min(digits, _digits(max(errors, default=0)) + 1)
+
+
+def _leading(line: _Line, second: Gen, order: int) -> ComplexNumber | None:
+    """The Taylor coefficient of this order at the centre, to the places that the second computation confirms."""
+    if order > ORDERS:
+        return None
+    if not order:
+        return _pair(line.taylor[0], FLOAT_DIGITS)
+    error = abs(line.taylor[order] - complex(closure(_TAYLOR)(second, order, SECOND_BITS)))
+    return _pair(line.taylor[order], FLOAT_DIGITS if _digits(error) == MOST_DIGITS else _digits(error))
 
 
 def _pair(value: complex, places: int) -> ComplexNumber:
@@ -131,42 +202,48 @@ def _pair(value: complex, places: int) -> ComplexNumber:
 
 
 def _embedded(
-    equation: FunctionalEquation, terms: int, factors: EulerFactors, embedding: Embedding, name: str
-) -> tuple[LFunction, int] | None:
-    """The L-function of these Euler factors with its digits, or None where it has too few."""
-    plain, rough = _guesses(equation, terms, factors)
+    equation: FunctionalEquation, terms: int, factors: EulerFactors, embedding: Embedding, name: str, line: _Line | None
+) -> tuple[LFunction, int, _Line] | None:
+    """The L-function of these Euler factors with its digits and its `line`, which may be known. None if too few."""
+    plain, rough = _guesses(equation, terms, factors, line.plain if line else None)
     if (digits := _digits(float(abs(plain.root_number - rough.root_number)))) < LEAST_DIGITS:
         return None
     error = _error(equation, plain)
     if not _is_explained(error, equation, plain, rough):
         raise ComputationError(f"an L-function of {name} breaks its functional equation, by {error:.0e}")
-    first, second = _prepared(equation, plain, BITS), _prepared(equation, rough, SECOND_BITS)
-    heights = [HEIGHT * (2 * j / SAMPLES - 1) for j in range(SAMPLES + 1)]
-    values, others = _values(first, heights, BITS), _values(second, heights[::COMPARED_STEP], SECOND_BITS)
-    digits = min(digits, _digits(max(abs(a - b) for a, b in zip(values[::COMPARED_STEP], others, strict=True))))
+    line, second = line or _line(equation, plain), _prepared(equation, rough, SECOND_BITS)
+    others = _values(equation, second, HEIGHTS[::COMPARED_STEP], SECOND_BITS)
+    digits = min(digits, _digits(max(abs(a - b) for a, b in zip(line.values[::COMPARED_STEP], others, strict=True))))
     if digits < LEAST_DIGITS:
         return None
-    zeros, digits = _zeros(first, second, digits)
-    signs = closure(_SIGNS)(first, heights, BITS)
+    order = next((j for j, c in enumerate(line.taylor) if abs(c) > 10.0**-digits), ORDERS + 1)
+    zeros, digits = _zeros(equation, line, second, order, digits)
     found = LFunction(
         z=_pair(complex(embedding.z), MOST_DIGITS),
         y=_pair(complex(embedding.y), MOST_DIGITS),
         root_number=_pair(complex(plain.root_number), FLOAT_DIGITS),
-        central_value=_pair(values[SAMPLES // 2], FLOAT_DIGITS),
+        central_value=_pair(line.taylor[0], FLOAT_DIGITS),
         zeros=tuple(zeros),
         error=float(f"{error:.0e}"),
-        hardy=tuple(copysign(abs(value), int(sign)) for value, sign in zip(values, signs, strict=True)),
+        hardy=tuple(line.hardy),
         embedding=embedding.number,
+        central_order=order,
+        leading_coefficient=_leading(line, second, order),
     )
-    return (found, digits) if digits >= LEAST_DIGITS else None
+    return (found, digits, line) if digits >= LEAST_DIGITS else None
 
 
 def _rounded(found: LFunction, digits: int) -> LFunction:
+    """A zero that rounds to the centre counts towards the order there, which then has no leading coefficient."""
+    zeros = tuple(round(t, digits) + 0.0 for t in found.zeros)
+    leading = found.leading_coefficient if zeros.count(0) == found.central_order else None
     return replace(
         found,
+        central_order=zeros.count(0),
+        leading_coefficient=leading and _pair(complex(*leading), digits),
         root_number=_pair(complex(*found.root_number), digits),
         central_value=_pair(complex(*found.central_value), digits),
-        zeros=tuple(round(t, digits) + 0.0 for t in found.zeros),
+        zeros=zeros,
         hardy=tuple(round(value, min(digits, PLOT_DIGITS)) + 0.0 for value in found.hardy),
     )
 
@@ -197,11 +274,17 @@ def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int)
     """
     field, found = system.hecke_field, []
     exact = _euler_factors(system, terms)
+    lines: dict[tuple[ComplexNumber, ComplexNumber], _Line] = {}  # by z and y
     for done, embedding in enumerate(field.embeddings()):
         report("L-functions", done, field.absolute_degree)
+        z, y = (_pair(complex(value).conjugate(), MOST_DIGITS) for value in (embedding.z, embedding.y))
+        mirror = lines.pop((z, y), None) if z[1] or y[1] else None
         factors = _under(embedding, field, exact)
-        if (result := _embedded(equation, terms, factors, embedding, system.family.label)) is None:
+        result = _embedded(equation, terms, factors, embedding, system.family.label, mirror and mirror.conjugate())
+        if result is None:
             return (), 0
-        found.append(result)
+        function, digits, line = result
+        lines[function.z, function.y] = line
+        found.append((function, digits))
     digits = min(digits for _, digits in found)
     return tuple(_rounded(each, digits) for each, _ in found), digits

@@ -133,6 +133,7 @@ class LFunctionRow(TypedDict):
     zeros: str
     error: float
     hardy: str
+    leading_coefficient: str | None
 
 
 class TwistRow(TypedDict):
