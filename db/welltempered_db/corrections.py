@@ -13,10 +13,12 @@ from welltempered import engine
 from welltempered.newforms.saving import restored
 from welltempered.newforms.tasks import FormTask
 from welltempered.properties.compared import compared_primes
+from welltempered.properties.congruences import eisenstein_primes
 from welltempered.properties.describe import redescribed
+from welltempered.properties.sato_tate import sato_tate_at
 from welltempered.properties.stored import system_of
-from welltempered.properties.twists import is_self_dual
-from welltempered.results import NewspaceResult
+from welltempered.properties.twists import dual_twist, is_self_dual
+from welltempered.results import FormResult, NewspaceResult
 from welltempered_db.checksums import UNREADABLE, Provenance
 from welltempered_db.chunks import side_by_side
 from welltempered_db.conductors import take_conductors_from_forms
@@ -78,13 +80,27 @@ def _set_invariants(connection: sqlite3.Connection) -> None:
         )
 
 
+def _read_again(form: FormResult) -> FormResult:
+    """The form with what its stored values now give. Its lifts, which are dear, change only with its primes."""
+    compared = compared_primes(form.family, form.primes)
+    if form.facts is None or form.facts.primes != compared or not set(form.primes).issuperset(compared):
+        return redescribed(form)
+    system = system_of(form, compared)
+    duality = dual_twist(system)
+    facts = replace(
+        form.facts, dual_twist=duality.label if duality else None, eisenstein_primes=eisenstein_primes(system)
+    )
+    form = replace(form, facts=facts)
+    return replace(form, sato_tate=sato_tate_at(form))
+
+
 def _with_present_facts(stored: NewspaceResult, eigenvectors: bytes) -> NewspaceResult:
     """The forms with their facts and Sato-Tate data read again. Their values and L-functions stay as they are."""
     primes = stored.forms[0].primes
     lacks_primes = not set(primes).issuperset(compared_primes(stored.family, primes))
     space = restored(stored.family, eigenvectors) if lacks_primes else None
     if space is None:
-        return replace(stored, forms=tuple(map(redescribed, stored.forms)))
+        return replace(stored, forms=tuple(map(_read_again, stored.forms)))
     fresh = engine.compute_forms(FormTask(stored.family, primes), space)
     pairs = zip(stored.forms, fresh.forms, strict=True)
     return replace(stored, forms=tuple(replace(old, facts=new.facts, sato_tate=new.sato_tate) for old, new in pairs))

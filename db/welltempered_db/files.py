@@ -15,7 +15,7 @@ from welltempered_db.guests import GuestConnection, is_guest
 from welltempered_db.transactions import transaction as transaction
 
 BUSY_SECONDS = 60
-OLDEST_SQLITE = (3, 25)
+OLDEST_SQLITE = (3, 33)
 
 Mode = Literal["ro", "rw", "guest"]
 
@@ -26,8 +26,6 @@ class CatalogueError(RequestError):
 
 def _prepare(connection: sqlite3.Connection) -> None:
     connection.row_factory = sqlite3.Row
-    if sqlite3.sqlite_version_info < (3, 32):
-        connection.create_function("iif", 3, lambda test, yes, no: yes if test else no, deterministic=True)
 
 
 def _connect(path: Path, mode: Mode) -> sqlite3.Connection:

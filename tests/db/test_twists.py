@@ -1,8 +1,8 @@
 """The search for twists in a catalogue: complete, incremental, stoppable, and watched by `verify`."""
 
-import json
 import random
 import shutil
+import sqlite3
 from contextlib import closing
 from itertools import combinations
 from pathlib import Path
@@ -10,10 +10,11 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import welltempered as wt
 from welltempered.arithmetic.numbers import primes
 from welltempered.properties import twist_pairs
 from welltempered_catalogue.cli import main
-from welltempered_db import files, twists
+from welltempered_db import files, forms, twists
 
 FIXTURE = Path(__file__).parents[1] / "catalogue/formats/format_2.sqlite"
 
@@ -78,10 +79,10 @@ def test_verify_sees_missing_twists_and_words(connection, tmp_path, damage, faul
 
 
 def test_a_migration_corrects_the_facts_and_hides_no_damage(connection, tmp_path):
-    """37.2.a.b has a point of order 3. The values of 11.2.a.a were stored up to 13, and its moments came from those."""
-    row = connection.execute("SELECT * FROM forms WHERE label = '37.2.a.b'").fetchone()
-    assert json.loads(row["eisenstein_primes"]) == [3]
-    with closing(files.sqlite3.connect(shutil.copy(FIXTURE, old := tmp_path / "old.db"))) as writer, writer:
+    for label, listed in (("11.2.a.a", "2-13"), ("F3-53.a-a", "2-60")):
+        stored, fresh = forms.read_form(connection, label), wt.form(label).result(listed)
+        assert (stored.facts, stored.sato_tate) == (fresh.facts, fresh.sato_tate)
+    with closing(sqlite3.connect(shutil.copy(FIXTURE, old := tmp_path / "old.db"))) as writer, writer:
         writer.execute("UPDATE form_eigenvalues SET value = '9*' WHERE form = '99.2.a.d' AND position = 0")
     result = CliRunner().invoke(main, ["verify", str(old)])
     assert result.exit_code == 1 and {line.split(":")[0] for line in result.stdout.splitlines()[:-1]} <= {"99.2.a"}
