@@ -21,6 +21,7 @@ class ComputationError(ArithmeticError):
 
 
 def lacks_memory(error: BaseException) -> bool:
+    """Whether this error, from Python, the system or a library, means that memory ran out."""
     if isinstance(error, RuntimeError | ImportError):
         return any(words in str(error) for words in _NO_MEMORY)
     return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)

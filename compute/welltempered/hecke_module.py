@@ -34,6 +34,7 @@ class HeckeModule(ABC):
         return self._space(degree, operators)
 
     def spaces(self, degrees: Iterable[int], operators: Sequence[Operator] = ()) -> list[SpaceResult]:
+        """The cohomology in each of these degrees, with these operators on it."""
         return [self.space(degree, operators) for degree in degrees]
 
     def dimension(self, degree: int) -> int:

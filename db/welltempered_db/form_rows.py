@@ -12,7 +12,7 @@ from welltempered.properties.stored import system_of
 from welltempered.properties.twists import is_self_dual
 from welltempered.results import FormFacts, FormResult, LFunctionShape, NewspaceResult, SatoTate, SpaceResult
 from welltempered.systems.names import NAMED_DEGREE, canonical_name, field_name
-from welltempered.systems.written import twist_key, value_field
+from welltempered.systems.written import twist_key, written_field
 from welltempered_db import words
 from welltempered_db.checksums import Provenance, seal
 from welltempered_db.chunks import ENTRY_ROWS, ROW_BYTES
@@ -84,7 +84,7 @@ def _hecke_field_name(order: int, form: FormResult) -> str | None:
     name = field_name(order, form.field_polynomial)
     if name or form.dimension * totient(order) > NAMED_DEGREE:
         return name
-    return canonical_name(value_field(order, form.field_polynomial).generator)
+    return canonical_name(written_field(order, form.field_polynomial).generator)
 
 
 def _add_values(rows: Rows, form: FormResult, order: int) -> None:

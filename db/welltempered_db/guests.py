@@ -123,6 +123,7 @@ class GuestConnection(sqlite3.Connection):
         return self._at_rest is not None and (_has_log(self.path) or self._at_rest != _state(self.path))
 
     def cursor(self, factory: Any = _Cursor) -> Any:
+        """A new cursor. Between transactions, a connection that follows the owner first reopens a changed file."""
         if self.follows and not self.in_transaction and self.is_stale:
             rows = self.row_factory
             self._open()

@@ -86,7 +86,7 @@ def job_row(work: Work, seconds: float | None = None, failed: int = 0) -> JobRow
 
 
 def _in_stored_name(connection: sqlite3.Connection, tasks: Iterable[Task]) -> Task:
-    """Of one task under several names of its ring, the one of which the catalogue has the most."""
+    """Among the versions of one task under several names of its ring, the one of which the catalogue has the most."""
 
     def stored_share(task: Task) -> tuple[bool, bool, bool]:
         return (

@@ -21,6 +21,7 @@ from welltempered_catalogue.cli.terminal import showing_progress, showing_remark
 @click.option("--fibre", metavar="U", help="Count the orbits in the fibre over this temperament, such as 2/5.")
 @AS_JSON
 def command(cells: bool, fibre: str | None, as_json: bool, **flags: object) -> None:
+    """Prints the complex that the flags name, as JSON or as plain lines."""
     from welltempered.api.complexes import WellTemperedComplex, parse_temperament
     from welltempered.api.stopping import bounded
     from welltempered.engine import describe_complex

@@ -72,9 +72,11 @@ class ClusterPool:
         self._fault = ""
 
     def has_room(self, size: float) -> bool:
+        """Whether a thread of the cluster is free. The job's size plays no part."""
         return len(self._running) < self._threads.total()
 
     def start(self, order: Order, waiting: int) -> None:
+        """Submits a job to the worker with the most free threads, after any resolutions that it lacks."""
         # Left to itself, Dask would queue the job behind another on a worker that has its one-time work already.
         [(address, _)] = (self._threads - Counter(address for address, _ in self._running.values())).most_common(1)
         label, place = order.label, {"workers": [address], "allow_other_workers": True}
@@ -99,7 +101,7 @@ class ClusterPool:
 
     @staticmethod
     def _keep(resolved: Future) -> None:
-        """For the next fill. A failure reaches the jobs that wait for it."""
+        """Keeps finished resolutions in the cache, for the next fill. A failure reaches the jobs that wait for it."""
         if resolved.status == "finished":
             remote.install(resolved.result())
 
@@ -123,6 +125,7 @@ class ClusterPool:
         self._ended.put((label, outcome, entries))
 
     def collect(self, timeout: float) -> list[tuple[str, Outcome]]:
+        """The jobs that have ended, by label, within `timeout` seconds. Their one-time work enters the cache."""
         ended: list[tuple[str, Outcome]] = []
         with suppress(queue.Empty):
             while True:
@@ -147,8 +150,10 @@ class ClusterPool:
         self._threads, self._counted = Counter(counts), time.monotonic()
 
     def activity(self) -> str:
+        """How many jobs are running, or that the cluster has no workers yet, in words."""
         return f"{len(self._running)} running" if self._threads else "waiting for Dask workers"
 
     def close(self) -> None:
+        """Closes the connection to the scheduler."""
         with suppress(OSError):
             self._client.close(timeout=2)

@@ -47,6 +47,7 @@ class LocalPool:
         worker.begin(order, share)
 
     def collect(self, timeout: float) -> list[tuple[str, Outcome]]:
+        """The jobs that have ended, by label, within `timeout` seconds. A worker that failed or grew is retired."""
         wait([job.worker.connection for job in self._running], timeout)
         ended = []
         for job in list(self._running):
@@ -82,8 +83,10 @@ class LocalPool:
         worker.end()
 
     def activity(self) -> str:
+        """The running jobs, each with the stage that it has reached, in words."""
         return ", ".join(f"{job.order.label.partition('-J')[0]} {job.worker.stage}".strip() for job in self._running)
 
     def close(self) -> None:
+        """Ends every worker, with any job that it is running."""
         for worker in self._workers():
             worker.end()

@@ -53,6 +53,7 @@ def canned_queries(datasette: Any, database: str) -> dict[str, dict[str, Any]]:
 def render_cell(
     row: Any, value: object, column: str, table: str | None, database: str, datasette: Any
 ) -> Markup | None:
+    """A cell of a catalogue's table as a formula or a link to its page. None leaves the cell to Datasette."""
     if database not in [first.name for first in catalogues(datasette)[:1]]:
         return None
     if column == "latex" and isinstance(value, str):

@@ -59,7 +59,7 @@ class Catalogue:
         return self._steps_left < 0 or time.monotonic() > self._deadline
 
     def check_time(self) -> None:
-        """For long work between queries. It ends as a query that is cut off does."""
+        """Ends long work between queries once its time is up, with the error of a query that is cut off."""
         if time.monotonic() > self._deadline:
             raise sqlite3.OperationalError("interrupted")
 

@@ -26,6 +26,6 @@ def integer_polynomial(text: str, variables: str) -> flint.fmpz_poly | None:
 
 @lru_cache(maxsize=1 << 17)
 def discriminant(text: str) -> flint.fmpz:
-    """Of a polynomial in y over Z; 0 for any other text."""
+    """The discriminant of a polynomial in y over Z; 0 for any other text."""
     polynomial = integer_polynomial(text, "y")
     return flint.fmpz(0) if polynomial is None else polynomial.discriminant()

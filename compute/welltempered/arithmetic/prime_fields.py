@@ -29,7 +29,8 @@ def period_of(order: int) -> int:
 
 @cache
 def powers_of_zeta(residue: Residue, order: int) -> np.ndarray:
-    """
+    """The powers of zeta in the residue field. Here zeta generates the group of -1 and z, and z has this order.
+
     >>> powers_of_zeta(Residue(7, 2), 3).tolist()
     [1, 3, 2, 6, 4, 5]
     """
@@ -53,7 +54,7 @@ def split_places(order: int, below: int = LARGE_PRIMES) -> Iterator[tuple[int, i
 
 
 def split_primes(order: int) -> Iterator[int]:
-    """Those that the kernels take: below 2^31."""
+    """The primes from 2^31 down to 2^20 that hold the roots of unity of this order. The kernels take no larger."""
     return takewhile((2**20).__lt__, (p for p, _ in split_places(order, 2**31)))
 
 

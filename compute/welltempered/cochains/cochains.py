@@ -24,11 +24,12 @@ class Bases:
 
     @property
     def dimension(self) -> int:
+        """The number of cycles in the basis."""
         return self.cycles.count
 
 
 class Diamond(Formulas):
-    """Those of a scalar matrix that moves the points, but does not act on the values."""
+    """The formulas of a scalar matrix that moves the points, but does not act on the values."""
 
 
 class Cochains(ABC):

@@ -29,9 +29,9 @@ class Layout:
     def _sieve(self) -> np.ndarray:
         """Only points whose orbit is not yet known are moved, so the work does not grow with the group."""
         size, period, move = self._points.size, self._points.period, self._points.pull(self._matrices)
-        flips = ((self._signs < 0) * (period // 2)).astype(np.int32)
+        flips = np.where(self._signs < 0, period // 2, 0).astype(np.int32)
         kind = np.int32 if size << (period - 1).bit_length() < 2**31 else np.int64
-        slots = np.empty(max(size, MAPPED * (size > KEPT)), kind)[:size]
+        slots = np.empty(max(size, MAPPED) if size > KEPT else size, kind)[:size]
         slots.fill(-2)
         firsts, fixers = [], []
         start, rows, step = 0, 0, max(min(CHUNK, size // 4 + 2**12) // len(flips), 64)

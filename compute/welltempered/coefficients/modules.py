@@ -74,6 +74,8 @@ class Module(ABC):
 
 
 class TrivialModule(Module):
+    """The module of rank 1 on which every matrix acts as 1."""
+
     size = 1
 
     def modulo(self, stack: np.ndarray, p: int) -> np.ndarray:

@@ -26,6 +26,7 @@ class Points(ABC):
 
     @property
     def period(self) -> int:
+        """The order of zeta, which generates the group of -1 and the nebentype's values."""
         return period_of(self.order)
 
     @abstractmethod
@@ -103,7 +104,7 @@ class ProjectivePoints(Points):
         self.size = self.space.size
 
     def _move(self, matrices: np.ndarray, determinants: np.ndarray) -> Move:
-        signs = ((determinants < 0) * (self.period // 2)).astype(np.int32)
+        signs = np.where(determinants < 0, self.period // 2, 0).astype(np.int32)
 
         def move(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             targets, twists = self.space.act(points, matrices)

@@ -34,11 +34,14 @@ def zeta_matrices(field: BaseField) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Roots:
+    """The powers of zeta in a finite field: `powers[e]` is the matrix over F_p that multiplies by zeta^e."""
+
     p: int
     powers: np.ndarray
 
     @staticmethod
     def of_residue(residue: Residue, order: int) -> "Roots":
+        """The powers of zeta in the residue field F_p, for a nebentype of this order."""
         return Roots(residue.p, powers_of_zeta(residue, order)[:, None, None])
 
     @staticmethod
@@ -51,9 +54,11 @@ class Roots:
 
     @property
     def degree(self) -> int:
+        """The degree of the field over F_p."""
         return int(self.powers.shape[1])
 
     def scalars(self, twists: np.ndarray, coefficients: "np.ndarray | int" = 1) -> np.ndarray:
+        """For each twist, the matrix over F_p that multiplies by its coefficient times zeta^twist."""
         return times(self.powers[twists % len(self.powers)], np.reshape(coefficients, (-1, 1, 1)), self.p)
 
     def blocks(self, matrices: np.ndarray, scalars: np.ndarray) -> np.ndarray:

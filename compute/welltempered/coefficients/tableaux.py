@@ -16,7 +16,8 @@ Rows = list[dict[int, int]]  # a sparse matrix
 
 
 def weyl_dimension(weight: tuple[int, ...]) -> int:
-    """
+    """The dimension of the representation of GL_n with this highest weight, by Weyl's formula.
+
     >>> weyl_dimension((20, 10, 0))
     1331
     """
@@ -39,7 +40,7 @@ def _counts(pattern: list[tuple[int, ...]]) -> Counts:
 
 
 class Tableaux:
-    """For a shape with n parts. With one row, the basis is that of the monomials in decreasing order.
+    """The semistandard tableaux of a shape with n parts. With one row they are the monomials in decreasing order.
 
     >>> Tableaux((2, 0)).shear(0, 1)
     [{0: 1, 1: 2, 2: 1}, {1: 1, 2: 1}, {2: 1}]

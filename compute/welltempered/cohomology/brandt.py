@@ -112,6 +112,7 @@ class BrandtCohomology(HeckeModule):
         dimension, proved, choices, matrices = self._sum.solve(degree, operators, self._terms)
         if self._by_reduction:
             matrices = [(operator, self._reduced(matrix)) for operator, matrix in matrices]
-        notes = [f"summed over the {len(self._classes)} classes of left ideals of the order"] * (len(self._classes) > 1)
+        classes = len(self._classes)
+        notes = [f"summed over the {classes} classes of left ideals of the order"] if classes > 1 else []
         notes += self.ring.notes(family)
         return self._result(degree, dimension, proved, choices, matrices, notes, () if family.is_integral else None)

@@ -37,7 +37,7 @@ class _Class:
 
 
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Of two polynomials in z with matrices as coefficients."""
+    """The product of two polynomials in z with matrices as coefficients."""
     layers = np.zeros((len(a) + len(b) - 1, a.shape[1], b.shape[2]), object)
     for i, j in np.ndindex(len(a), len(b)):
         if a[i].any() and b[j].any():

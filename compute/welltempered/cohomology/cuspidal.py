@@ -69,7 +69,7 @@ class CuspidalReduction(Reduction):
         return [(weight, formulas_of(lattice, a, TOP)) for weight, a in zip(WEIGHTS, cosets, strict=True)]
 
     def _cycles(self, functions: np.ndarray, rest: np.ndarray) -> Block:
-        """Those of some functions on the boundary, plus some combinations of the complement's basis."""
+        """The cycles of some functions on the boundary, plus some combinations of the complement's basis."""
         p, size, complement = self.residue.p, self.cochains.size(TOP), super().bases(TOP).cycles
 
         def make(lanes: slice) -> np.ndarray:

@@ -110,9 +110,9 @@ class Primes:
         return entries // (self.cochains.size(degree) * (vectors + system) * self.field_degree)
 
     def room_for_bases(self, degree: int, dimension: int) -> int:
-        """For how many primes the solved systems fit in memory with their whole bases."""
+        """The number of primes whose solved systems fit in memory with their whole bases."""
         return self._capacity(min(HELD_ENTRIES, PROOF_ENTRIES), degree, dimension)
 
     def room_for_pieces(self, degree: int) -> int:
-        """For how many primes the solved systems fit in memory with a few vectors each."""
+        """The number of primes whose solved systems fit in memory with a few vectors each."""
         return self._capacity(PROOF_ENTRIES, degree, FEW)

@@ -18,7 +18,8 @@ LEAST_RANK = 5  # below it, level 1 has no class whose operators are costly
 
 
 class Cohomology(HeckeModule):
-    """
+    """The cohomology of one family over a field, with its Hecke operators.
+
     >>> cohomology = Cohomology(Family(2, "11", "11.1"))
     >>> [cohomology.dimension(degree) for degree in (0, 1)]
     [1, 3]

@@ -55,7 +55,9 @@ def sign_of_determinant(rows: Rows) -> int:
     if field := field_of(rows):
         return algebraic_cones.sign_of_determinant(field, rows)
     determinant = flint.fmpz_mat(rows).det()
-    return (determinant > 0) - (determinant < 0)
+    if determinant == 0:
+        return 0
+    return 1 if determinant > 0 else -1
 
 
 def facets(normals: Rows) -> np.ndarray:

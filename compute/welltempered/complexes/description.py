@@ -43,7 +43,7 @@ def fibre_orbits(complex_: Complex, place: float) -> np.ndarray:
 
 
 def temperament_results(complexes: list[Complex]) -> list[TemperamentResult]:
-    """Those of the disjoint union of some complexes: one for each double coset of an operator."""
+    """The critical temperaments of the disjoint union of the complexes of an operator's double cosets."""
     values = [complex_.critical_temperaments for complex_ in complexes]
     texts = {
         u: text

@@ -57,7 +57,7 @@ class Formula:
 
     @property
     def matrices(self) -> np.ndarray:
-        """Those of all the terms."""
+        """The matrices of all the terms, in the steps and then in the outputs."""
         return np.concatenate([self.steps.matrices, self.outputs.matrices])
 
     @cached_property

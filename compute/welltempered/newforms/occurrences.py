@@ -96,7 +96,7 @@ def _dimension(occurrences: Iterable[Occurrence]) -> int:
 
 
 def _old_forms(family: Family, home: Newspace) -> list[Occurrence]:
-    """Those of a home's old forms that the family holds. Over quaternions, their discriminant divides the level."""
+    """The old forms of a home that the family holds. Over quaternions, their discriminant divides the level."""
     factors = ground_of(home.family).factors
     ramified = factors(home.family.level).keys() - factors(family.level).keys()
     return [each for each in home.old if ramified <= factors(each.level).keys()]

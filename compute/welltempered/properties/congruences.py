@@ -29,7 +29,7 @@ Reduction = Callable[[Gen], Gen]  # from the Hecke field to the residue field of
 
 
 def _exceptional_primes(family: Family) -> set[int]:
-    """Those modulo which the Hodge-Tate weights do not fix the power of eps: the small and the ramified ones."""
+    """The small and the ramified primes, modulo which the Hodge-Tate weights do not fix the power of eps."""
     weights, ramified = hodge_tate(family), family.level_norm * abs(ground_of(family).discriminant)
     small = map(int, pari().primes([2, weights[-1] - weights[0] + 2]))
     return {*small, *(p for p, _ in prime_powers(ramified))}
@@ -50,7 +50,7 @@ def _middle_roots(coefficients: Mapping[Prime, Sequence[Gen]]) -> dict[Prime, Ge
 
 
 def _in_prime_field(elements: Iterable[Gen], p: int) -> set[int]:
-    """Those elements of a finite field that lie in F_p, as integers."""
+    """The elements among these of a finite field that lie in F_p, as integers."""
     return {int(-a.minpoly().polcoef(0).lift()) % p for a in elements if a**p == a}
 
 

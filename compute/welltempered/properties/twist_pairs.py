@@ -59,7 +59,7 @@ def may_be_twists(first: Invariants, second: Invariants) -> bool:
 
 
 def candidate_pairs(forms: Mapping[str, Invariants], ring: str = "Z") -> set[tuple[str, str]]:
-    """Of some forms of one ring, rank and weight, the pairs that `may_be_twists`, each in the order of its labels."""
+    """The pairs that `may_be_twists` among forms of one ring, rank and weight, each in the order of its labels."""
     index: dict[int, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     pairs: set[tuple[str, str]] = set()
     for label in sorted(forms):

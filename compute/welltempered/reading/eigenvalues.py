@@ -108,7 +108,7 @@ def _without_clauses(lines: list[Line], typed: TypedValues) -> list[Line]:
 
 
 def _last_output(lines: list[Line], typed: TypedValues) -> list[Line]:
-    """Of a session in which a command prints all the values, its lines. The primes may be the list before."""
+    """The lines in which a session's last command prints all the values. The primes may be the list before."""
     last = [line for line in lines if line.output == lines[-1].output]
     is_one_value = len(last) == 1 and not re.search(r"^[\[{]|O\(", last[0].text)
     if len(last) == len(lines) or is_one_value:

@@ -283,7 +283,7 @@ class _Finder:
         return self._by_columns(rows)
 
     def _by_columns(self, rows: list[_Row]) -> list[Cell]:
-        """For a table whose columns are known only by what they hold."""
+        """The cells of a table whose columns are known only by what they hold."""
         columns = [column.cells for column in _transposed(rows)]
         used = [i for i, column in enumerate(columns) if any(item != "" for item in column)]
         if len(used) > 1 and _counts_rows(columns[used[0]]):

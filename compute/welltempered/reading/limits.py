@@ -57,6 +57,7 @@ def parse_bytes(value: object, name: str) -> float:
 
 
 def duration_text(seconds: float) -> str:
+    """A time for a message, in the largest unit of which it holds at least two, or else in seconds."""
     if seconds > 1e6 * _SECONDS["y"]:
         return "over a million years"
     for word, unit in (("year", "y"), ("day", "d"), ("hour", "h"), ("minute", "min")):
@@ -66,6 +67,7 @@ def duration_text(seconds: float) -> str:
 
 
 def bytes_text(size: float) -> str:
+    """A number of bytes for a message, in a decimal unit such as MB."""
     if size >= 1e18:
         return "over 1000 PB"
     power = next(power for power in range(6) if size < 1000 ** (power + 1))
@@ -108,6 +110,7 @@ class Limits:
 
     @classmethod
     def from_flags(cls, flags: Mapping[str, object]) -> "Limits":
+        """The limits that --limit-time, --limit-memory and --limit-count set, with defaults for those not given."""
         count = whole_number(flags.get("limit_count", 100_000), "--limit-count", least=1)
         if count > MAX_COUNT:
             raise TooLargeError(f"--limit-count may be at most {MAX_COUNT}: split the request into several")

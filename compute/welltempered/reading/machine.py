@@ -16,7 +16,7 @@ def _unescaped(field: str) -> str:
 
 
 def _limit_files(process: Path) -> Iterator[Path]:
-    """Those of the process's control group and of each group above it, since any of them may hold the limit."""
+    """The files that may hold the memory limit, in the process's control group and in each group above it."""
     groups = {}
     for line in os.fsdecode((process / "cgroup").read_bytes()).splitlines():
         _, controllers, group = line.split(":", 2)

@@ -52,6 +52,7 @@ class Ranges:
 
     @property
     def count(self) -> int:
+        """The number of distinct members, found without listing them."""
         return sum(piece.stop - piece.start for piece in self.pieces())
 
     def pieces(self) -> list[range]:

@@ -32,9 +32,11 @@ class Batch:
 
     @staticmethod
     def sum(parts: Sequence["Batch"]) -> "Batch":
+        """The batch of the terms of all the parts, so that chains of the same number are added."""
         return Batch(np.concatenate([part.owners for part in parts]), Chain.sum([part.terms for part in parts]))
 
     def collected(self, stabilisers: Stabilisers) -> "Batch":
+        """The same chains, with equal terms added up and those that cancel left out."""
         terms = self.terms
         matrices, signs = stabilisers.least(terms.cells, terms.matrices)
         firsts, classes = distinct_terms(matrices, terms.cells, self.owners)
@@ -53,12 +55,15 @@ class Batch:
         return Batch(self.owners[sources], Chain(images.cells[places], matrices, numerators))
 
     def chains(self, count: int) -> Chains:
+        """The chains numbered from 0 up to `count`, each with its terms side by side."""
         terms = self.terms[np.argsort(self.owners, kind="stable")]
         starts = starts_of(np.bincount(self.owners, minlength=count))
         return Chains(starts, terms.cells, terms.matrices, terms.numerators, np.ones(count, np.int64))
 
 
 class Descent:
+    """What carries the chains of one well-tempered complex to its last temperament, with whole coefficients."""
+
     def __init__(self, complex_: Complex) -> None:
         self.complex, self._contraction = complex_, Contraction(complex_, paired=False)
         peaks, faces = self._contraction.peaks, complex_.boundaries

@@ -80,7 +80,7 @@ class HeckeMap:
         weakref.finalize(self, resolution.release, self._lifts)
 
     def _cells(self, degree: int, boundary: Words, preimages: np.ndarray) -> Chains:
-        """Those under each phi(e, M), relative to the basis of M."""
+        """The chain of cells under each phi(e, M), relative to the basis of M."""
         orbits, count = self.resolution.orbits, len(self.sublattices)
         own = np.flatnonzero(orbits.dimensions == degree)
         if self._flow and len(own):
@@ -112,6 +112,7 @@ class HeckeMap:
         self._lifts.append(lifts)
 
     def words(self, degree: int) -> Words:
+        """The operator on the generators of this degree. Lower degrees are lifted first, where they are missing."""
         while len(self._lifts) <= degree:
             self._extend()
         return self.resolution.words(degree, self._lifts[degree], self.sublattices.bases)

@@ -62,5 +62,6 @@ class Orbits:
         return Chain(cells, matrices, numerators)
 
     def boundary(self, orbit: int) -> Chain:
+        """The boundary of an orbit's cell, as a chain in these orbits."""
         faces = self.retract.boundaries[self.parents[orbit]]
         return self.rewritten(faces.times(self.shifts[orbit][None], np.ones(1, np.int64)))

@@ -60,13 +60,16 @@ class Entry:
 
     @classmethod
     def of_coset(cls, group: Resolved, degree: int, a: np.ndarray) -> "Entry":
+        """The entry of the double coset of `a` in this degree. For a central `a` it is that of the boundary."""
         return cls(group, degree, () if group.lattice.is_central(a) else _rows(a))
 
     @property
     def path(self) -> Path:
+        """The file of the cache that holds this entry."""
         return cache.path_of(_key(self.group, self.degree, self.a))
 
     def build(self) -> None:
+        """Computes the entry and writes it to the cache, unless it is known already."""
         _words(self.group, self.degree, self.a, cache.folder())
 
 

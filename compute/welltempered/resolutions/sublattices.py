@@ -33,6 +33,7 @@ class Sublattices:
         return str(flint.fmpz_mat(basis).hnf().entries())
 
     def numbers(self, bases: np.ndarray) -> np.ndarray:
+        """For each of these bases, the number of the sublattice that it spans."""
         return np.array([self._numbers[self._name(basis)] for basis in bases.tolist()], np.int64)
 
     def preimages(self, g: np.ndarray) -> np.ndarray:

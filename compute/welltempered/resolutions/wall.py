@@ -35,6 +35,7 @@ class Resolution:
         return starts_of(self._kernel.ranks(degree))
 
     def boundary(self, degree: int) -> Words:
+        """The boundary of each generator of this degree. The resolution grows to that degree if it must."""
         while len(self._boundaries) <= degree:
             reached, handles = len(self._boundaries), []
             orbits = np.flatnonzero(self.orbits.dimensions <= reached).tolist()

@@ -33,6 +33,7 @@ class Words:
 
     @property
     def owners(self) -> np.ndarray:
+        """For each letter, the number of the generator whose image holds it."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
     @staticmethod

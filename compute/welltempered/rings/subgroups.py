@@ -11,7 +11,7 @@ def block_sizes(family: Family) -> tuple[int, ...] | None:
     name, rank = family.subgroup, family.rank
     if name.startswith("parabolic("):
         return tuple(map(int, name.removeprefix("parabolic(").removesuffix(")").split(",")))
-    return {"gamma0": (rank - 1, 1)[rank == 1 :], "iwahori": (1,) * rank}.get(name)
+    return {"gamma0": (1,) if rank == 1 else (rank - 1, 1), "iwahori": (1,) * rank}.get(name)
 
 
 def takes_nebentype(family: Family) -> bool:

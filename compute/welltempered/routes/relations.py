@@ -38,7 +38,7 @@ def _ks(part: LocalPart, rank: int) -> list[int]:
     scalar = part.exponents[-1]
     size = sum(part.exponents) - rank * scalar
     ks = [size] if part.exponents[0] == scalar + 1 else list(range(1, min(size, rank) + 1))
-    return sorted({*ks, *[rank] * bool(scalar)})
+    return sorted({*ks, rank} if scalar else set(ks))
 
 
 @lru_cache(1 << 15)

@@ -27,11 +27,14 @@ class Invariants:
 
 
 class Cochains:
+    """The equivariant cochains with values in one module, on any fibre or slab."""
+
     def __init__(self, module: CoinducedModule) -> None:
         self.module, self.scalars = module, module.scalars
         self._invariants: dict[tuple[tuple[int, Matrix], ...], Invariants] = {}
 
     def invariants(self, cell: Cell) -> Invariants:
+        """The values that a cochain can take on this cell: those that its stabiliser fixes, up to orientation."""
         generators, size = stabiliser_generators(cell), self.module.size
         if generators not in self._invariants:
             equations = []
@@ -45,6 +48,7 @@ class Cochains:
         return self._invariants[generators]
 
     def size(self, fibre: Fibre, degree: int) -> int:
+        """The dimension of the cochains of this degree on a fibre."""
         return sum(len(self.invariants(cell).free) for cell in fibre.layer(degree))
 
     def evaluation(
@@ -69,6 +73,7 @@ class Cochains:
         return matrix
 
     def coboundary(self, fibre: Fibre, degree: int) -> Rows:
+        """The matrix of the coboundary on a fibre, from this degree to the next."""
         return self.evaluation(fibre.layer(degree + 1), fibre.boundaries.__getitem__, fibre.layer(degree))
 
     def slab_coboundary(self, slab: Slab, degree: int) -> Rows:
@@ -91,6 +96,7 @@ class Cochains:
         return self.coboundary(low, degree) + shifted + prisms
 
     def slab_size(self, slab: Slab, degree: int) -> int:
+        """The dimension of the cochains of this degree on a slab: on its two ends, and on the cells between."""
         ends = self.size(slab.low_fibre, degree) + self.size(slab.high_fibre, degree)
         return ends + self.size(slab.between, degree - 1)
 

@@ -65,6 +65,7 @@ class Fibre:
                     layer.setdefault(coface, set()).update(faces)
 
     def layer(self, dimension: int) -> list[Cell]:
+        """The representative cells of this dimension."""
         return self.cells[dimension] if 0 <= dimension < len(self.cells) else []
 
     @property
@@ -74,7 +75,7 @@ class Fibre:
 
     @property
     def open_edges(self) -> list[Cell]:
-        """Those that lack a vertex."""
+        """The edges that lack a vertex."""
         return [edge for edge in self.layer(1) if len(self.faces[edge]) != 2]
 
     @property
@@ -84,6 +85,7 @@ class Fibre:
 
     @cached_property
     def boundaries(self) -> dict[Cell, Chain]:
+        """The boundary of each representative cell, as a chain."""
         return {cell: [_face_term(cell, face) for face in sorted(faces)] for cell, faces in self.faces.items()}
 
 

@@ -22,10 +22,11 @@ def psi(x: Vector) -> Vector:
     >>> psi((1, 3))
     (1, 6, 9)
     """
-    return tuple(x[i] * x[j] * (1 + (i < j)) for i, j in combinations_with_replacement(range(len(x)), 2))
+    return tuple(x[i] * x[j] * (2 if i < j else 1) for i, j in combinations_with_replacement(range(len(x)), 2))
 
 
 def symmetric(form: Sequence[Entry]) -> tuple[tuple[Entry, ...], ...]:
+    """The symmetric matrix that has these entries on and above its diagonal."""
     rank = isqrt(2 * len(form))
     entries = dict(zip(combinations_with_replacement(range(rank), 2), form, strict=True))
     return tuple(tuple(entries[min(i, j), max(i, j)] for j in range(rank)) for i in range(rank))

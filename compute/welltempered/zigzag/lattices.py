@@ -14,19 +14,23 @@ Matrix = tuple[Vector, ...]
 
 
 def diagonal(entries: Iterable[int]) -> Matrix:
+    """The diagonal matrix with these entries."""
     values = list(entries)
-    return tuple(tuple(x * (i == j) for j in range(len(values))) for i, x in enumerate(values))
+    return tuple(tuple(x if i == j else 0 for j in range(len(values))) for i, x in enumerate(values))
 
 
 def identity(rank: int) -> Matrix:
+    """The identity matrix of this size."""
     return diagonal([1] * rank)
 
 
 def transpose(matrix: Matrix) -> Matrix:
+    """The matrix whose rows are the columns of this one."""
     return tuple(zip(*matrix, strict=True))
 
 
 def times(rows: Iterable[Vector], matrix: Matrix) -> Matrix:
+    """The product of each of these rows with the matrix."""
     columns = transpose(matrix)
     return tuple([tuple([sum(map(mul, row, column)) for column in columns]) for row in rows])
 
@@ -36,6 +40,7 @@ def _plain(matrix: flint.fmpz_mat) -> Matrix:
 
 
 def rank_of(rows: Matrix) -> int:
+    """The dimension of the span of these rows."""
     return int(flint.fmpz_mat(rows).rank()) if rows else 0
 
 
@@ -54,6 +59,7 @@ def divided(rows: Matrix, matrix: Matrix) -> Matrix:
 
 @lru_cache(2**14)
 def inverse(g: Matrix) -> Matrix:
+    """The inverse of a matrix in GL_n(Z)."""
     return divided(identity(len(g)), g)
 
 
@@ -63,7 +69,7 @@ def hermite(basis: Matrix) -> Matrix:
 
 
 def contains(sublattice: Matrix, x: Vector) -> bool:
-    """For a sublattice in Hermite form."""
+    """Whether the sublattice, which is in Hermite form, holds the vector x."""
     for i, row in enumerate(sublattice):
         multiple, rest = divmod(x[i], row[i])
         if rest:
@@ -73,6 +79,7 @@ def contains(sublattice: Matrix, x: Vector) -> bool:
 
 
 def negative(x: Vector) -> Vector:
+    """The vector -x."""
     return tuple(map(neg, x))
 
 

@@ -52,6 +52,7 @@ class CoinducedModule:
         return [{point * width + i % width: root for point, root in moved[i // width].items()} for i in rows]
 
     def rho(self, b: Matrix, rows: Iterable[int]) -> Rows:
+        """These rows of the matrix rho(b)."""
         moved, width = self.on_points(b, rows), self.values.size
         if isinstance(self.values, TrivialModule):
             return moved

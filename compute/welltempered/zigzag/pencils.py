@@ -30,10 +30,12 @@ class Pencil:
     slope: Form
 
     def at(self, u: Fraction) -> Form:
+        """The form Z(u) at this value of u."""
         return [a + u * b for a, b in zip(self.constant, self.slope, strict=True)]
 
     @property
     def matrix(self) -> sympy.Matrix:
+        """Z(u) as a symmetric matrix in the symbol u."""
         return sympy.Matrix(symmetric(self.constant)) + U * sympy.Matrix(symmetric(self.slope))
 
     @cached_property

@@ -56,11 +56,14 @@ class Slab:
 
 @dataclass(frozen=True)
 class RefinedComplex:
+    """The fibres of one well-tempered complex over its critical temperaments, and the slabs that join them."""
+
     fibres: dict[Fraction, Fibre]  # over the critical temperaments, by increasing u
     slabs: list[Slab]  # from the last temperament to the first
 
     @property
     def critical_temperaments(self) -> list[Fraction]:
+        """The values of u at the critical temperaments, in increasing order."""
         return list(self.fibres)
 
 

@@ -16,6 +16,8 @@ Rows = list[Row]
 
 
 class Scalars:
+    """The arithmetic of one base field, and of sparse rows over it."""
+
     def __init__(self, field: BaseField) -> None:
         self.field = field
         self.modulus = self._polynomial(list(field.modulus))
@@ -30,6 +32,7 @@ class Scalars:
         return self._polynomial(coordinates) % self.modulus
 
     def inverse(self, x: Scalar) -> Scalar:
+        """The inverse of a scalar that is not zero."""
         return x if x * x == 1 else x.xgcd(self.modulus)[1] % self.modulus
 
     def add(self, row: Row, factor: Scalar, other: Row, offset: int = 0) -> None:
@@ -42,6 +45,7 @@ class Scalars:
                 row.pop(j + offset, None)
 
     def product(self, left: Iterable[Row], right: Rows) -> Rows:
+        """The product of two matrices, each given by its sparse rows."""
         rows = []
         for factors in left:
             rows.append(row := Row())
@@ -61,12 +65,14 @@ class Scalars:
         return ExactMatrix.from_layers(self.field, layers, denominator)
 
     def sparse(self, matrix: ExactMatrix) -> Rows:
+        """The sparse rows of an exact matrix."""
         scale = self.inverse(self.element([matrix.denominator]))
         rows = matrix.numerators.transpose(1, 2, 0).tolist()
         return [{j: self.element(x) * scale for j, x in enumerate(row) if any(x)} for row in rows]
 
 
 def transposed(rows: Rows, width: int) -> Rows:
+    """The columns of a sparse matrix of this width, as sparse rows."""
     columns: Rows = [{} for _ in range(width)]
     for i, row in enumerate(rows):
         for j, x in row.items():

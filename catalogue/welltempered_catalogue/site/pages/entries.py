@@ -94,7 +94,7 @@ def space_page(catalogue: Catalogue, space: Any, arguments: Arguments) -> Page:
 
 
 def _stored(catalogue: Catalogue, labels: list[str | None]) -> set[str]:
-    """Those of these labels that stored eigenspaces have."""
+    """The labels among these that belong to stored eigenspaces."""
     query = "SELECT label FROM eigenspaces WHERE label IN (SELECT value FROM json_each(?))"
     return set(catalogue.column(query, as_list(labels)))
 

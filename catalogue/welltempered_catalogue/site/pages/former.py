@@ -56,7 +56,7 @@ def renamed(catalogue: Catalogue, label: str) -> str | None:
 
 
 def shape(catalogue: Catalogue, label: str) -> tuple[Representation, list[str]] | None:
-    """For a label such as rho-u3: what it says, and the representations of the cusp forms that it stood for."""
+    """What a label such as rho-u3 says, and the representations of the cusp forms that it stood for."""
     if not (parts := _SHAPE.fullmatch(label)):
         return None
     query = """

@@ -105,7 +105,10 @@ class SpaceReader(Reader):
 
 
 def _with_torsion(primes: Ranges) -> Condition:
-    """For spaces over Z. A prime past 2^53 has no number column: it is found by name, or by a range without an end."""
+    """The condition that a space over Z has torsion at one of these primes.
+
+    A prime past 2^53 has no number column: it is found by name, or by a range without an end.
+    """
     takes_all_large = any(span.high is None and (span.low or 0) <= _LARGEST_SMALL_PRIME for span in primes.spans)
     large = f"t.small_prime IS NULL AND (? OR t.prime {LISTED})"
     test = f"(({within('t.small_prime', primes)}) OR ({large}))"

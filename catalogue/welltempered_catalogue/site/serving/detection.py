@@ -10,6 +10,7 @@ _known: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 
 
 def is_catalogue(database: Any) -> bool:
+    """Whether this database of a Datasette is a file that opens as a catalogue. The answer is remembered."""
     if database is None or database.is_memory:
         return False
     if database not in _known:

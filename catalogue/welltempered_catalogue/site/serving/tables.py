@@ -101,6 +101,7 @@ ORDER BY rank, level""",
 
 @cache
 def metadata(database: str) -> dict[str, Any]:
+    """Datasette's metadata for the catalogue of this name: the descriptions and settings of its tables."""
     tables = {
         name: {"description": table.description, "columns": dict(table.columns), **_SETTINGS.get(name, {})}
         for name, table in schema.tables().items()

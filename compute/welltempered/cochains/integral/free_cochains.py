@@ -41,6 +41,8 @@ class _Terms:
 
 
 class FreeCochains(IntegerCochains):
+    """The cochains of a free resolution of the group, with values in a module at each point."""
+
     def __init__(self, group: Resolved, points: Points, module: Module, field: BaseField) -> None:
         self.group, self.points, self.module, self.p = group, points, module, field.characteristic
         self._zetas, self._z = zeta_matrices(field), points.period // field.order
@@ -160,6 +162,7 @@ class FreeCochains(IntegerCochains):
         )
 
     def multiplication_by_z(self) -> CochainMap:
+        """The map that multiplies every value by z, the nebentype's root of unity."""
         norm = int(abs(self._zetas).sum(axis=1).max())
         return CochainMap(lambda bases: list(map(self._times_z, bases)), norm)
 

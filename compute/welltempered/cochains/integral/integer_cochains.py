@@ -19,12 +19,16 @@ from welltempered.linalg.integral.integer_rows import IntegerRows
 
 @dataclass(frozen=True)
 class CochainMap:
+    """A map of integer cochains, known by its pairings with cycles modulo primes and by a bound on its size."""
+
     pair: Callable[[Sequence[Bases]], list[np.ndarray]]  # the matrix <T z_a, w_b> modulo the prime of each
     norm: int  # bounds the sum of the absolute values in a row
     denominator: int = 1
 
 
 class IntegerCochains(ABC):
+    """A cochain complex that is free over Z, or over F_p where `p` is not 0."""
+
     p: int = 0
 
     @abstractmethod
@@ -48,7 +52,10 @@ def _denominator(formula: Formula) -> int:
 
 
 class InvariantCochains(IntegerCochains):
-    """Those on the retract, for a nebentype of order 1 or 2. They hold once the stabilisers' primes are inverted."""
+    """The invariant cochains on the retract, for a nebentype of order 1 or 2.
+
+    They give the cohomology once the primes of the stabilisers are inverted.
+    """
 
     def __init__(self, cochains: ScalarCochains, lattice: Lattice) -> None:
         self.cochains, self.lattice = cochains, lattice

@@ -24,6 +24,8 @@ MOST_FOLDED = 2**18  # terms
 
 
 class Backwards:
+    """The route to <T z, w> that starts from the support of the cocycles z."""
+
     def __init__(self, pairing: Pairing, formula: Formula) -> None:
         self._pairing, self._formula, self._points = pairing, formula, pairing.points
         self._inverses = [np.append(zeta[:1], zeta[:0:-1]) for zeta in pairing.zetas]
@@ -44,6 +46,7 @@ class Backwards:
         return len(self._by_source[source][cell]) * int(self._formula.stabilisers.halved.orders[source])
 
     def cost(self) -> float:
+        """An estimate of this route's work, to compare with that of the other routes."""
         pairs = enumerate(zip(self._by_source, self._pairing.cocycle_rows, strict=True))
         return sum(
             (len(rows) + 10) * self._length(i, cell) + OVERHEAD

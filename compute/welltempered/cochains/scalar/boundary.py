@@ -34,7 +34,7 @@ def _last(entries: np.ndarray, chosen: np.ndarray) -> np.ndarray:
 
 
 class _Orbits:
-    """Those of the points under one unipotent radical. It adds multiples of the `fixed` coordinates to the others."""
+    """The orbits of the points under one unipotent radical, which adds multiples of `fixed` to `moving`."""
 
     def __init__(self, points: ProjectivePoints, fixed: slice, moving: slice) -> None:
         self._points, self._fixed, self._moving, level = points, fixed, moving, points.level
@@ -91,6 +91,8 @@ class _Orbits:
 
 
 class Boundary:
+    """The top cycles that come from the boundary, as the images of functions G on the two parabolics' orbits."""
+
     def __init__(self, points: ProjectivePoints, layout: Layout, frame: np.ndarray) -> None:
         """The layout and the minimal vectors are those of the top cell."""
         self._points, self._layout, self._frame = points, layout, frame

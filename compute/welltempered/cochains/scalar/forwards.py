@@ -37,6 +37,8 @@ def _padded(width: int) -> int:
 
 
 class Forwards:
+    """The route to <T z, w> that computes the cochains T z, and then pairs them with the cycles w."""
+
     def __init__(self, pairing: Pairing, formula: Formula) -> None:
         self._pairing, self._formula, self._points = pairing, formula, pairing.points
         self._layouts = list(pairing.layouts)  # of the nodes
@@ -57,6 +59,7 @@ class Forwards:
         )
 
     def cost(self) -> float:
+        """An estimate of this route's work, to compare with that of the other routes."""
         orders, (entries, calls) = self._formula.stabilisers.halved.orders[len(self._formula.outputs) :], self._sizes
         sieves = self._points.size * int((orders > 2).sum()) / len(self._pairing.bases)
         return (0.3 * entries + 0.01 * calls if self._pays_to_write() else entries + calls) + sieves
@@ -117,7 +120,7 @@ class Forwards:
         return ends, most
 
     def _pass(self, some: slice, lanes: slice, ends: list[list[int]], matrices: list[np.ndarray]) -> None:
-        """For some cocycles modulo some primes."""
+        """Runs the formula on some lanes of the cocycles modulo some primes, and adds the pairings to `matrices`."""
         pairing, count, bases = self._pairing, lanes.stop - lanes.start, self._pairing.bases[some]
         self._fields = [(each.residue.p, zeta) for each, zeta in zip(bases, pairing.zetas[some], strict=True)]
 

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 
 class Pairing:
+    """The scalar cocycles z and cycles w of one degree, modulo some primes, laid out to compute <T z, w>."""
+
     def __init__(self, cochains: ScalarCochains, degree: int, bases: Sequence[Bases]) -> None:
         self.cochains, self.points, self.bases = cochains, cochains.points, bases
         self.layouts = cochains.layouts(degree)
@@ -40,11 +42,12 @@ class Pairing:
 
     @cached_property
     def cycle_rows(self) -> list[np.ndarray]:
-        """Those of each cell where some cycle is not zero."""
+        """For each cell, its coordinates at which some cycle is not zero."""
         return self._by_cell([each.cycles for each in self.bases])
 
     @cached_property
     def cocycle_rows(self) -> list[np.ndarray]:
+        """For each cell, its coordinates at which some cocycle is not zero."""
         return self._by_cell([each.cocycles for each in self.bases])
 
     def cells_of(self, rows: list[np.ndarray]) -> np.ndarray:
@@ -52,9 +55,11 @@ class Pairing:
         return np.concatenate([own + offset for own, offset in zip(rows, self.offsets, strict=False)])
 
     def zeros(self, rows: int, lanes: int) -> list[np.ndarray]:
+        """A zero matrix of this shape for each prime."""
         return [np.zeros((rows, lanes), np.uint32) for _ in self.bases]
 
     def forwards(self, formula: Formula) -> list[np.ndarray]:
+        """The matrix <T z, w> modulo each prime, from running this formula for T on the cocycles."""
         return Forwards(self, formula).matrices()
 
     def backwards(self, formula: Formula) -> list[np.ndarray] | None:

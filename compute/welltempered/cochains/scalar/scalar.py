@@ -25,6 +25,8 @@ LARGE = 20_000  # points, from which on threads pay
 
 
 class ScalarCochains(Cochains):
+    """The equivariant cochains on the retract whose value at each cell and point is a scalar."""
+
     pairs_any_counts = True
 
     def __init__(self, retract: Complex, points: Points) -> None:
@@ -49,7 +51,7 @@ class ScalarCochains(Cochains):
         return [self._layouts[key] for key in keys]
 
     def layouts(self, degree: int) -> list[Layout]:
-        """Those of the retract's cells. Their coordinates follow one another."""
+        """The layouts of the retract's cells of this degree. Their coordinates follow one another."""
         if degree not in self._by_degree:
             groups = self.acting(self.retract.stabilisers)
             self._by_degree[degree] = self.layouts_of([groups[cell] for cell in self.retract.cells(degree)])

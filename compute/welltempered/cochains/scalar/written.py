@@ -32,6 +32,7 @@ LABELS = 2**31  # stands for the prime, so that the label of -1 is one less
 
 
 def can_be_written(pairing: Pairing, formula: Formula) -> bool:
+    """Whether the formula is short enough to write out, and all its matrices permute the points."""
     terms = len(formula.steps.cells) + sum(map(len, formula.images))
     return terms * pairing.points.period <= MOST_CODES and pairing.points.permutes(formula.matrices)
 
@@ -62,6 +63,7 @@ class Written:
         return replace(self._compiled, coefficients=self._residues(self._compiled.coefficients - 2, zeta, p), p=p)
 
     def matrices(self) -> list[np.ndarray]:
+        """The matrix <T z, w> modulo each prime, from running the compiled system on the cocycles."""
         pairing, cells = self._pairing, self._pairing.cells_of(self._pairing.cycle_rows)
         matrices, first = pairing.zeros(pairing.count, pairing.dimension), pairing.bases[0]
         programs = [self._modulo(each.residue.p, zeta) for each, zeta in zip(pairing.bases, pairing.zetas, strict=True)]

@@ -39,6 +39,8 @@ def _moved_basis(module: Module, source: Invariants, target: Invariants, stack: 
 
 
 class BlockMap:
+    """A map from the cochains on `source` to those on `target`, with a block for each pair of incident orbits."""
+
     def __init__(self, module: Module, source: Orbits, target: Orbits, found: Incidences, terms: Chain) -> None:
         """The incidences refer to the coefficients of `terms`."""
         self.module, self.source, self.target, self.found, self.terms = module, source, target, found, terms
@@ -104,4 +106,5 @@ class BlockMap:
 def chains_map(
     module: Module, source: Orbits, target: Orbits, chains: Sequence[Chain], first: int, inert: bool = False
 ) -> BlockMap:
+    """The map that evaluates a cochain on one chain for each cell of the target, as in `Orbits.incidences`."""
     return BlockMap(module, source, target, target.incidences(source, chains, first, inert), Chain.sum(chains))

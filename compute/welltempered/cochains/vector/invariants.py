@@ -61,7 +61,7 @@ class Invariants:
         return modular.echelon(np.ascontiguousarray(matrix), roots.p).rows[:: roots.degree] // roots.degree
 
     def _independent_rows(self, roots: Roots) -> np.ndarray:
-        """Those of the projection. Once a random sample of its columns has the full rank, it has the same ones."""
+        """The independent rows of the projection. A random sample of its columns of full rank has the same ones."""
         generator = np.random.default_rng(0)
         for spare in count(2, 4):
             sample = generator.integers(0, roots.p, (self.module.size, self.rank + spare), np.uint32)
@@ -73,10 +73,11 @@ class Invariants:
         raise ComputationError("the invariants of a stabiliser do not have the rank that the character gives")
 
     def basis_over(self, roots: Roots) -> np.ndarray:
+        """The basis of the invariants, as a matrix over the prime field of `roots`."""
         return roots.total(self.basis.modulo(roots.p), self.twists)
 
     def coordinates(self, entries: np.ndarray, roots: Roots) -> np.ndarray:
-        """Of some invariants, from rows that hold their entries in the columns."""
+        """The coordinates of some invariants in the basis, from rows that hold their entries in the `columns`."""
         if self.is_whole:
             return entries
         if self._reduced is None or self._reduced[0] is not roots:

@@ -33,7 +33,7 @@ class Incidences:
 
 @dataclass(frozen=True, eq=False)
 class Orbits:
-    """Those on all the cells of one degree. A place is a cell and a point.
+    """The orbits of the points on all the cells of one degree. A place is a cell and a point.
 
     f(place) = zeta^twist x rho(matrix), where x is the invariant of the place's orbit. At an orbit's first point that
     matrix is the orbit's frame: the identity, unless the invariants are the whole module.
@@ -56,18 +56,22 @@ class Orbits:
 
     @cached_property
     def ranks(self) -> np.ndarray:
+        """The number of coordinates of each orbit, which is the rank of its invariants."""
         return np.array([kind.rank for kind in self.kinds], np.int64)[self.kind_of]
 
     @cached_property
     def is_whole(self) -> np.ndarray:
+        """For each orbit, whether its invariants are the whole module."""
         return np.array([kind.is_whole for kind in self.kinds], bool)[self.kind_of]
 
     @cached_property
     def starts(self) -> np.ndarray:
+        """The first coordinate of each orbit, and then the number of all the coordinates."""
         return starts_of(self.ranks)
 
     @cached_property
     def unframes(self) -> np.ndarray:
+        """The inverse of each orbit's frame."""
         return inverses(self.frames)
 
     def coordinates(self, orbits: np.ndarray, rank: int, degree: int) -> np.ndarray:
@@ -81,12 +85,13 @@ class Orbits:
         return orbits, self.twists[places] + self.frame_twists[orbits], matrices
 
     def framed(self, orbits: np.ndarray, matrices: np.ndarray, twists: np.ndarray) -> "Orbits":
+        """A copy in which these orbits have these matrices and twists as their frames."""
         frames, frame_twists = self.frames.copy(), self.frame_twists.copy()
         frames[orbits], frame_twists[orbits] = matrices, twists
         return replace(self, frames=frames, frame_twists=frame_twists)
 
     def incidences(self, source: "Orbits", chains: Sequence[Chain], first: int, inert: bool = False) -> Incidences:
-        """Of the map that evaluates on a chain for each cell. The chains count the source's cells from `first`.
+        """The incidences of the map that evaluates on a chain for each cell. The source's cells count from `first`.
 
         If they are `inert`, their matrices move the points but do not act on the module.
         """
@@ -115,7 +120,7 @@ def find_orbits(
     for cell, (matrices, signs) in enumerate(groups):
         # With the identity first, it is what takes a first point to itself.
         order = np.argsort((matrices != np.eye(matrices.shape[1])).any(axis=(1, 2)), kind="stable")
-        move, flips = points.pull(matrices[order]), (signs[order] < 0) * (period // 2)
+        move, flips = points.pull(matrices[order]), np.where(signs[order] < 0, period // 2, 0)
         for span in spans(size, CHUNK // len(matrices) + 1):
             chunk = np.arange(span.start, span.stop, dtype=np.int32)
             targets, exponents = move(chunk)

@@ -37,6 +37,7 @@ class Run:
         self.module, self.orbits, self.points, self.fields, self.lanes = module, orbits, orbits.points, fields, lanes
 
     def zeros(self, places: int) -> list[np.ndarray]:
+        """For each prime, an array of zero values at this many places."""
         return [np.zeros((places, self.module.size * roots.degree, self.lanes), np.uint32) for roots in self.fields]
 
     def add(
@@ -126,6 +127,7 @@ class Run:
         return images
 
     def images(self, formula: Formula, cocycles: list[np.ndarray]) -> list[np.ndarray]:
+        """The images of the cocycles under the formula, modulo each prime."""
         nodes, inputs = len(formula.stabilisers), len(formula.outputs)
         values = self.zeros((nodes + inputs) * self.points.size)
         self.spread(cocycles, values)

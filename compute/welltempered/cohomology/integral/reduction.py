@@ -82,7 +82,7 @@ class IntegerReduction:
         self._torsion, self.classes = cache(self._find_torsion), cache(self._find_classes)
 
     def _stage(self, degree: int) -> Elimination:
-        """Of the coboundary from this degree, which may be -1."""
+        """The elimination of the coboundary from this degree, which may be -1."""
         while len(self._stages) <= degree + 1:
             reached = len(self._stages) - 1
             report(f"cocycles in degree {reached}", 0)

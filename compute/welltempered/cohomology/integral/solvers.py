@@ -23,7 +23,7 @@ class IntegralSolver:
         self.reduction = IntegerReduction(cochains)
 
     def _orders(self, degree: int) -> tuple[tuple[int, ...], list[int]]:
-        """Those of the generators, and their places among the reduction's."""
+        """The orders of the generators in this degree, and their places among the reduction's."""
         if self.cochains.p:
             orders = [self.cochains.p] * self.reduction.dimension(degree)
         else:

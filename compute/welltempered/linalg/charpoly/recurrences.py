@@ -24,7 +24,7 @@ def growth(matrix: np.ndarray) -> int:
 
 
 class Recurrences:
-    """For a square int64 matrix whose `growth` is at most GROWTH."""
+    """Finds characteristic polynomials by recurrences, for a square int64 matrix of `growth` at most GROWTH."""
 
     def __init__(self, matrix: np.ndarray) -> None:
         self._matrix, self._size, source = matrix, len(matrix), np.random.default_rng(0)
@@ -57,7 +57,7 @@ class Recurrences:
         return int(integer_product(a.reshape(1, -1), b.T.reshape(-1, 1))[0, 0])
 
     def charpolys(self, primes: Sequence[int]) -> list[nmod_poly | None]:
-        """For primes below `prime_limit`. None where the recurrence is too short."""
+        """The characteristic polynomial modulo each prime below `prime_limit`; None for too short a recurrence."""
         gp, n, found = pari(), self._size, list[nmod_poly | None]()
         leading = [1]  # the top coefficients, by Newton's identities
         traces: list[int] = []

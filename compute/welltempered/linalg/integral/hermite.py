@@ -64,7 +64,7 @@ def _triangle(rows: np.ndarray, modulus: int) -> np.ndarray:
 
 
 def _remainders(rows: np.ndarray, hermite: np.ndarray, tall: np.ndarray) -> np.ndarray:
-    """Of rows that are given on the columns whose pivot is not 1, after division by the rows of those pivots."""
+    """The remainders of rows, given on the columns whose pivot is not 1, on division by the rows of those pivots."""
     rest = rows.astype(object)
     for j, row in enumerate(hermite[tall][:, tall].astype(object)):
         block = np.flatnonzero(rest[:, j]), np.flatnonzero(row)

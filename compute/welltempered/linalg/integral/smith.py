@@ -21,7 +21,8 @@ class Quotient:
 
 
 def quotient(relations: np.ndarray) -> Quotient:
-    """
+    """The abelian group Z^m modulo these rows, as a sum of cyclic groups. A free one has the order 0.
+
     >>> quotient(np.array([[2, 0, 0], [0, 0, 3]])).orders
     (0, 6)
     """

@@ -103,6 +103,7 @@ class DenseCore:
 
     @property
     def independent(self) -> np.ndarray:
+        """As many independent equations as the rank: those that gave the pivots of the echelon form."""
         return self.form.rows
 
     def _take(self, system: System, chosen: np.ndarray, shared: bool = False) -> None:

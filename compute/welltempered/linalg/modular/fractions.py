@@ -15,7 +15,8 @@ def fits(height: int, p: int) -> bool:
 
 
 def fraction(residue: int, p: int) -> tuple[int, int]:
-    """
+    """The numerator and denominator, at most sqrt(p/2) in size, of the fraction with this residue modulo p.
+
     >>> fraction(-2 * pow(3, -1, 101) % 101, 101)
     (2, -3)
     """

@@ -125,7 +125,8 @@ class Lanczos:
         blocks, inverses = (*state.earlier, block), (*state.inverses, inverse)
         earlier_blocks, earlier_inverses = (tuple(each[i] for i in kept if i >= 0) for each in (blocks, inverses))
         rank = state.rank + int(used.sum())
-        return _State(image, births - (kept[0] < 0), earlier_blocks, earlier_inverses, state.projected, rank)
+        births_left = births - 1 if kept[0] < 0 else births
+        return _State(image, births_left, earlier_blocks, earlier_inverses, state.projected, rank)
 
     def _run(self, count: int) -> _State:
         """With so many random vectors. Where they are many they are sparse, so that their products cost little."""

@@ -124,7 +124,8 @@ def echelon(matrix: np.ndarray, p: int) -> Echelon:
 
 
 def inverse(matrix: np.ndarray, p: int) -> np.ndarray:
-    """
+    """The inverse of a square matrix modulo p. A singular one raises a `ComputationError`.
+
     >>> inverse(np.array([[0, 2], [1, 1]], np.uint32), 5).tolist()
     [[2, 1], [3, 0]]
     """

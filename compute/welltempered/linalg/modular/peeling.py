@@ -114,7 +114,8 @@ class Kernel:
 
 
 def kernel_of(equations: Sparse) -> Kernel:
-    """
+    """The solutions of a sparse homogeneous system modulo its prime.
+
     >>> kernel_of(Sparse.of_table(np.array([[0, 1]], np.int32), np.array([[1, 2]], np.uint32), 2, 7)).dimension
     1
     """

@@ -99,7 +99,7 @@ class Algebra:
         return (int(np.array(x, object) @ self.order.trace_form[0]) // 2 - x[0], *(-c for c in x[1:]))
 
     def reduced_norms(self, matrices: np.ndarray) -> np.ndarray:
-        """Of matrices over the order, given by their action on Z^m. Newton's identities give them from the traces."""
+        """The reduced norms of matrices over the order, given by their action on Z^m, by Newton's identities."""
         count = matrices.shape[1] // self.degree
         matrices = widened(matrices, 2**count * (matrices.shape[1] * max(height(matrices), 1)) ** count)
         power, traces = matrices, list[np.ndarray]()

@@ -91,7 +91,7 @@ class IdealClasses:
         return tuple(c // common for c in numerator), norm // common
 
     def units(self, i: int) -> list[Quotient]:
-        """Those of the right order of the i-th ideal, up to sign, with 1 first."""
+        """The units of the right order of the i-th ideal, up to sign, with 1 first."""
         return [self._quotient(i, x) for x in self._ideals[i].divisors]
 
     def neighbours(self, i: int, l: int, k: int) -> list[tuple[int, Quotient]]:

@@ -87,7 +87,8 @@ def why_no_sublattices(algebra: Algebra, rank: int, operator: Operator) -> str:
 
 
 class AlgebraLattice(OrderLattice):
-    """
+    """The lattice O^n over an order O in a division algebra, with the sublattices of its Hecke operators.
+
     >>> from welltempered.rings.table import lattice_of
     >>> lattice = lattice_of("(-1,-1)", 2)
     >>> lattice.vcd, lattice.algebra.reduced_norms(np.array(lattice.sublattices(Operator("3", 1)))).tolist()
@@ -155,7 +156,8 @@ class RealAlgebraLattice(RealFormLattice, AlgebraLattice):
         for (i, a), (j, b) in itertools.combinations_with_replacement(places, 2):
             form = np.zeros((reals.degree, n, d, n, d), np.int64)
             form[:, i, :, j] += products[a, b]
-            form[:, j, :, i] += products[b, a] * ((i, a) != (j, b))
+            if (i, a) != (j, b):
+                form[:, j, :, i] += products[b, a]
             forms.append(form.reshape(-1, self.size, self.size))
             definite.append(int((i, a) == (j, b)))
         self._take_forms(reals, forms, definite)

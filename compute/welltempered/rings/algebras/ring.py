@@ -83,8 +83,10 @@ class AlgebraRing(Ring[AlgebraLattice]):
     def transferred_copies(self, family: Family, degree: int) -> int | None:
         if family.rank > 1 or not self.algebra.is_maximal_quaternion:
             return None
-        signs = 1 + (family.group == "SL" and not self.algebra.is_definite)
-        return signs * (1 + sum(family.highest_weight) % 2) * (degree == (0 if self.algebra.is_definite else 1))
+        if degree != (0 if self.algebra.is_definite else 1):
+            return 0
+        signs = 2 if family.group == "SL" and not self.algebra.is_definite else 1
+        return signs * (1 + sum(family.highest_weight) % 2)
 
     def euler_characteristic(self, rank: int) -> Fraction | None:
         """Known for a maximal order of an algebra over Q.

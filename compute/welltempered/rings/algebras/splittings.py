@@ -68,7 +68,7 @@ def _primitive(order: Order, e: np.ndarray, p: int) -> list[tuple[np.ndarray, np
 
 @lru_cache(256)
 def factors(order: Order, p: int) -> list[Factor]:
-    """For a prime that does not divide the discriminant."""
+    """The simple factors of the order modulo a prime that does not divide the discriminant."""
     found: list[Factor] = []
     for e, generator, degree in _primitive(order, np.array(order.one, object), p):
         own = next((each for each in found if (corner(order, each.idempotents[0], e) % p).any()), None)

@@ -71,7 +71,8 @@ def _over_subfield(algebra: Algebra) -> tuple[Ideal, np.ndarray, Element]:
 
 
 class QuaternionWeight(Module):
-    """
+    """The representation of GL_n over a quaternion algebra that has this highest weight of GL_2n.
+
     >>> from welltempered.rings.table import lattice_of
     >>> [QuaternionWeight(lattice_of("(-1,-11)", 1), (g, 0)).size for g in (2, 3)]
     [3, 8]

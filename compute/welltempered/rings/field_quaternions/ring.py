@@ -82,6 +82,7 @@ class QuaternionRing(Ring[QuaternionLattice]):
 
     @cached_property
     def quaternions(self) -> Quaternions:
+        """The quaternion algebra that has this ring's ramification."""
         return quaternions(self.ramification)
 
     @classmethod

@@ -71,12 +71,13 @@ class CosetPoints(Points):
         """Each point times each matrix."""
 
     def with_sign(self, s: int) -> Self:
+        """The same cosets, on which a matrix of determinant -1 acts with the further sign (-1)^s."""
         points = copy(self)
         points.s = s
         return points
 
     def _move(self, matrices: np.ndarray, signs: np.ndarray) -> Move:
-        flips = (signs < 0) * self.s * (self.period // 2)
+        flips = np.where(signs < 0, self.s * (self.period // 2), 0)
 
         def move(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             names, twists = self._images(self.names[points], matrices)

@@ -11,7 +11,7 @@ from welltempered.lattices.lattice import Frames, Lattice
 
 
 def elementary_divisors(index: int, rank: int) -> list[list[int]]:
-    """Those of all the sublattices of this index.
+    """The elementary divisors that a sublattice of this index in Z^rank can have.
 
     >>> elementary_divisors(8, 3)
     [[1, 1, 8], [1, 2, 4], [2, 2, 2]]

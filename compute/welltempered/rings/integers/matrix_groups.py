@@ -79,7 +79,7 @@ class MatrixGroup:
         self._stabiliser = self._find_stabiliser() if row + 1 < self.rank and len(generators) else None
 
     def _find_stabiliser(self) -> "MatrixGroup":
-        """Of Schreier's generators, only those that enlarge the group are kept."""
+        """The stabiliser of this group's row, from those of Schreier's generators that enlarge it."""
         group = MatrixGroup(self.generators[:0], self.level, self.row + 1)
         for generator in self.generators:
             for span in spans(len(self._transversal), 2**15):

@@ -35,7 +35,7 @@ def check_size(family: Family) -> None:
 
 
 def points_of(family: Family) -> list[Points]:
-    """For GL_n(Z), so that the sum of their cohomologies is the subgroup's. The second, if any, is odd under det."""
+    """Sets of points for GL_n(Z) whose cohomologies add up to the subgroup's. A second one is odd under det."""
     level, rank, blocks = family.level_norm, family.rank, block_sizes(family)
     character, both = DirichletCharacter.from_label(family.character), family.group == "SL"
     if character.order > 1 and not takes_nebentype(family):

@@ -41,6 +41,7 @@ class IntegerReader:
         return levels
 
     def characters(self, typed: str, levels: list[str]) -> Callable[[str], list[str]]:
+        """The function from a level to the Conrey labels that the text asks for. Every level is checked first."""
         words, labels = _character_items(typed)
         known = set(levels)
         for modulus, suffixes in labels.items():
@@ -62,6 +63,7 @@ class IntegerReader:
         return at
 
     def costliest_character(self, typed: str, level: str) -> str:
+        """The label of a character of about the largest order that the text asks for at this level."""
         words, labels = _character_items(typed)
         modulus, suffixes = int(level), labels.get(level, [])
         indices = [1, *(int(suffix) for suffix in suffixes if suffix.isdecimal())]
@@ -71,6 +73,7 @@ class IntegerReader:
         return max((DirichletCharacter(modulus, index) for index in indices), key=lambda eta: eta.order).label
 
     def primes(self, typed: str, name: str, limits: Limits) -> list[Choice]:
+        """The primes in the typed list or range, in increasing order. A number named alone must be prime."""
         ranges = limits.ranges(typed, name, least=0)
         if ranges.pieces()[-1][-1] >= _MAX_PRIME:
             raise TooLargeError(f"{name} {shown(typed)} is too large: a prime must be below 2^63")
@@ -85,19 +88,23 @@ class IntegerReader:
         return found
 
     def elements(self, typed: str, name: str, limits: Limits) -> list[Choice]:
+        """The typed indices m of operators T_m, in increasing order."""
         ranges = limits.ranges(typed, name, least=1, most=_MAX_PRIME - 1)
         named = ranges.named
         return [Choice(str(m), m in named) for m in ranges]
 
     def residues(self, typed: str, name: str, limits: Limits) -> list[Choice]:
+        """The typed d of diamond operators, before they are reduced modulo a level."""
         ranges = limits.ranges(typed, name, least=None)
         named = ranges.named
         return [Choice(str(d), d in named) for d in ranges]
 
     def reduce(self, residue: str, level: str) -> str:
+        """The least residue modulo the level, with 1 in place of 0."""
         return str(int(residue) % int(level) or 1)
 
     def elementary_divisors(self, typed: str, name: str, rank: int, group: str) -> list[str]:
+        """The elementary divisors of a typed matrix. For SL_n the first carries the sign of the determinant."""
         matrix = flint.fmpz_mat(parse_matrix(typed, name, rank))
         determinant = int(matrix.det())
         if not determinant:
@@ -109,6 +116,7 @@ class IntegerReader:
         return [str(smith[i, i] * (1 if i else sign)) for i in range(rank)]
 
     def is_coprime(self, label: str, level: str) -> bool:
+        """Whether this number is prime to the level."""
         return gcd(int(label), int(level)) == 1
 
 

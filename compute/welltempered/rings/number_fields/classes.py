@@ -87,7 +87,8 @@ class ClassesRing(FieldRing):
         if "weights" in options:
             raise RequestError("weights change no operator's polynomial, and lattice=all has none: drop them")
         super().__init__(plain)
-        self.name += " lattice=all" * (self.field.class_number > 1)
+        if self.field.class_number > 1:
+            self.name += " lattice=all"
         self._each_class = cache(self._find_lattices)
         self._correspondences = lru_cache(1024)(self._find_correspondences)
 
@@ -131,6 +132,7 @@ class ClassesRing(FieldRing):
         return super().moves_cells(rank, operator) or not ideal_labelled(self.field, operator.prime).is_principal
 
     def has_operators_at(self, prime: Ideal) -> bool:
+        """Whether the prime has Hecke operators. On the sum over all the classes, every prime has."""
         return True
 
     def central_character(self, family: Family) -> FiniteCharacter:

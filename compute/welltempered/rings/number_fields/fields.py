@@ -102,7 +102,10 @@ class NumberField:
         return tuple(int(c) for c in coordinates.entries())
 
     def _square_roots(self, text: str) -> dict[str, flint.fmpq_poly]:
-        """Those in a text that lie in a quadratic field. That of the polynomial's discriminant is its derivative."""
+        """The square roots in a text that lie in this field, if it is quadratic.
+
+        That of the polynomial's discriminant is the polynomial's derivative.
+        """
         numbers = {"i": -1} | {f"sqrt({n})": int(n) for n in re.findall(r"sqrt\((-?[0-9]{1,30})\)", text)}
         discriminant, roots = self.polynomial.numer().discriminant(), {}
         for name, number in numbers.items() if self.degree == 2 else ():

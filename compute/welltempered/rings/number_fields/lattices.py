@@ -66,7 +66,7 @@ def elementary_divisors(field: NumberField, rank: int, operator: Operator) -> li
 
 
 def minors(order: Order, entries: np.ndarray, size: int) -> np.ndarray:
-    """Of a stack of matrices over a commutative order, by the sets of rows and of columns. Each row expands in turn."""
+    """The minors of this size of a stack of matrices over a commutative order, by their sets of rows and columns."""
     count, n, _, d = entries.shape
     entries = widened(entries, (n * d * d * height(order.table) * height(entries)) ** size)
     found: dict[tuple[tuple[int, ...], tuple[int, ...]], np.ndarray]

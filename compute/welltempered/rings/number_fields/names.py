@@ -89,10 +89,10 @@ def _labelled(degree: int, real: int, size: int, index: int) -> flint.fmpq_poly:
     if not 0 <= real <= degree or (degree - real) % 2 or not degree or not size:
         raise RequestError("is not a label of the LMFDB: that is degree.real places.|discriminant|.index")
     if degree == 1:
-        found = [W] * (size == 1)
+        found = [W] if size == 1 else []
     elif degree == 2:
         d = squarefree_part(discriminant := size if real else -size)
-        found = [quadratic(d)] * (d != 1 and discriminant == (d if d % 4 == 1 else 4 * d))
+        found = [quadratic(d)] if d != 1 and discriminant == (d if d % 4 == 1 else 4 * d) else []
     elif degree not in _GROUPS or size > MAX_LISTED:
         raise RequestError(
             f"is a label whose field is not known here, as labels are read up to degree 4 and discriminant "

@@ -92,7 +92,8 @@ def _place_blocks(field: NumberField) -> tuple[RealField, list[list[np.ndarray]]
 
 
 class PlaceLattice(RealFormLattice, FieldLattice):
-    """
+    """A lattice over a number field, whose Hermitian forms have one component at each real or complex place.
+
     >>> from welltempered.rings.table import lattice_of
     >>> lattice = lattice_of("w^3-w^2+1", 2)
     >>> lattice.forms.shape, str(lattice.reals.generator)

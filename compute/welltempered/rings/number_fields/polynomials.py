@@ -53,8 +53,11 @@ def split_outside_brackets(text: str) -> list[str]:
     """
     items, depth, start = [], 0, 0
     for i, c in enumerate(text):
-        depth += (c in "([") - (c in ")]")
-        if c in ",;" and depth == 0:
+        if c in "([":
+            depth += 1
+        elif c in ")]":
+            depth -= 1
+        elif c in ",;" and depth == 0:
             items.append(text[start:i].strip())
             start = i + 1
     return [*items, text[start:].strip()]

@@ -36,7 +36,8 @@ def _sort_key(label: str) -> tuple[int, int]:
 
 
 class FieldReader:
-    """
+    """The `RingReader` of a number field: levels and primes are ideals.
+
     >>> from welltempered.rings.table import ring_of
     >>> ring_of("Q(i)").reader().levels("7-4*w, 65.1, 4-5", Limits.from_flags({}))
     ['4.1', '5.1', '5.2', '65.1', '65.2']
@@ -49,14 +50,14 @@ class FieldReader:
         """A number alone is a generator, and in a range a norm."""
         numbers = [n for item in items if re.fullmatch(NUMBER, item) and (n := number(item, name)) > 1]
         if numbers:
-            n, others = numbers[0], ", and likewise the other numbers" * (len(numbers) > 1)
+            n, others = numbers[0], ", and likewise the other numbers" if len(numbers) > 1 else ""
             remark(
                 f"{name} {n} is read as the ideal ({n}), of norm {n**self._field.degree}{others}; "
                 f"for the ideals of norm {n}, give {name} {n}-{n}"
             )
 
     def _ideals(self, typed: str, name: str, limits: Limits) -> tuple[list[Ideal], Iterator[Ideal]]:
-        """Those that were named, and those in the ranges."""
+        """The ideals that the text names, and the ideals whose norms lie in its ranges."""
         items = split_outside_brackets(re.sub(r"(?<=[0-9]) (?=[0-9])", ",", typed))
         ranges = ",".join(item for item in items if _RANGE.fullmatch(item))
         norms = limits.ranges(ranges, name, least=0, most=MAX_NORM - 1) if ranges else Ranges(())
@@ -66,6 +67,7 @@ class FieldReader:
         return named, (ideal for norm in norms if norm for ideal in ideals_of_norm(self._field, norm))
 
     def levels(self, typed: str, limits: Limits) -> list[str]:
+        """The labels of the typed ideals and of those in the typed ranges of norms, by increasing norm."""
         labels = {ideal.label for ideal in itertools.chain(*self._ideals(typed, "--level", limits))}
         if not labels:
             raise RequestError(f"--level {shown(typed)}: no ideal of {self._field.name} has its norm in this range")
@@ -91,6 +93,7 @@ class FieldReader:
         return words, labels
 
     def characters(self, typed: str, levels: list[str]) -> Callable[[str], list[str]]:
+        """The function from a level to the labels of the characters asked for. Every level is checked first."""
         words, labels = self._character_items(typed)
         for modulus in labels.keys() - set(levels):
             raise RequestError(
@@ -108,6 +111,7 @@ class FieldReader:
         return at
 
     def costliest_character(self, typed: str, level: str) -> str:
+        """The label of a character of about the largest order that the text asks for at this level."""
         words, labels = self._character_items(typed)
         found = [IdealCharacter.from_label(self._field, label) for label in labels.get(level, [f"{level}.1"])]
         if "all" in words:
@@ -135,12 +139,14 @@ class FieldReader:
         return self._principal(typed, name, limits, lambda ideal: ideal.is_irreducible)
 
     def primes(self, typed: str, name: str, limits: Limits) -> list[Choice]:
+        """The prime ideals that the text names, or whose norms lie in its ranges."""
         found = self._primes(typed, name, limits)
         if found[0].label == "1.1":
             raise RequestError(f"{name} {shown(typed)} names a unit: give a prime, or a range of norms such as 2-7")
         return found
 
     def elements(self, typed: str, name: str, limits: Limits) -> list[Choice]:
+        """The principal ideals m that the text gives for operators T_m."""
         return self._principal(typed, name, limits, lambda ideal: ideal.is_principal)
 
     def residues(self, typed: str, name: str, limits: Limits) -> list[Choice]:
@@ -148,6 +154,7 @@ class FieldReader:
         return FieldReader.elements(self, typed, name, limits)
 
     def reduce(self, residue: str, level: str) -> str:
+        """The label of a residue modulo the level, which over a number field is the residue as it was given."""
         return residue
 
     def _matrix(self, typed: str, name: str, rank: int) -> list[list[Element]]:
@@ -166,6 +173,7 @@ class FieldReader:
             raise RequestError(f"{name} {shown(typed)} has an entry that cannot be read ({error}): {example}") from None
 
     def elementary_divisors(self, typed: str, name: str, rank: int, group: str) -> list[str]:
+        """The labels of the ideals that are a typed matrix's elementary divisors, each dividing the next."""
         if rank > MAX_MATRIX_RANK:
             raise TooLargeError(f"{name} over a number field is limited to rank {MAX_MATRIX_RANK}")
         field, matrix = self._field, self._matrix(typed, name, rank)
@@ -191,6 +199,7 @@ class FieldReader:
         return [(larger // smaller).label for smaller, larger in itertools.pairwise(contents)]
 
     def is_coprime(self, label: str, level: str) -> bool:
+        """Whether the ideal with this label is prime to the level."""
         if math.gcd(Level(label).norm, Level(level).norm) == 1:
             return True
         return ideal_labelled(self._field, label).is_coprime(ideal_labelled(self._field, level))

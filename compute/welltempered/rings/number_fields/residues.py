@@ -106,6 +106,7 @@ class LocalRing(Quotient):
 
     @cached_property
     def is_unit(self) -> np.ndarray:
+        """For each residue, whether it is a unit."""
         return self._modulo_prime(np.arange(self.size)) != 0
 
     @cached_property
@@ -150,7 +151,7 @@ class LocalRing(Quotient):
 
     @cached_property
     def places(self) -> np.ndarray:
-        """Of each residue in the chain's list of units, or -1."""
+        """The place of each residue in the chain's list of units, or -1 for one that is no unit."""
         places = np.full(self.size, -1)
         places[self.chain[0]] = np.arange(self.unit_count)
         return places
@@ -189,6 +190,7 @@ class LocalRing(Quotient):
         return angles
 
     def character_number(self, angles: Sequence["np.ndarray | int"]) -> "np.ndarray | int":
+        """The number of the character with these angles on the chain's generators. A turn is `unit_count`."""
         number: np.ndarray | int = 0
         for (_, order, _), angle in reversed(list(zip(self.chain[1], angles, strict=True))):
             number = number * order + angle * order // self.unit_count

@@ -184,6 +184,7 @@ class FieldRing(Ring[FieldLattice]):
         return ideal_labelled(self.field, family.level)
 
     def has_operators_at(self, prime: Ideal) -> bool:
+        """Whether the prime has Hecke operators on this one class of lattices, which is when it is principal."""
         return prime.is_principal
 
     def base_field(self, family: Family) -> BaseField:
@@ -239,7 +240,7 @@ class FieldRing(Ring[FieldLattice]):
         # For SL_n an operator depends on its determinant, and that of the product may differ by a unit.
         if family.group == "SL" and field.order.times(generator, rest.generator) != whole.generator:
             return [], [operator]
-        return parts, [Operator(",".join(each.label for each in divisors), 0, operator.kind)] * bool(rest.factors)
+        return parts, [Operator(",".join(each.label for each in divisors), 0, operator.kind)] if rest.factors else []
 
     def _points(self, family: Family) -> Points:
         lattice, character = self.lattice(family.rank), self.character(family)

@@ -80,7 +80,7 @@ class Transported(Points):
 
 
 class _Cosets:
-    """Those modulo one prime power. A coset is named by some rows, or minors, of its matrices, as points of projective
+    """The cosets modulo one prime power. Each is named by rows, or minors, of its matrices, as points of projective
     spaces with the units that scale them."""
 
     def __init__(self, family: Family, lattice: FieldLattice, ring: LocalRing) -> None:
@@ -255,7 +255,7 @@ class CosetPoints(Points):
 
 
 def free_points(family: Family, lattice: FieldLattice, character: IdealCharacter, order: int) -> Points:
-    """For the lattice O^n, with z of this order."""
+    """The points of the family's subgroup for the lattice O^n, with z of this order."""
     if family.subgroup == "gamma0" or family.rank == 1:
         return gamma0_points(lattice, character, order)
     lines = gamma0_points(lattice, character, order) if character.order > 1 else None

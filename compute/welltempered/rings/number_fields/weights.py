@@ -248,7 +248,7 @@ class TensorWeight(Module):
 
 @lru_cache(64)
 def tensor_weight(lattice: FieldLattice, weight: tuple[int, ...], source: FieldLattice | None = None) -> TensorWeight:
-    """For a `Family.highest_weight`: one for all the embeddings, or one for each, end to end."""
+    """The module of a `Family.highest_weight`: one weight for all the embeddings, or one for each, end to end."""
     weights = [weight[i : i + lattice.rank] for i in range(0, len(weight), lattice.rank)]
     return TensorWeight(lattice, weights * (lattice.field.degree // len(weights)), source)
 
@@ -261,7 +261,7 @@ def check_conjugate(field: NumberField, weights: Sequence[tuple[int, ...]]) -> N
     counts = sorted(Counter(weights).values())
     # The group is transitive. Otherwise it must be as transitive as the symmetric group, or nearly so.
     if counts[-1] < field.degree - 1 and (
-        field.degree > 7 or 2 * gp.polgalois(own)[0] < math.factorial(field.degree) * (1 + (counts[-1] == 1))
+        field.degree > 7 or 2 * gp.polgalois(own)[0] < math.factorial(field.degree) * (2 if counts[-1] == 1 else 1)
     ):
         raise RequestError(
             f"over {field.name} these weights have orders that are not Galois conjugate, which is not supported: "

@@ -35,7 +35,7 @@ def variable_of(nodes: Sequence[Node], definitions: Sequence[str]) -> str | None
 
 
 def _coefficients(factor: Element) -> list[Element]:
-    """Those of a factor that has the constant term 1, or else of the reverse of a monic one."""
+    """The coefficients of an Euler factor with the constant term 1, or else of the reverse of a monic one."""
     coefficients = by_power(factor, X)
     if len(coefficients) > MOST_RANK + 1:
         raise RequestError(f"an Euler factor has degree {len(coefficients) - 1}: the limit is {MOST_RANK}")

@@ -99,7 +99,7 @@ class Reading:
 
     @property
     def operators(self) -> list[Operator]:
-        """Those that have a value, in order."""
+        """The operators that have a value, in order."""
         return list(self.values)
 
     @property
