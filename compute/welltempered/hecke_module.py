@@ -38,6 +38,7 @@ class HeckeModule(ABC):
         return [self.space(degree, operators) for degree in degrees]
 
     def dimension(self, degree: int) -> int:
+        """The dimension of the cohomology in this degree."""
         return self.space(degree).dimension
 
     def _checked(self, operator: Operator, cosets: list[np.ndarray]) -> list[np.ndarray]:

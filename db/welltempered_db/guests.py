@@ -131,4 +131,5 @@ class GuestConnection(sqlite3.Connection):
         return super().cursor(factory)
 
     def execute(self, sql: str, parameters: Any = (), /) -> Any:
+        """Runs one statement on a new `cursor`, and returns that cursor."""
         return self.cursor().execute(sql, parameters)

@@ -46,7 +46,8 @@ class Roots:
 
     @staticmethod
     def of_field(field: BaseField) -> "Roots":
-        """
+        """The powers of zeta in a base field of characteristic p.
+
         >>> Roots.of_field(BaseField(5, 3)).powers[2].tolist()
         [[0, 1], [4, 4]]
         """

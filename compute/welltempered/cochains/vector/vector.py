@@ -49,6 +49,7 @@ class VectorCochains(Cochains):
         return self.module.suits(p)
 
     def roots(self, residue: Residue) -> Roots:
+        """The powers of zeta in the cochains' own finite field if they have one, and else in this residue field."""
         return self._finite or Roots.of_residue(residue, self.order)
 
     def _invariants(self, group: np.ndarray, twists: np.ndarray) -> Invariants:

@@ -165,6 +165,7 @@ class QuaternionRing(Ring[QuaternionLattice]):
         )
 
     def neighbours(self, family: Family) -> Neighbours:
+        """The `Neighbours` of this algebra at the family's level."""
         return _neighbours(self.quaternions, self.centre.level(family))
 
     def _points(self, family: Family) -> LocalPoints:

@@ -26,7 +26,8 @@ class IntegerReader:
     """The `RingReader` of Z: levels and primes are whole numbers, and characters have Conrey labels."""
 
     def levels(self, typed: str, limits: Limits) -> list[str]:
-        """
+        """The levels in the typed list or range, in increasing order. The word "primes" keeps only the primes.
+
         >>> IntegerReader().levels("primes 10-20", Limits.from_flags({}))
         ['11', '13', '17', '19']
         """

@@ -178,9 +178,11 @@ class FieldRing(Ring[FieldLattice]):
         return count_of_norm(self.field, norm)
 
     def character(self, family: Family) -> IdealCharacter:
+        """The family's nebentype, as a character modulo its level."""
         return IdealCharacter.from_label(self.field, Character(family.character).nebentype)
 
     def level(self, family: Family) -> Ideal:
+        """The family's level, as an ideal."""
         return ideal_labelled(self.field, family.level)
 
     def has_operators_at(self, prime: Ideal) -> bool:
