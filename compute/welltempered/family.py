@@ -1,11 +1,17 @@
 """What to compute, as validated plain values. They are the keys of the catalogue, and their labels are permanent."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from typing import Any
 
 from welltempered.arithmetic.labels import Level
 
 ALL_LATTICES = " lattice=all"  # ends the name of a ring whose cohomology is summed over the classes of lattices
+
+# The marks that a family may have, with their parts in a label, which come in this order before the degree.
+# Each is a flag of a request and a truth value in `Family` under the same name.
+MARKS = {"irreducible": "Irr"}
 
 
 def slug(text: str) -> str:
@@ -50,6 +56,8 @@ class Family:
     'SL3-7.6-H2'
     >>> Family(2, "11", "11.1", group="GL", highest_weight=(2, 0), over="F7").space_label(1)
     'GL2-11.1-w2.0-F7-H1'
+    >>> Family(3, highest_weight=(10, 4, 0), over="F7", irreducible=True).space_label(3)
+    'SL3-1.1-w10.4.0-F7-Irr-H3'
     """
 
     rank: int
@@ -60,6 +68,22 @@ class Family:
     ring: str = "Z"
     highest_weight: tuple[int, ...] = ()  # empty for trivial coefficients; see `weights`
     over: str = "Q"  # "Q" for Q(eta), "F31991", "Z", or "ZS" for Z with the stabilisers' primes inverted
+    irreducible: bool = False  # over F_p, the irreducible module of the highest weight in place of the dual Weyl module
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """The names of the `MARKS` that it has."""
+        return tuple(name for name in MARKS if getattr(self, name))
+
+    def with_marks(self, marks: Container[str]) -> "Family":
+        """The same family with these marks and no others."""
+        values: dict[str, Any] = {name: name in marks for name in MARKS}
+        return replace(self, **values)
+
+    @property
+    def in_characteristic_zero(self) -> "Family":
+        """The family over Q(eta) with the same subgroup and highest weight. No mark makes a difference there."""
+        return replace(self, over="Q").with_marks(())
 
     @property
     def level_norm(self) -> int:
@@ -118,6 +142,7 @@ class Family:
             slug(self.subgroup) if self.subgroup != "gamma0" else "",
             self.weight_label,
             self.over if self.over != "Q" else "",
+            *(MARKS[name] for name in self.marks),
         ]
         return "-".join(part for part in parts if part)
 

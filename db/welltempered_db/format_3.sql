@@ -15,3 +15,5 @@ CREATE INDEX bad_factors_by_prime ON bad_factors (prime, polynomial);
 CREATE INDEX ramified_factors ON euler_factors (prime, polynomial) WHERE is_ramified;
 
 ALTER TABLE lfunctions ADD COLUMN leading_coefficient TEXT; -- The derivative of order central_order at the centre, over the factorial of that order, as a JSON pair.
+
+ALTER TABLE spaces ADD COLUMN marks TEXT; -- The flags such as irreducible that give the family a mark in its label, with commas; NULL if it has none.

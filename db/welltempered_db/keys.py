@@ -79,7 +79,14 @@ def family_columns(family: Family) -> FamilyColumns:
         highest_weight=",".join(map(str, family.highest_weight)),
         coefficient_ring=family.over,
         characteristic=small(family.characteristic),
+        marks=",".join(family.marks) or None,
     )
+
+
+def marks_of(row: Mapping[str, Any]) -> list[str]:
+    """The marks of a row of `spaces`. The rows of other tables have none."""
+    marks = dict(row).get("marks")
+    return marks.split(",") if marks else []
 
 
 def family_of(row: Mapping[str, Any]) -> Family:
@@ -93,7 +100,7 @@ def family_of(row: Mapping[str, Any]) -> Family:
         ring=row["ring"],
         highest_weight=tuple(map(int, re.findall(r"-?\d+", row["highest_weight"]))),
         over=row["coefficient_ring"],
-    )
+    ).with_marks(marks_of(row))
 
 
 def operator_columns(operator: Operator) -> OperatorColumns:

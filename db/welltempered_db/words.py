@@ -20,6 +20,7 @@ def _text_in(space: SpaceResult, label: str, kind: str, own: Iterable[str]) -> S
         words.append(family.ring)
     if family.over == "Z":
         words.append("integral")
+    words += family.marks
     text = " ".join(dict.fromkeys(word for word in (*words, *own) if word))
     return SearchTextRow(label=label, kind=kind, space=space.label, text=text)
 

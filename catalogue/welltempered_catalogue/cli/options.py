@@ -72,6 +72,12 @@ _REQUEST = (
         default=None,
         help="With --over Z, find only the torsion away from the primes that divide a stabiliser's order.",
     ),
+    click.option(
+        "--irreducible",
+        is_flag=True,
+        default=None,
+        help="With --over Fp, take the irreducible module of the highest weight, and not the dual Weyl module.",
+    ),
     RING,
     click.option("--method", metavar="|".join(methods()), help="[default: flow]"),
     click.option("--no-galois", is_flag=True, default=None, help="Stop at the characteristic polynomials."),

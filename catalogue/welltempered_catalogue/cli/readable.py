@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from welltempered.arithmetic.labels import Character
-from welltempered.display.words import coefficients_text, group_text, listed, notation_text, size_text, subgroup_text
+from welltempered.display.words import (
+    coefficients_text,
+    group_text,
+    listed,
+    notation_text,
+    size_text,
+    subgroup_text,
+    weight_text,
+)
 from welltempered.family import Family
 from welltempered.results import ComplexResult, EigenspaceResult, Match, Notation, SpaceResult
 
@@ -28,7 +36,9 @@ def _heading(family: Family, field: str) -> str:
     parts = [f"{subgroup_text(family)} in {group_text(family.group, family.rank, family.ring)}"]
     if not Character(family.character).is_trivial:
         parts.append(f"character {family.character}")
-    if family.highest_weight:
+    if family.irreducible:
+        parts.append(weight_text(family))
+    elif family.highest_weight:
         parts.append("highest weight " + "; ".join(f"({listed(each)})" for each in family.weights))
     return f"{family.label}: {listed(parts)}, over {coefficients_text(family, field)}"
 

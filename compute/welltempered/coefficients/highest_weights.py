@@ -4,6 +4,7 @@ Modulo a prime, a matrix is a product of shears and a diagonal matrix, and every
 to a single one by a diagonal matrix. So a few fixed sparse matrices and some scalings act for a whole stack at once.
 """
 
+from abc import abstractmethod
 from functools import lru_cache
 from itertools import combinations, pairwise, permutations
 from math import lcm
@@ -69,38 +70,16 @@ def _factored(stack: np.ndarray, p: int) -> tuple[list[Shear], np.ndarray, list[
     return left, a.diagonal(axis1=1, axis2=2), right
 
 
-class HighestWeight(Module):
-    """The weight (g, 0, ..., 0) is Sym^g: the forms of degree g in e_1, ..., e_n, with e_i -> (row i of the matrix).
+class ShearModule(Module):
+    """A module with a basis of weight vectors, on which the shears e_i -> e_i + e_j are known modulo a prime."""
 
-    >>> HighestWeight((2, 0)).exact(np.array([[[1, 2], [0, 3]]]))[0].tolist()
-    [[1, 4, 4], [0, 3, 6], [0, 0, 9]]
-    """
+    def __init__(self, weights: np.ndarray, twist: int) -> None:
+        """The basis vectors have these weights, once the power `twist` of the determinant is taken out."""
+        self.size, self._weights, self._twist = len(weights), weights.T.copy(), twist
 
-    def __init__(self, weight: tuple[int, ...]) -> None:
-        self.weight, self._twist = weight, weight[-1]  # the power of the determinant
-        self._shape = tuple(w - self._twist for w in weight)
-        tableaux = Tableaux(self._shape)
-        self.size, self._weights = len(tableaux.counts), np.array(tableaux.weights()).T.copy()
-        self._straightening = tableaux.straightening_norm()
-        self._shears = {}
-        for i, j in permutations(range(len(weight)), 2):
-            rows = tableaux.shear(i, j)
-            columns = np.array([column for row in rows for column in row], np.int32)
-            entries = widened(np.array([x for row in rows for x in row.values()], object), 1)
-            starts, order = starts_of(list(map(len, rows))), np.argsort(columns, kind="stable")
-            owners = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(starts))
-            self._shears[i, j, True] = starts, columns, entries
-            self._shears[i, j, False] = starts_of(np.bincount(columns)), owners[order], entries[order]
-        self._reduced: dict[tuple[int, int, bool, int], Sparse] = {}
-
+    @abstractmethod
     def _shear(self, i: int, j: int, transposed: bool, p: int) -> Sparse:
-        """As it acts on columns."""
-        if (found := self._reduced.get(key := (i, j, transposed, p))) is None:
-            starts, columns, entries = self._shears[i, j, transposed]
-            if len(self._reduced) > max(4 * len(self._shears), REDUCED // len(entries)):
-                self._reduced.clear()
-            self._reduced[key] = found = Sparse(starts, columns, (entries % p).astype(np.uint32), self.size, p)
-        return found
+        """The matrix of the shear e_i -> e_i + e_j, or of its transpose, as it acts on columns."""
 
     def _twists(self, diagonals: np.ndarray, p: int) -> np.ndarray:
         """The power of the determinant."""
@@ -158,6 +137,38 @@ class HighestWeight(Module):
     def modulo(self, stack: np.ndarray, p: int) -> np.ndarray:
         identities = np.broadcast_to(np.eye(self.size, dtype=np.uint32), (len(stack), self.size, self.size))
         return self._factored_action(stack, p, True)(np.arange(len(stack)), identities)
+
+
+class HighestWeight(ShearModule):
+    """The weight (g, 0, ..., 0) is Sym^g: the forms of degree g in e_1, ..., e_n, with e_i -> (row i of the matrix).
+
+    >>> HighestWeight((2, 0)).exact(np.array([[[1, 2], [0, 3]]]))[0].tolist()
+    [[1, 4, 4], [0, 3, 6], [0, 0, 9]]
+    """
+
+    def __init__(self, weight: tuple[int, ...]) -> None:
+        self.weight, self._shape = weight, tuple(w - weight[-1] for w in weight)
+        tableaux = Tableaux(self._shape)
+        super().__init__(np.array(tableaux.weights()), weight[-1])
+        self._straightening = tableaux.straightening_norm()
+        self._shears = {}
+        for i, j in permutations(range(len(weight)), 2):
+            rows = tableaux.shear(i, j)
+            columns = np.array([column for row in rows for column in row], np.int32)
+            entries = widened(np.array([x for row in rows for x in row.values()], object), 1)
+            starts, order = starts_of(list(map(len, rows))), np.argsort(columns, kind="stable")
+            owners = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(starts))
+            self._shears[i, j, True] = starts, columns, entries
+            self._shears[i, j, False] = starts_of(np.bincount(columns)), owners[order], entries[order]
+        self._reduced: dict[tuple[int, int, bool, int], Sparse] = {}
+
+    def _shear(self, i: int, j: int, transposed: bool, p: int) -> Sparse:
+        if (found := self._reduced.get(key := (i, j, transposed, p))) is None:
+            starts, columns, entries = self._shears[i, j, transposed]
+            if len(self._reduced) > max(4 * len(self._shears), REDUCED // len(entries)):
+                self._reduced.clear()
+            self._reduced[key] = found = Sparse(starts, columns, (entries % p).astype(np.uint32), self.size, p)
+        return found
 
     def norm(self, stack: np.ndarray) -> int:
         norm = self._straightening

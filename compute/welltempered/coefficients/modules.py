@@ -31,9 +31,10 @@ def block_action(blocks: np.ndarray, p: int) -> Action:
 
 
 class Module(ABC):
-    """A free Z-module of finite rank with its rho. A stack is an int64 array of square matrices."""
+    """A free module of finite rank over Z or F_p, with its rho. A stack is an int64 array of square matrices."""
 
     size: int
+    characteristic = 0  # a module over F_p is only ever taken modulo that prime, and `exact` is not for it
 
     @abstractmethod
     def modulo(self, stack: np.ndarray, p: int) -> np.ndarray:
@@ -64,7 +65,7 @@ class Module(ABC):
         return LiftedArray(scaled, scale * self.norm(stack)).exact()
 
     def traces(self, stack: np.ndarray) -> list[int]:
-        """The character on some matrices of finite order."""
+        """The character on some matrices of finite order. Over F_p it is Brauer's, at the orders prime to p."""
         return [sum(matrix.diagonal().tolist()) for matrix in self.exact(stack)]
 
     def action(self, stack: np.ndarray, p: int, transposed: bool = False) -> Action:

@@ -82,8 +82,15 @@ def weight_value(family: Family) -> str:
     return f"{classical}, times {power_text('det', power)}" if power else classical
 
 
+def irreducible_text(family: Family) -> str:
+    """The name of the irreducible module over F_p that has the family's highest weight, such as F(6, 3, 0)."""
+    return f"F({listed(family.weights[0])})"
+
+
 def weight_text(family: Family) -> str:
     """The weight in words: the classical k where there is one, and otherwise the highest weight."""
+    if family.irreducible:
+        return f"the irreducible module {irreducible_text(family)}"
     name = "highest weight" if classical_weights(family) is None else "weight"
     return f"{name} {weight_value(family)}"
 

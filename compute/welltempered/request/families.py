@@ -7,9 +7,10 @@ from math import gcd
 
 from welltempered.arithmetic.labels import Level
 from welltempered.errors import RequestError, TooLargeError
+from welltempered.family import MARKS, Family
 from welltempered.reading.limits import Limits
 from welltempered.reading.matrices import matrix_texts, parse_matrix
-from welltempered.reading.typed import NUMBER, as_text, number, shown, whole_number, whole_numbers
+from welltempered.reading.typed import NUMBER, as_text, number, shown, whole_number, whole_numbers, yes_or_no
 
 MAX_CHARACTERISTIC = 2**31
 _NAMES = {"gamma0": "gamma0", "gamma1": "gamma1", "principal": "principal", "gamma": "principal", "iwahori": "iwahori"}
@@ -103,8 +104,21 @@ def _classical_weights(text: str, limits: Limits, embeddings: int) -> list[tuple
     return weights
 
 
+def _restricted_weights(rank: int, p: int, limits: Limits) -> list[tuple[int, ...]]:
+    """The highest weights that end in 0 and whose steps are all below p."""
+    from welltempered.coefficients.irreducibles import restricted_weights
+
+    if not p:
+        raise RequestError("--highest-weight restricted means the weights with steps below p: add --over Fp")
+    if p ** (rank - 1) > limits.count:
+        raise TooLargeError(
+            f"--highest-weight restricted names {p}^{rank - 1} weights: give a smaller prime, or a larger --limit-count"
+        )
+    return restricted_weights(rank, p)
+
+
 def parse_highest_weights(
-    flags: Mapping[str, object], rank: int, limits: Limits, embeddings: int = 1
+    flags: Mapping[str, object], rank: int, limits: Limits, embeddings: int = 1, characteristic: int = 0
 ) -> tuple[tuple[int, ...], ...]:
     """The highest weights of GL_rank that `weight`, `sym` or `highest_weight` names; an empty one is trivial.
 
@@ -126,6 +140,8 @@ def parse_highest_weights(
         weights = _classical_weights(text, limits, embeddings)
     elif "sym" in flags:
         weights = [(g,) + (0,) * (rank - 1) for g in limits.ranges(flags["sym"], name, least=0)]
+    elif text.lower() == "restricted":
+        weights = _restricted_weights(rank, characteristic, limits)
     else:
         parts = [_highest_weight(part, rank) for part in text.split("/")]
         weights = [parts[0] if len(parts) == 1 else _joined(parts, name, embeddings)]
@@ -162,3 +178,16 @@ def parse_over(value: object, fast: bool = False) -> str:
             "which is extended where the character needs it"
         )
     return f"F{p}"
+
+
+def with_marks(family: Family, flags: Mapping[str, object]) -> Family:
+    """The family with the marks that the flags give it. One that does not suit the family is refused."""
+    family = family.with_marks([name for name in MARKS if yes_or_no(flags.get(name, False), f"--{name}")])
+    if family.marks and not family.is_over_z:
+        raise RequestError(f"--{family.marks[0]} is for the ring Z: drop it, or drop --ring")
+    if family.irreducible and not family.characteristic:
+        raise RequestError(
+            "--irreducible names a module over F_p: add a prime field such as --over F7, or drop it, "
+            "as over Q a highest weight is irreducible already"
+        )
+    return family

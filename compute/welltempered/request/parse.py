@@ -9,13 +9,13 @@ from math import gcd
 
 from welltempered.arithmetic.labels import Character
 from welltempered.errors import RequestError, TooLargeError
-from welltempered.family import ComplexKey, Family, Operator, Task
+from welltempered.family import MARKS, ComplexKey, Family, Operator, Task
 from welltempered.reading.limits import Bounds, Limits
 from welltempered.reading.matrices import matrix_texts
 from welltempered.reading.readers import RingReader
 from welltempered.reading.typed import as_text, naming, one_of, shown, whole_number, yes_or_no
 from welltempered.request.costs import check_complex, check_task, seconds_of
-from welltempered.request.families import parse_highest_weights, parse_over, parse_subgroup
+from welltempered.request.families import parse_highest_weights, parse_over, parse_subgroup, with_marks
 from welltempered.request.operators import Operators, parse_operators
 from welltempered.rings.ring import Ring
 from welltempered.rings.table import requested_ring
@@ -25,7 +25,7 @@ from welltempered.runtime import threads
 LIMIT_FLAGS = ("limit_time", "limit_memory", "limit_count")
 FAMILY_FLAGS = ("rank", "level", "character", "group", "subgroup", "weight", "sym", "highest_weight", "over", "ring")
 OPERATOR_FLAGS = ("primes", "k", "tm", "u_primes", "diamond", "matrix")
-FLAGS = (*FAMILY_FLAGS, "fast", "degree", *OPERATOR_FLAGS, "method", "no_galois", *LIMIT_FLAGS)
+FLAGS = (*FAMILY_FLAGS, "fast", *MARKS, "degree", *OPERATOR_FLAGS, "method", "no_galois", *LIMIT_FLAGS)
 COMPLEX_FLAGS = ("rank", "prime", "k", "matrix", "ring", *LIMIT_FLAGS)
 MAX_RANK = 100
 # How many of a request's levels, characters and weights are estimated.
@@ -136,14 +136,17 @@ def parse_request(**flags: object) -> Request:
     given = given_flags(flags, FLAGS)
     limits, (ring, reader), rank = Limits.from_flags(given), parse_ring(given), parse_rank(given)
     _check_environment()
-    weights = parse_highest_weights(given, ring.weight_length(rank), limits, ring.embeddings)
+    over = parse_over(given.get("over", "Q"), yes_or_no(given.get("fast", False), "--fast"))
+    p = Family(rank, over=over).characteristic
+    weights = parse_highest_weights(given, ring.weight_length(rank), limits, ring.embeddings, p)
     template = Family(
         rank,
         group=one_of(given.get("group", ring.default_group), "--group", ("SL", "GL")),
         ring=ring.name,
         highest_weight=weights[-1],
-        over=parse_over(given.get("over", "Q"), yes_or_no(given.get("fast", False), "--fast")),
+        over=over,
     )
+    template = with_marks(template, given)
     levels = reader.levels(as_text(given.get("level", 1), "--level"), limits)
     character = character_text(given.get("character", "trivial"))
     if "degree" in given:

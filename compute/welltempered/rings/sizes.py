@@ -8,6 +8,7 @@ import flint
 
 from welltempered.arithmetic.labels import Level
 from welltempered.arithmetic.numbers import prime_to, totient
+from welltempered.coefficients.irreducibles import restricted_factors
 from welltempered.coefficients.user_modules import own_module
 from welltempered.errors import TooLargeError
 from welltempered.estimates import Shape, Sizes, power
@@ -25,6 +26,11 @@ def check_index(points: float, level: int) -> None:
 def _values(family: Family, factors: int) -> tuple[float, float]:
     if module := own_module(family):
         return module.size, math.log2(module.size) + 1
+    if family.irreducible:
+        # The dual Weyl modules of its restricted factors bound it.
+        shapes = restricted_factors(family.weights[0], family.characteristic)
+        bounds = [_values(Family(family.rank, highest_weight=shape), factors) for shape in shapes]
+        return math.prod(size for size, _ in bounds), sum(degree for _, degree in bounds)
     weights = family.weights
     pairs = (pair for weight in weights for pair in combinations(enumerate(weight), 2))
     logarithm, share = sum(math.log(1 + (a - b) / (j - i)) for (i, a), (j, b) in pairs), factors / len(weights)

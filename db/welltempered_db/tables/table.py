@@ -116,3 +116,4 @@ class FamilyColumns(TypedDict):
     highest_weight: str
     coefficient_ring: str
     characteristic: int | None
+    marks: str | None

@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlencode
 from welltempered.arithmetic.character_orbits import letters, orbit_from_label, orbit_of
 from welltempered.arithmetic.labels import Character
 from welltempered.errors import RequestError
-from welltempered.family import slug
+from welltempered.family import MARKS, slug
 from welltempered.reading.typed import plain
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
@@ -17,6 +17,7 @@ from welltempered_catalogue.site.search.characters import MOST_MODULUS, conrey_l
 _NUMBER = r"[1-9][0-9]{0,14}"
 _HEAD = re.compile(r"(sl|gl|f|w)[-_ ({]*([1-9][0-9]?)(?![0-9.])[)}]?(?: ?\(z\))?(.*)")
 _LEVEL = re.compile(rf"{_NUMBER}(?:\.(?:[0-9]{{1,15}}|[a-z]{{1,12}}))*")
+_MARKS = {typed: part for name, part in MARKS.items() for typed in (name, part.lower())}
 _ELSEWHERE = (
     (r"ModularForm/GL2/Q/holomorphic/([0-9]+(?:/\w+){0,3})", r"\1"),
     (r"Character/Dirichlet/([0-9]+/\w+)", r"\1"),
@@ -57,6 +58,10 @@ def tidied(typed: str) -> str:
     parts = [part for part in re.split(r"[- ,]+", re.sub(r"\bh[ ^]+(?=[0-9])", "h", head[3].lstrip("_"))) if part]
     spelt = [re.sub(r"^(h(?=\d)|f(?=\d)|q(?=sqrt)|zs$)", lambda found: found[0].upper(), part) for part in parts]
     spelt = ["Z" if part == "z" and place < len(spelt) - 1 else part for place, part in enumerate(spelt)]
+    # After the degree, the same letters name an eigenspace.
+    before = next((place for place, part in enumerate(spelt) if re.fullmatch(r"H[0-9]+", part)), len(spelt))
+    if head[1] in ("sl", "gl"):
+        spelt[:before] = [_MARKS.get(part, part) for part in spelt[:before]]
     return "-".join([head[1].upper() + head[2], *spelt])
 
 

@@ -172,7 +172,7 @@ def family_flags(family: Family) -> tuple[Flag, ...]:
     flags += _weight_flags(family)
     if family.over != "Q":
         flags.append(("--over", family.over))
-    return tuple(flags)
+    return (*flags, *((f"--{name}", None) for name in family.marks))
 
 
 def _form_flags(family: Family) -> tuple[Flag, ...]:

@@ -8,11 +8,12 @@ from typing import Any
 from welltempered.arithmetic.labels import Character
 from welltempered.arithmetic.numbers import prime_factors, totient
 from welltempered.display.typeset import field_latex, latex_of
-from welltempered.display.words import classical_weights, weight_value
+from welltempered.display.words import classical_weights, irreducible_text, weight_value
 from welltempered.family import Family, is_z
 from welltempered.rings.table import kind_of
 from welltempered.systems.names import field_name
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_db.keys import marks_of
 
 LMFDB = "https://www.lmfdb.org"
 NEWFORM = re.compile(r"[0-9]+\.[0-9]+\.[a-z]+\.[a-z]+")
@@ -76,9 +77,9 @@ def field(row: Any) -> str:
 
 
 def family(row: Any) -> Family:
-    """A family with the ring, the rank and the weight of a row, and nothing else of it."""
+    """A family with the ring, the rank, the weight and the marks of a row, and nothing else of it."""
     weights = tuple(map(int, re.findall(r"-?[0-9]+", row["highest_weight"])))
-    return Family(row["rank"], ring=row["ring"], highest_weight=weights)
+    return Family(row["rank"], ring=row["ring"], highest_weight=weights).with_marks(marks_of(row))
 
 
 def is_classical(row: Any) -> bool:
@@ -88,12 +89,16 @@ def is_classical(row: Any) -> bool:
 
 def weight_words(row: Any) -> str:
     """The weight of a row as plain text, such as `12`, `(2, 1, 0)` or `trivial`."""
+    if family(row).irreducible:
+        return f"{irreducible_text(family(row))}, irreducible"
     return weight_value(family(row)) if row["highest_weight"] or is_classical(row) else "trivial"
 
 
 def weight(row: Any) -> str:
     """The algebraic coefficients of a row in LaTeX, or nothing if they are trivial."""
     own = family(row)
+    if own.irreducible:
+        return irreducible_text(own)
     if not own.highest_weight:
         return ""
     if is_classical(row):

@@ -3,7 +3,7 @@
 import re
 
 from welltempered.errors import RequestError
-from welltempered.family import Family
+from welltempered.family import MARKS, Family
 from welltempered.reading.typed import shown
 from welltempered_catalogue.site import arithmetic
 
@@ -13,7 +13,8 @@ _FAMILY = re.compile(
     -(?P<level>[1-9][0-9]{0,17}(?:\.[0-9]+)?)\.(?P<index>[0-9]+)
     (?:-(?P<subgroup>gamma1|principal|iwahori|parabolic[0-9_]+|gens[0-9_d]+))?
     (?:-w(?P<weight>[m0-9._]+))?
-    (?:-(?P<over>F[0-9]+|ZS?))?""",
+    (?:-(?P<over>F[0-9]+|ZS?))?"""
+    + "".join(f"(?P<{name}>-{part})?" for name, part in MARKS.items()),
     re.ASCII | re.VERBOSE,
 )
 _NO_LIMITS = {"limit_time": "none", "limit_memory": "none"}
@@ -49,6 +50,7 @@ def _family(parts: re.Match[str]) -> Family:
         subgroup=_subgroup(parts["subgroup"] or "gamma0", rank),
         highest_weight=weight.translate(str.maketrans("m._", "-,/")) if weight else None,
         over=parts["over"],
+        **{name: bool(parts[name]) for name in MARKS},
         primes="none",
         degree=0,
         **_NO_LIMITS,

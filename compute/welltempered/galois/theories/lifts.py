@@ -1,7 +1,6 @@
 """Whether a system modulo p is the reduction of one in characteristic 0, at the same level and in any degree."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 from welltempered.errors import RequestError
@@ -24,7 +23,7 @@ class Lifts:
 
     def __init__(self, theory: Theory, space: SpaceResult, lower: SpaceSource) -> None:
         self._theory, self._space, self._lower = theory, space, lower
-        self._family = replace(space.family, over="Q")
+        self._family = space.family.in_characteristic_zero
         self._spectra: dict[int, Spectrum] = {}
 
     @cached_property
@@ -46,7 +45,9 @@ class Lifts:
 
     def _all_lift(self, dimensions: dict[int, int]) -> bool:
         """By universal coefficients, equal dimensions mean that the space is the reduction of a free module."""
-        return not self._space.family.is_integral and dimensions.get(self._space.degree) == self._space.dimension
+        family = self._space.family
+        is_reduction = not family.is_integral and not family.marks
+        return is_reduction and dimensions.get(self._space.degree) == self._space.dimension
 
     def _spectrum(self, degree: int) -> Spectrum:
         if degree not in self._spectra:

@@ -7,6 +7,7 @@ from welltempered.arithmetic.numbers import prime_factors
 from welltempered.cochains.cochains import Cochains
 from welltempered.cochains.vector.vector import cochains_on
 from welltempered.coefficients.highest_weights import highest_weight
+from welltempered.coefficients.irreducibles import irreducible_weight
 from welltempered.coefficients.modules import Module, TrivialModule
 from welltempered.coefficients.user_modules import own_module
 from welltempered.complexes.store import retract_of
@@ -33,7 +34,6 @@ class IntegerRing(Ring):
     ground_field = Rationals()
     theory_address = "welltempered.galois.theories.classical:Classical"
     takes_nebentype = staticmethod(takes_nebentype)
-    why_undefined = staticmethod(subgroups.why_undefined)
 
     def __init__(self, name: str) -> None:
         super().__init__("Z")
@@ -51,9 +51,22 @@ class IntegerRing(Ring):
         return {1: Fraction(1, 2), 2: Fraction(-1, 24)}.get(rank, Fraction(0))
 
     def module(self, family: Family) -> Module:
+        if family.irreducible and family.highest_weight:
+            return irreducible_weight(family.highest_weight, family.characteristic)
         return own_module(family) or (
             highest_weight(family.highest_weight) if family.highest_weight else TrivialModule()
         )
+
+    def why_undefined(self, family: Family, operator: Operator) -> str:
+        p, own = family.characteristic, own_module(family)
+        is_modular = p > 0 and (bool(family.marks) or (own is not None and own.characteristic == p))
+        if is_modular and operator.kind != "diamond" and operator.norm % p == 0:
+            cause = f"with --{family.marks[0]}" if family.marks else f"on a representation modulo {p}"
+            return (
+                f"{operator.label} is not defined {cause}, where an operator must be prime to the characteristic {p}: "
+                "give other primes, or a range such as 2-7 (which leaves it out)"
+            )
+        return subgroups.why_undefined(family, operator)
 
     def cochains(self, family: Family) -> list[Cochains]:
         retract, module, field = retract_of(self.lattice(family.rank)), self.module(family), self.base_field(family)
