@@ -181,7 +181,7 @@ class HighestWeight(ShearModule):
         return int(lcm(*np.unique(determinants(stack)).tolist()) ** -self._twist) if self._twist < 0 else 1
 
     def traces(self, stack: np.ndarray) -> list[int]:
-        """By the identity of Jacobi and Trudi."""
+        """The trace of each matrix on the module, by the identity of Jacobi and Trudi."""
         traces, rank = [], len(self.weight)
         for matrix in map(flint.fmpz_mat, stack.tolist()):
             recurrence, complete = matrix.charpoly().coeffs()[:-1], [0] * (rank - 1) + [1]
@@ -194,4 +194,5 @@ class HighestWeight(ShearModule):
 
 @lru_cache(8)
 def highest_weight(weight: tuple[int, ...]) -> HighestWeight:
+    """The representation of GL_n with this highest weight."""
     return HighestWeight(weight)

@@ -197,7 +197,7 @@ class Ring(ABC, Generic[OwnLattice]):
         return None
 
     def notes(self, family: Family) -> list[str]:
-        """For a group that holds -1: where that acts on the coefficients by -1, why all the cohomology is zero."""
+        """A note that says why all the cohomology is zero, where the group's -1 acts on the coefficients by -1."""
         module, odd = self.module(family), DirichletCharacter.from_label(family.character).is_odd
         minus_one = -np.eye(self.lattice(family.rank).size, dtype=np.int64)[None]
         if family.characteristic == 2 or module.traces(minus_one) != [module.size if odd else -module.size]:

@@ -7,7 +7,7 @@ from welltempered.family import Family
 
 
 def block_sizes(family: Family) -> tuple[int, ...] | None:
-    """From the top, for a block triangular subgroup."""
+    """The sizes of the blocks of a block triangular subgroup, from the top; None for any other subgroup."""
     name, rank = family.subgroup, family.rank
     if name.startswith("parabolic("):
         return tuple(map(int, name.removeprefix("parabolic(").removesuffix(")").split(",")))

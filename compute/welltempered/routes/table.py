@@ -149,7 +149,7 @@ class Classes(Route):
 
 
 class Integral(Route):
-    """Where invariant cochains over a field do not serve."""
+    """The route through integer cochains, for families that invariant cochains over a field do not serve."""
 
     estimate = staticmethod(integral.estimate)
 
@@ -232,7 +232,7 @@ def complexes_needed(task: Task) -> list[ComplexKey]:
 
 
 def resolutions_needed(task: Task) -> list[Entry]:
-    """From the request alone, so some may not be needed after all."""
+    """The cache's entries of resolutions that a task may need. They are judged from the request alone."""
     return _first_possible(task).resolutions(relations.direct_part(task))
 
 
@@ -244,6 +244,6 @@ def prepare_resolutions(task: Task) -> None:
 
 
 def estimate(task: Task) -> Estimate:
-    """That of the dearest route that may apply."""
+    """The estimated cost of a task, by the dearest route that may apply."""
     costs = (relations.estimate(task, route.estimate) for route in _with_method(task) if route.may_apply(task.family))
     return max(costs, key=lambda cost: cost.seconds)

@@ -35,7 +35,7 @@ def frame(retract: Complex, scalars: np.ndarray) -> np.ndarray:
 
 
 def over_z(rank: int, l: int, k: int) -> list[Piece]:
-    """In rank 2 or 3.
+    """The pieces of the formula for T(l,k) on modular symbols over Z, in rank 2 or 3.
 
     >>> [piece().matrices.tolist() for piece in over_z(2, 2, 1)]
     [[[[1, 0], [0, 2]], [[1, 0], [-1, 2]], [[2, -1], [0, 1]]]]

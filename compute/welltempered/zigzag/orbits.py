@@ -37,7 +37,7 @@ class Cell(NamedTuple):
 
     @property
     def dimension(self) -> int:
-        """In its fibre."""
+        """The dimension of the cell in its fibre."""
         return len(psi(self.vectors[0])) - len(frame(self.vectors))
 
 
@@ -150,7 +150,7 @@ def locate(cell: Cell) -> Term:
 
 @lru_cache(REMEMBERED)
 def stabiliser(cell: Cell) -> tuple[Matrix, ...]:
-    """That of a representative.
+    """The matrices that fix a representative cell.
 
     >>> len(stabiliser(representative(Cell(((0, 1), (1, 0), (1, 1)), identity(2)))[0]))
     12

@@ -48,7 +48,7 @@ class Pencil:
         return sympy.Poly(whole.to_dense(), U, domain=sympy.QQ).sqf_part()
 
     def minimal_vectors(self, u: Fraction) -> Matrix:
-        """At an end of the vertex's interval, these may be more than the vertex has."""
+        """The minimal vectors of Z(u). At an end of the vertex's interval, they may be more than the vertex has."""
         found = minimal_vectors(self.at(u), self.vertex.sublattice, u)
         if found is None:
             raise ComputationError(f"the pencil of a vertex has left the well-tempered complex at u = {u}")

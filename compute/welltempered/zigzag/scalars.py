@@ -28,7 +28,7 @@ class Scalars:
         return flint.nmod_poly([c % p for c in coordinates], p) if p else flint.fmpq_poly(coordinates)
 
     def element(self, coordinates: list[int]) -> Scalar:
-        """From its coordinates in 1, z, z^2, ..."""
+        """The scalar with these coordinates in 1, z, z^2, ..."""
         return self._polynomial(coordinates) % self.modulus
 
     def inverse(self, x: Scalar) -> Scalar:

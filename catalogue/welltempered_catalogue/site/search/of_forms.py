@@ -27,7 +27,7 @@ class FormReader(Reader):
     )
 
     def menus(self) -> dict[str, list[str]]:
-        """By box, the values that a form can have."""
+        """For each box with a menu, the values that a form can have."""
         return {**super().menus(), "lift": list(LIFTS)}
 
     def character(self, typed: str) -> None:

@@ -30,7 +30,7 @@ class SpaceReader(Reader):
     )
 
     def menus(self) -> dict[str, list[str]]:
-        """By box, the values that the stored spaces have."""
+        """For each box with a menu, the values that the stored spaces have."""
         own = {box: list(dict.fromkeys(row[column] for row in self._samples)) for box, (_, column) in _MENUS.items()}
         return {**super().menus(), **own, "match": list(MATCHES)}
 

@@ -57,7 +57,7 @@ class Reader:
         self.query = Query(table, list(samples))
 
     def menus(self) -> dict[str, list[str]]:
-        """By box, the values that the stored entries have."""
+        """For each box with a menu, the values that the stored entries have."""
         return {
             "ring": list(dict.fromkeys(sample["ring"] for sample in self._samples)),
             "weight": sorted(set(map(weights.typed_as, self._samples)), key=lambda typed: (len(typed), typed)),

@@ -84,7 +84,7 @@ class ScalarCochains(Cochains):
 
     @cached_property
     def boundary(self) -> Boundary | None:
-        """Only for Gamma_0(N) in rank 3 over Z."""
+        """The top cycles that come from the boundary, for Gamma_0(N) in rank 3 over Z; otherwise None."""
         if type(self.points) is not ProjectivePoints or self.retract.vectors.shape[1] != 3:
             return None
         return Boundary(self.points, self.layouts(3)[0], self.retract.minimal_vectors(self.retract.cells(3)[0])[0])

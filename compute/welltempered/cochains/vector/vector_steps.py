@@ -76,7 +76,7 @@ class Run:
             list((in_parallel if len(rows) * sources[0][0].size > BATCH else map)(add, range(len(self.fields))))
 
     def spread(self, cocycles: list[np.ndarray], values: list[np.ndarray]) -> None:
-        """From coordinates to the values on the retract's cells."""
+        """Writes into `values` what the cocycles, given by their coordinates, are on the retract's cells."""
         orbits, invariants = self.orbits, self.zeros(len(self.orbits))
         for number, kind in enumerate(orbits.kinds):
             members = np.flatnonzero((orbits.kind_of == number) & (orbits.ranks > 0))

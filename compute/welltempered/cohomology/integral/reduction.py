@@ -106,11 +106,11 @@ class IntegerReduction:
         return Torsion(self._coboundaries(degree, cells))
 
     def torsion(self, degree: int) -> tuple[int, ...]:
-        """Over Z. It needs nothing of the degree above."""
+        """The orders of the cyclic factors of the torsion in this degree, over Z. It needs no higher degree."""
         return self._torsion(degree).group.orders
 
     def dimension(self, degree: int) -> int:
-        """Over F_p."""
+        """The dimension of the cohomology in this degree, over F_p."""
         return len(self._parameters(degree))
 
     def signature(self, degree: int) -> str:

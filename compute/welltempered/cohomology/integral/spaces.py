@@ -27,7 +27,7 @@ from welltempered.results import SpaceResult
 
 
 class IntegralCohomology(HeckeModule):
-    """Over Z a matrix is as `linalg.integral.abelian` describes it.
+    """The cohomology of one family by the integral route. Over Z a matrix is as in `linalg.integral.abelian`.
 
     >>> space = IntegralCohomology(Family(2, over="Z")).space(2, [Operator("5", 1)])
     >>> space.dimension, space.torsion, space.operators[0].matrix.entries()

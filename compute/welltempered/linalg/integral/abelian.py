@@ -57,7 +57,7 @@ def respects_orders(numerators: np.ndarray, orders: Sequence[int]) -> bool:
 
 
 def on_free_part(matrix: ExactMatrix, rank: int) -> ExactMatrix:
-    """On the group modulo its torsion."""
+    """The matrix of an endomorphism on the group modulo its torsion, which has this rank."""
     if rank == matrix.size:
         return matrix
     return ExactMatrix.from_layers(matrix.field, matrix.numerators[:, :rank, :rank], matrix.denominator)

@@ -31,14 +31,14 @@ class IntegerRows:
 
     @staticmethod
     def of(starts: np.ndarray, columns: np.ndarray, values: np.ndarray, kept: np.ndarray) -> "IntegerRows":
-        """With the marked entries alone, and the targets 0, 1, 2, ..."""
+        """The sparse rows that hold the `kept` entries alone, with the targets 0, 1, 2, ..."""
         places = np.flatnonzero(kept)
         targets = np.arange(len(starts) - 1, dtype=np.int32)
         return IntegerRows(np.searchsorted(places, starts), columns[places], values[places], targets)
 
     @staticmethod
     def stacked(parts: Sequence["IntegerRows"]) -> "IntegerRows":
-        """With the targets 0, 1, 2, ..."""
+        """The rows of all the parts, end to end, with the targets 0, 1, 2, ..."""
         parts = [IntegerRows.empty(), *parts]
         starts = starts_of(np.concatenate([np.diff(part.starts) for part in parts]))
         columns, values = np.concatenate([part.columns for part in parts]), np.concatenate([p.values for p in parts])

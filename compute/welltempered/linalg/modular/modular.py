@@ -63,7 +63,7 @@ class Echelon:
 
     @staticmethod
     def of_kernel(vectors: np.ndarray, p: int) -> "Echelon":
-        """That of any matrix whose kernel these columns span. It names no rows.
+        """The echelon form of any matrix whose kernel these columns span. It names no rows.
 
         >>> form = Echelon.of_kernel(np.array([[6], [5], [1]], np.uint32), 7)
         >>> form.pivots.tolist(), form.rest.tolist()
@@ -102,7 +102,7 @@ class Echelon:
 
 
 def echelon(matrix: np.ndarray, p: int) -> Echelon:
-    """By halves, so that nearly all the work is in products.
+    """The echelon form of a matrix modulo p. It is found by halves, so that nearly all the work is in products.
 
     >>> form = echelon(np.array([[0, 2, 4], [0, 1, 2], [3, 0, 3]], np.uint32), 7)
     >>> form.rows.tolist(), form.pivots.tolist(), form.rest.tolist()

@@ -27,13 +27,13 @@ class Sparse:
 
     @staticmethod
     def of_table(columns: np.ndarray, values: np.ndarray, width: int, p: int) -> "Sparse":
-        """With as many entries in each row."""
+        """The sparse matrix with equally many entries in each row, given by tables of their columns and values."""
         starts = np.arange(len(columns) + 1) * columns.shape[1]
         return Sparse(starts, columns.ravel(), values.ravel(), width, p)
 
     @staticmethod
     def stacked(parts: "Sequence[Sparse]") -> "Sparse":
-        """Their rows, end to end."""
+        """The matrix of the rows of all the parts, end to end."""
         entries = [slice(part.starts[0], part.starts[-1]) for part in parts]
         return Sparse(
             starts_of(np.concatenate([np.diff(part.starts) for part in parts])),
@@ -59,7 +59,7 @@ class Sparse:
         return Sparse(starts, columns, values, len(self), self.p)
 
     def merged(self) -> "Sparse":
-        """With sorted rows, no place twice, and no zero."""
+        """The same matrix with sorted rows, no place twice, and no zero."""
         return Sparse(*_native.merge(self.starts, self.columns, self.values, self.width, self.p), self.width, self.p)
 
     def dense(self) -> np.ndarray:

@@ -33,7 +33,7 @@ class Compiled:
     p: int
 
     def modulo(self, p: int) -> "Compiled":
-        """Where its coefficients are small fractions."""
+        """The same system modulo another prime. Its coefficients must be small fractions."""
         return Compiled(self.program, residues([fraction(int(c), self.p) for c in self.coefficients], p), p)
 
     def run(self, parameters: np.ndarray, out: np.ndarray) -> None:

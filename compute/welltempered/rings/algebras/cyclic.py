@@ -74,7 +74,7 @@ def cyclic_algebra(discriminant: int) -> Algebra:
 
 
 def cyclic_named(text: str) -> Algebra | None:
-    """From `disc=D degree=3`, or None for the name of another kind of algebra."""
+    """The algebra named as `disc=D degree=3`, or None for the name of another kind of algebra."""
     if not (degree := re.search(r"deg(?:ree)? ?=? ?([0-9]+)", text.lower())):
         return None
     rest = (text[: degree.start()] + text[degree.end() :]).lower().strip(" ,")

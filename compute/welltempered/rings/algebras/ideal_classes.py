@@ -121,7 +121,7 @@ def _classes(algebra: Algebra, primes: tuple[int, ...]) -> IdealClasses:
 
 
 def ideal_classes(algebra: Algebra, level: int) -> IdealClasses:
-    """With ideals that are prime to the level."""
+    """The ideal classes of the algebra's order, represented by ideals that are prime to the level."""
     return _classes(algebra, _connecting_primes(algebra, level))
 
 

@@ -146,7 +146,7 @@ class AlgebraLattice(OrderLattice):
 
 
 class RealAlgebraLattice(RealFormLattice, AlgebraLattice):
-    """Over an algebra with no involution."""
+    """The lattice O^n over an order in an algebra with no involution, whose forms lie over a real field."""
 
     def _set_forms(self) -> None:
         reals, products = column_products(self.order)

@@ -113,7 +113,7 @@ def quaternion_algebra(discriminant: int) -> Algebra:
 
 @cache
 def quaternions_named(text: str) -> Algebra:
-    """From `(a,b)`, or from `disc=D`."""
+    """The quaternion algebra over Q that is named as `(a,b)` or as `disc=D`."""
     text = re.sub(r"(?i) ?(over|/) ?qq?$", "", text)
     if re.fullmatch(r"m?[0-9]+_m?[0-9]+", text):  # as it stands in a label
         text = f"({text.replace('m', '-').replace('_', ',')})"

@@ -89,7 +89,7 @@ class Row:
 
 
 def first_row(order: Order, factor: Factor, p: int, q: int) -> Row:
-    """Modulo the power q of p."""
+    """The first row of one matrix ring in O/pO, lifted to the power q of p."""
     e, f = factor.idempotents[0], factor.degree
     while ((square := e @ order.left(e.tolist()) % q) != e).any():
         e = (3 * square - 2 * square @ order.left(e.tolist())) % q

@@ -34,7 +34,7 @@ class QuaternionLattice(OrderLattice):
         return f"{super().key} {self.quaternions.fingerprint}"
 
     def orientation(self, matrices: np.ndarray) -> np.ndarray:
-        """At each split place, the sign of the reduced norm."""
+        """For each matrix, the product over the split places of the signs of its reduced norm."""
         norms = (self.quaternions.norm(row) for row in matrices[:, 0].astype(object))
         return np.array([1 if self.quaternions.field.order.norm(a) > 0 else -1 for a in norms], np.int8)
 

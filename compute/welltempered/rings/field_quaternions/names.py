@@ -42,7 +42,7 @@ class Ramification:
 
 
 def of_symbol(field: NumberField, a: Element, b: Element) -> Ramification:
-    """That of the algebra with i^2 = a and j^2 = b."""
+    """The ramification of the algebra with i^2 = a and j^2 = b."""
     primes = (prime for prime, _ in generated_by(field, [field.order.times([2 * c for c in a], b)]).factors)
     ramified = (p for p in primes if pari().nfhilbert(field.nf, field.to_pari(a), field.to_pari(b), p.gen) < 0)
     signs = zip(negative_places(field, a), negative_places(field, b), strict=True)
@@ -94,7 +94,7 @@ def centre_name(name: str) -> str:
 
 
 def ramification_named(name: str) -> Ramification:
-    """Over the field in its standard generator.
+    """The ramification of the algebra with this name, over the field in its standard generator.
 
     >>> [ramification_named(name).name for name in ("(-1,-1) over Q(sqrt(5))", "(-1,w)/x^2-x-1")]
     ['Q(sqrt(5)) disc=1.1', 'Q(sqrt(5)) disc=4.1 split=01']

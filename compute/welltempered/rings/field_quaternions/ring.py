@@ -196,7 +196,7 @@ class QuaternionRing(Ring[QuaternionLattice]):
         )
 
     def sizes(self, task: Task) -> Sizes:
-        """From Eichler's mass, with the zeta function at 2 taken as 1."""
+        """The estimated sizes of a task, from Eichler's mass with the zeta function at 2 taken as 1."""
         field, split, primes = self.field, sum(self.ramification.split), self.ramification.discriminant.factors
         mass = 2 * field.class_number * field.discriminant**1.5 / (2 * math.pi) ** (2 * field.degree)
         mass *= math.prod(prime.norm - 1 for prime, _ in primes)

@@ -62,5 +62,5 @@ def log_index(family: Family) -> float:
     logarithm = log_index_at(family, level, prime_factors(level) if level < 10**18 else [])
     if group is not None:
         units = determinant_group(group)
-        logarithm -= math.log(group.order // len(units)) - math.log(1 + (-1 % level not in units))
+        logarithm -= math.log(group.order // len(units)) - math.log(1 if -1 % level in units else 2)
     return logarithm

@@ -133,7 +133,7 @@ class FieldLattice(OrderLattice):
         return product(matrices[:, ::d], self.embedding).reshape(len(matrices), n, n, d)
 
     def determinants(self, matrices: np.ndarray) -> np.ndarray:
-        """Over the field."""
+        """The determinant of each matrix over the field."""
         return minors(self.order, self.entries(matrices), self.rank)[:, 0, 0] // self.ideals[-1].basis[0][0]
 
     def unit_exponents(self, matrices: np.ndarray) -> np.ndarray:

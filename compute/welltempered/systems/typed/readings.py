@@ -118,7 +118,7 @@ class Reading:
         return max((operator.norm for operator in self.values if operator.kind in ("T", "U", "Tm")), default=1)
 
     def minimal_polynomial(self, operator: Operator) -> flint.fmpq_poly:
-        """That of one of its numbers, over Q."""
+        """The minimal polynomial over Q of the value of this operator."""
         return _minimal_polynomial(self.system.hecke_field, self.system.texts[operator])
 
     @cached_property
