@@ -4,6 +4,7 @@
 void bind_blocks(nb::module_&);
 void bind_cones(nb::module_&);
 void bind_cosets(nb::module_&);
+void bind_descent(nb::module_&);
 void bind_heights(nb::module_&);
 void bind_local_spaces(nb::module_&);
 void bind_peeling(nb::module_&);
@@ -24,6 +25,7 @@ NB_MODULE(_native, m) {
     bind_blocks(m);
     bind_cones(m);
     bind_cosets(m);
+    bind_descent(m);
     bind_heights(m);
     bind_local_spaces(m);
     bind_peeling(m);

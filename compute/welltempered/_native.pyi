@@ -90,6 +90,19 @@ class Program:
     def mark(self, coefficients: ndarray, p: int, source: ndarray, marks: ndarray) -> None:
         """Marks the outputs that are not zero for some column."""
 
+class Tessellation:
+    """Voronoi's cones in rank 2 over an imaginary quadratic field. A cusp is given by the values of the `forms`."""
+
+    def __init__(self, forms: ndarray, /) -> None: ...
+    def add_cone(self, rays: ndarray, distances: ndarray, ends: ndarray, cells: ndarray, moves: ndarray, /) -> None:
+        """The next orbit. Each edge has two rays as its `ends`, and a move that takes it to its cell."""
+
+    def add_facet(self, normal: ndarray, scale: float, neighbour: int, move: ndarray, across: ndarray, /) -> None:
+        """A facet of the latest cone. `across` has each ray's number in the neighbour, or -1."""
+
+    def paths(self, ends: ndarray, maps: ndarray, /) -> tuple[ndarray, ndarray, ndarray]:
+        """The cells, matrices and signs of the edges that join the two vectors' images under each map."""
+
 class LocalSpace:
     """P^(n-1) of a finite local ring, as one digit of the points of a product."""
 

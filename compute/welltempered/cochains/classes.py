@@ -63,7 +63,7 @@ class ClassCochains(Cochains):
     """`across(target, source)` gives points and a module that serve the target's group and the maps from the source."""
 
     def __init__(self, parts: Sequence[Cochains], across: Callable[[int, int], tuple[Points, Module]]) -> None:
-        self.parts, self._across = parts, across
+        self.parts, self.across = parts, across
         self.retract, self.points, self.module = parts[0].retract, parts[0].points, parts[0].module
         self.order = parts[0].order
 
@@ -102,7 +102,7 @@ class ClassCochains(Cochains):
         """The target's cochains, on which the maps from the source act too."""
         receiver = copy(self.parts[formulas.target])
         if formulas.source != formulas.target:
-            receiver.points, receiver.module = self._across(formulas.target, formulas.source)
+            receiver.points, receiver.module = self.across(formulas.target, formulas.source)
         return receiver
 
     def _scalar_across(self, degree: int, formulas: Between, bases: Sequence[Bases]) -> list[np.ndarray]:

@@ -61,13 +61,19 @@ class Order:
     def one(self) -> Element:
         return self.torsion_units[0]
 
+    @cached_property
+    def _by_factor(self) -> tuple[np.ndarray, np.ndarray]:
+        """The table in Python's integers, with a row for each left factor, and with one for each right factor."""
+        table = self.table.astype(object)
+        return table.reshape(self.degree, -1), table.transpose(1, 0, 2).reshape(self.degree, -1)
+
     def left(self, a: Sequence[int]) -> np.ndarray:
         """The matrix of x -> a x, in Python's integers."""
-        return np.tensordot(np.array(a, object), self.table.astype(object), (0, 0))
+        return np.array(a, object).dot(self._by_factor[0]).reshape(self.degree, -1)
 
     def right(self, a: Sequence[int]) -> np.ndarray:
         """The matrix of x -> x a, in Python's integers."""
-        return np.tensordot(np.array(a, object), self.table.astype(object), (0, 1))
+        return np.array(a, object).dot(self._by_factor[1]).reshape(self.degree, -1)
 
     def times(self, a: Sequence[int], b: Sequence[int]) -> Element:
         return tuple((np.array(b, object) @ self.left(a)).tolist())

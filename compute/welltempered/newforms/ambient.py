@@ -39,6 +39,11 @@ def is_definite(family: Family) -> bool:
     return ground_of(family).definite_family(family) is not None
 
 
+def is_bianchi(family: Family) -> bool:
+    """Whether the forms are of rank 2 over an imaginary quadratic field, where the top cochains are modular symbols."""
+    return family.rank == 2 and ground_of(family).signature == (0, 1)
+
+
 def ambient(family: Family) -> Family:
     """The family in whose `top_degree` every new form of this one occurs once."""
     ground = ground_of(family)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from welltempered.estimates import Estimate, Sizes, power
 from welltempered.family import ComplexKey, Family, Operator, Task
-from welltempered.newforms.ambient import ambient, has_quick_test, top_degree
+from welltempered.newforms.ambient import ambient, has_quick_test, is_bianchi, top_degree
 from welltempered.newforms.scope import has_cusp_forms, is_classical
 from welltempered.newforms.solving import separating_operators
 from welltempered.rates import Newspace
@@ -33,7 +33,9 @@ def with_complexes(task: Task) -> Estimate:
 
 def separating_complexes(family: Family) -> list[ComplexKey]:
     """The complexes of the first good prime, which tells the forms apart at all but a few levels."""
-    return complexes_needed(ambient_task(family, *separating_operators(family, 1))) if has_cusp_forms(family) else []
+    if not has_cusp_forms(family) or is_bianchi(family):
+        return []
+    return complexes_needed(ambient_task(family, *separating_operators(family, 1)))
 
 
 def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
@@ -41,7 +43,7 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
     if not has_cusp_forms(family):
         return Estimate(0, 0)
     task, sizes = ambient_task(family, *separating_operators(family, 1)), ambient_sizes(family)
-    cost = (estimate if is_cached else with_complexes)(task)
+    cost = (estimate if is_cached or is_bianchi(family) else with_complexes)(task)
     if has_quick_test(family) and sizes.roots == 1:
         # Most levels have no form, and nearly all prime ones. One small prime shows that.
         quick = estimate(replace(task, family=replace(task.family, over="F12379"), operators=()))

@@ -15,9 +15,11 @@ from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix, from_flint, integer_product, to_flint
 from welltempered.linalg.modular.sparse import Block
-from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, top_degree
+from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, is_bianchi, top_degree
 from welltempered.newforms.eigenvectors import Eigencolumns
 from welltempered.newforms.scope import ground_of
+from welltempered.rings.number_fields.ring import field_of
+from welltempered.rings.number_fields.symbols import symbol_terms
 from welltempered.rings.table import ring_of
 from welltempered.systems.cyclotomic import combination, cyclotomic_systems
 from welltempered.systems.factoring import Factor, integer_coefficients
@@ -48,6 +50,11 @@ def terms_of(family: Family, operator: Operator, support: np.ndarray | None = No
     if support is not None and isinstance(cochains, ClassCochains):
         sources = set((np.searchsorted(cochains.starts(degree), support, "right") - 1).tolist())
     return ring_of(whole.ring).terms(whole, operator, degree, sources)
+
+
+def _quickest_terms(family: Family, operator: Operator) -> Terms:
+    """The formulas of an operator. For Bianchi forms they come from symbols, which take no complex."""
+    return symbol_terms(field_of(family.ring), operator) if is_bianchi(family) else terms_of(family, operator)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +107,7 @@ class Solver:
         """The joint eigensystems of these operators, or None where the space is zero."""
         if operators not in self._splittings:
             missing = [operator for operator in operators if operator not in self._matrices]
-            terms = [partial(terms_of, self.family, operator) for operator in missing]
+            terms = [partial(_quickest_terms, self.family, operator) for operator in missing]
             self.solution = self._solver.solve(self._degree, terms)
             found = {op: ExactMatrix(self.field, *m) for op, m in zip(missing, self.solution.matrices, strict=True)}
             self._part = self._part if self._matrices else self._with_character(found)

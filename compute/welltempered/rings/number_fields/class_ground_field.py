@@ -5,7 +5,7 @@ trivial one has no suffix.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from math import gcd
 
@@ -18,7 +18,7 @@ from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.ground_field import NumberGroundField
 from welltempered.rings.number_fields.hecke_characters import FiniteCharacter, class_chain
 from welltempered.rings.number_fields.reader import FieldReader
-from welltempered.rings.number_fields.residues import orbit_representatives
+from welltempered.rings.number_fields.residues import IdealCharacter, orbit_representatives
 
 
 def _extended(nebentype: str, number: int) -> Character:
@@ -26,12 +26,19 @@ def _extended(nebentype: str, number: int) -> Character:
     return eta if eta.is_trivial and number == 0 else eta.extended(number)
 
 
+@lru_cache(64)
+def _central_character(field: NumberField, label: str) -> FiniteCharacter:
+    character, signs = Character(label), (False,) * field.signature[0]
+    return FiniteCharacter(
+        IdealCharacter.from_label(field, character.nebentype), signs, number=character.extension or 0
+    )
+
+
 class ClassGroundField(NumberGroundField):
     """A number field of class number above 1. Orbits are ordered by their nebentypes, and then by the extension."""
 
     def _central(self, character: str) -> FiniteCharacter:
-        signs = (False,) * self.signature[0]
-        return FiniteCharacter(self._nebentype(character), signs, number=Character(character).extension or 0)
+        return _central_character(self.field, character)
 
     def may_be_central(self, character: str) -> bool:
         return self._is_trivial_on_units(self._central(character))

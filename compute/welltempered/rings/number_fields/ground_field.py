@@ -79,11 +79,11 @@ class NumberGroundField(GroundField):
         return next((Character(eta.label) for eta in found), None)
 
     def central_value(self, family: Family, prime: str) -> tuple[int, int]:
-        generator = self.ideal(prime).generator
-        scalar = self.field.order.norm(generator) ** sum(max(family.weights))
+        ideal, degree = self.ideal(prime), sum(max(family.weights))
+        scalar = (self.field.order.norm(ideal.generator) if degree % 2 else ideal.norm) ** degree
         if Character(family.character).is_trivial:
             return scalar, 0
-        return scalar, self._nebentype(family.character).exponent(generator) or 0
+        return scalar, self._nebentype(family.character).exponent(ideal.generator) or 0
 
     def twists(self, level: str, order: int) -> Iterator[Twist]:
         modulus = self.ideal(level)

@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import count
+from itertools import compress, count
 from math import lcm
 from operator import mul
 
@@ -75,10 +75,11 @@ class FiniteCharacter:
 
     def angle(self, a: Element) -> Fraction:
         """That of the part of finite order, in turns."""
-        flips = sum(
-            sign and negative for sign, negative in zip(self.signs, negative_places(self.field, a), strict=True)
-        )
-        return (Fraction(self.finite.primitive.exponent(a) or 0, self.finite.order) + Fraction(flips, 2)) % 1
+        order = self.finite.order
+        halves = 2 * (self.finite.primitive.exponent(a) or 0) if order > 1 else 0  # in turns of 1 / (2 order)
+        if any(self.signs):
+            halves += order * list(compress(negative_places(self.field, a), self.signs)).count(True)
+        return Fraction(halves % (2 * order), 2 * order)
 
     @property
     def chain(self) -> ClassChain:
@@ -100,9 +101,11 @@ class FiniteCharacter:
 
     def angle_at(self, ideal: Ideal) -> Fraction:
         """At an ideal that is prime to the conductor."""
+        if self.finite.index == 1 and not any(self.signs) and not self.number:
+            return Fraction(0)
         return self.angle(ideal.generator) if ideal.is_principal else self._angle_from(ideal, self.chain_angles)
 
-    @property
+    @cached_property
     def finite_order(self) -> int:
         """That of its values, leaving out the signs."""
         return lcm(self.finite.order, *(angle.denominator for angle in self.chain_angles))

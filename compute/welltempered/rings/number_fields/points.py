@@ -1,6 +1,7 @@
 """The points of Gamma_0 of an ideal, in GL_n or SL_n over a number field."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from welltempered.rings.number_fields.lattices import FieldLattice
 from welltempered.rings.number_fields.residues import IdealCharacter, LocalRing, local_rings
 
 
+@lru_cache(1024)
 def _trivialisation(ideal: Ideal, ring: LocalRing) -> tuple[np.ndarray, np.ndarray]:
     """An isomorphism from an ideal modulo the level to the ring: what goes to 1, and the images of its basis."""
+    if not ideal.factors:
+        identity = np.eye(ideal.field.degree, dtype=np.int64)
+        return identity[0], ring.coordinates(ring.numbers(identity))[:, ring.digits]
     field, basis, least = ideal.field, np.array(ideal.basis, object), ideal.basis[0][0]
     # It multiplies by an element of the inverse ideal, which is `cofactor / least`.
     cofactor = generated_by(field, [ideal.basis[0]]) // ideal

@@ -29,13 +29,14 @@ class Quotient:
         check_modulus(ideal)
         self.size = ideal.norm
         self._basis = np.array(ideal.basis, np.int64)
+        self._rows = list(enumerate(ideal.basis))
         self.radices = self._basis.diagonal()
         self.characteristic = int(self.radices[0])
         self._strides = np.cumprod(self.radices) // self.radices
         self._table = ideal.field.order.table % self.characteristic
         self.digits = np.flatnonzero(self.radices > 1).tolist()  # the coordinates that are not always 0
 
-    @property
+    @cached_property
     def presentation(self) -> tuple[np.ndarray, np.ndarray]:
         """On the digits alone: the relations, and the multiplication table."""
         table = self.coordinates(self.numbers(self._table))
@@ -50,7 +51,11 @@ class Quotient:
 
     def number(self, a: Sequence[int]) -> int:
         """The number of an element's residue."""
-        return int(self.numbers(np.array(a, object)))
+        rest, number = [int(c) for c in a], 0
+        for i, row in reversed(self._rows):
+            carry, digit = divmod(rest[i], row[i])
+            rest, number = [c - carry * r for c, r in zip(rest, row, strict=True)], number * row[i] + digit
+        return number
 
     def coordinates(self, numbers: np.ndarray) -> np.ndarray:
         """The coordinates of the residues with these numbers, along a new last axis."""
@@ -230,6 +235,7 @@ class IdealCharacter:
     index: int = 1
 
     @classmethod
+    @lru_cache(16)
     def from_label(cls, field: NumberField, label: str) -> "IdealCharacter":
         """The character with this label. A label that names none is refused."""
         level, _, index = label.rpartition(".")
