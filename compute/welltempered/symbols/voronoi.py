@@ -129,7 +129,7 @@ def tessellation_of(lattice: Lattice, retract: Complex) -> Tessellation:
     >>> lattice = lattice_of("Q(sqrt(-5))", 2)
     >>> tessellation = tessellation_of(lattice, retract_of(lattice))
     >>> [len(tessellation.paths(ends, np.eye(4, dtype=np.int64)[None])) for ends in tessellation.ends]
-    [1, 1, 1]
+    [1, 1, 1, 1]
     """
     builder = _Builder(lattice, retract)
     for cone in retract.cells(0):
