@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from welltempered.arithmetic.labels import Character
 from welltempered.display.words import (
-    coefficients_text,
+    compared_text,
+    family_text,
     group_text,
     listed,
+    names_text,
     notation_text,
-    size_text,
-    subgroup_text,
+    summary_text,
     weight_text,
 )
 from welltempered.family import Family
@@ -32,19 +32,17 @@ def notation_lines(notation: Notation | None) -> Iterator[str]:
         yield f"  {notation_text(notation)}"
 
 
-def _heading(family: Family, field: str) -> str:
-    parts = [f"{subgroup_text(family)} in {group_text(family.group, family.rank, family.ring)}"]
-    if not Character(family.character).is_trivial:
-        parts.append(f"character {family.character}")
+def _weight(family: Family) -> str:
+    """The weight as scripts read it: never as the classical k. It is empty for trivial coefficients."""
     if family.irreducible:
-        parts.append(weight_text(family))
-    elif family.highest_weight:
-        parts.append("highest weight " + "; ".join(f"({listed(each)})" for each in family.weights))
-    return f"{family.label}: {listed(parts)}, over {coefficients_text(family, field)}"
+        return weight_text(family)
+    if not family.highest_weight:
+        return ""
+    return "highest weight " + "; ".join(f"({listed(each)})" for each in family.weights)
 
 
 def _match_lines(match: Match) -> Iterator[str]:
-    names, compared = " or ".join(each.name for each in match.representations), listed(match.primes) or "no prime"
+    names, compared = names_text(match), compared_text(match)
     if match.status in ("unique", "ambiguous"):
         yield f"seems to be attached: {names}  (compared at {compared})"
     else:
@@ -86,10 +84,11 @@ def _operator_lines(space: SpaceResult, matrices: bool) -> Iterator[str]:
 
 def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]:
     """The spaces of one family: for each degree its characteristic polynomials, and then its eigenspaces."""
-    yield _heading(spaces[0].family, spaces[0].field.name)
+    family = spaces[0].family
+    yield family_text(family, spaces[0].field.name, _weight(family))
     yield from notation_lines(spaces[0].notation)
     for space in spaces:
-        yield f"  H^{space.degree}: {size_text(space)}, {space.status}" + (f" ({space.note})" if space.note else "")
+        yield f"  H^{space.degree}: {summary_text(space)}"
         yield from _operator_lines(space, matrices)
         for eigenspace in space.eigenspaces:
             yield from _eigenspace_lines(eigenspace)

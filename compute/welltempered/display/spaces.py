@@ -3,17 +3,16 @@
 from collections.abc import Callable, Container, Iterator
 
 from welltempered.arithmetic.base_fields import BaseField
-from welltempered.arithmetic.labels import Character
 from welltempered.display.blocks import Block, Cell, Formula, Line, Table, table_of
 from welltempered.display.factoring import factored
 from welltempered.display.typeset import field_latex, latex_of
 from welltempered.display.words import (
-    coefficients_text,
-    group_text,
+    compared_text,
+    family_text,
     listed,
+    names_text,
     notation_text,
-    size_text,
-    subgroup_text,
+    summary_text,
     weight_text,
 )
 from welltempered.family import Operator
@@ -27,12 +26,8 @@ OVERVIEW = ("", "dim", "Hecke field", "seems to be attached", "remark")
 def family_blocks(space: SpaceResult) -> Iterator[Block]:
     """The heading that all the degrees of a family share, with the meaning of z and w."""
     family, field = space.family, space.field
-    parts = [f"{subgroup_text(family)} in {group_text(family.group, family.rank, family.ring)}"]
-    if not Character(family.character).is_trivial:
-        parts.append(f"character {family.character}")
-    if family.highest_weight:
-        parts.append(weight_text(family))
-    yield Line([f"{family.label}: {listed(parts)}, over {coefficients_text(family, field.name)}"], is_heading=True)
+    weight = weight_text(family) if family.highest_weight else ""
+    yield Line([family_text(family, field.name, weight)], is_heading=True)
     if field.degree > 1 and not field.characteristic:
         yield Line([f"z is exp(2 pi i/{field.order})"], 1)
     if space.notation:
@@ -44,8 +39,7 @@ def _occurrence_text(occurrence: Occurrence) -> str:
 
 
 def _size_blocks(space: SpaceResult) -> Iterator[Block]:
-    note = f" ({space.note})" if space.note else ""
-    yield Line([Formula(f"H^{space.degree}"), f": {size_text(space)}, {space.status}{note}"], 1, is_heading=True)
+    yield Line([Formula(f"H^{space.degree}"), f": {summary_text(space)}"], 1, is_heading=True)
     if not space.dimension or (split := space.split) is None or split.eisenstein is None:
         return
     yield Line([f"Eisenstein {split.eisenstein}, old {split.old}, new {split.new}: {split.status}"], 2)
@@ -74,7 +68,7 @@ def _name(match: Match | None) -> Cell:
     if match is None:
         return ""
     return Formula(
-        " or ".join(each.name for each in match.representations),
+        names_text(match),
         r" \text{ or } ".join(each.latex for each in match.representations),
     )
 
@@ -101,7 +95,7 @@ def overview_row(space: SpaceResult, eigenspace: EigenspaceResult, name: str) ->
 def _overview(space: SpaceResult) -> Iterator[Block]:
     rows = [overview_row(space, each, each.label.removeprefix(f"{space.label}-")) for each in space.eigenspaces]
     yield table_of(OVERVIEW, rows, 2)
-    compared = dict.fromkeys(listed(each.match.primes) or "no prime" for each in space.eigenspaces if each.match)
+    compared = dict.fromkeys(compared_text(each.match) for each in space.eigenspaces if each.match)
     if compared:
         yield Line([f"compared at {' or at '.join(compared)}"], 2)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from welltempered.arithmetic.labels import Character
 from welltempered.family import Family, is_z
-from welltempered.results import FormFacts, Lift, Notation, SpaceResult
+from welltempered.results import FormFacts, Lift, Match, Notation, SpaceResult
 
 _SUBGROUPS = {"gamma0": "Gamma_0", "gamma1": "Gamma_1", "principal": "Gamma", "iwahori": "Iwahori"}
 
@@ -93,6 +93,32 @@ def weight_text(family: Family) -> str:
         return f"the irreducible module {irreducible_text(family)}"
     name = "highest weight" if classical_weights(family) is None else "weight"
     return f"{name} {weight_value(family)}"
+
+
+def family_text(family: Family, field: str, weight: str) -> str:
+    """The heading of a family over the field of this name. `weight` is its weight in words, or empty."""
+    parts = [f"{subgroup_text(family)} in {group_text(family.group, family.rank, family.ring)}"]
+    if not Character(family.character).is_trivial:
+        parts.append(f"character {family.character}")
+    if weight:
+        parts.append(weight)
+    return f"{family.label}: {listed(parts)}, over {coefficients_text(family, field)}"
+
+
+def summary_text(space: SpaceResult) -> str:
+    """The size of a space and its status, with its note if it has one."""
+    note = f" ({space.note})" if space.note else ""
+    return f"{size_text(space)}, {space.status}{note}"
+
+
+def names_text(match: Match) -> str:
+    """The names of the representations that a match leaves possible."""
+    return " or ".join(each.name for each in match.representations)
+
+
+def compared_text(match: Match) -> str:
+    """The primes at which a match was compared, or that there were none."""
+    return listed(match.primes) or "no prime"
 
 
 def lift_text(lift: Lift) -> str:
