@@ -24,7 +24,7 @@ from welltempered.runtime import spans
 
 @dataclass(frozen=True, eq=False)
 class Between(Formulas):
-    """Those of a `Correspondence`, which take cochains of the class `source` to the class `target`."""
+    """The formulas of a `Correspondence`, which take cochains of the class `source` to the class `target`."""
 
     target: int
     source: int
@@ -32,6 +32,7 @@ class Between(Formulas):
 
     @property
     def plain(self) -> Formulas:
+        """The same formulas, without their source and target classes."""
         return (Diamond if self.is_diamond else Formulas)(self.stepwise, self.flattest)
 
 
@@ -71,7 +72,7 @@ class ClassCochains(Cochains):
         return self.parts[0].suits(p)
 
     def starts(self, degree: int) -> list[int]:
-        """Of the coordinates of each class."""
+        """The first coordinate of each class in this degree, and then the number of all the coordinates."""
         return list(map(int, starts_of([part.size(degree) for part in self.parts])))
 
     def size(self, degree: int) -> int:

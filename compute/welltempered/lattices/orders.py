@@ -55,10 +55,12 @@ class Order:
 
     @property
     def degree(self) -> int:
+        """The rank of the order over Z."""
         return len(self.table)
 
     @property
     def one(self) -> Element:
+        """The element 1, in the order's basis."""
         return self.torsion_units[0]
 
     @cached_property
@@ -76,9 +78,11 @@ class Order:
         return np.array(a, object).dot(self._by_factor[1]).reshape(self.degree, -1)
 
     def times(self, a: Sequence[int], b: Sequence[int]) -> Element:
+        """The product a b."""
         return tuple((np.array(b, object) @ self.left(a)).tolist())
 
     def power(self, a: Element, exponent: int) -> Element:
+        """The element a to a power that is not negative."""
         result = self.one
         for bit in bin(exponent)[2:]:
             result = self.times(result, result)
@@ -148,6 +152,7 @@ class OrderLattice(Lattice):
         return self._restricted(np.block([[self.order.right(entry) for entry in row] for row in entries]))
 
     def diagonal(self, entries: Sequence[Sequence[int]]) -> np.ndarray:
+        """The integer matrix by which the diagonal matrix with these elements of the order acts."""
         zero = (0,) * self.order.degree
         return self.matrix([[a if i == j else zero for j in range(self.rank)] for i, a in enumerate(entries)])
 

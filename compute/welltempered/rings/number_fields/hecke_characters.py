@@ -74,7 +74,7 @@ class FiniteCharacter:
         return self.finite.primitive.label + signs + (f".c{self.number}" if self.number else "")
 
     def angle(self, a: Element) -> Fraction:
-        """That of the part of finite order, in turns."""
+        """The angle, in turns, of the character's part of finite order at this element."""
         order = self.finite.order
         halves = 2 * (self.finite.primitive.exponent(a) or 0) if order > 1 else 0  # in turns of 1 / (2 order)
         if any(self.signs):
@@ -100,14 +100,14 @@ class FiniteCharacter:
         return angles
 
     def angle_at(self, ideal: Ideal) -> Fraction:
-        """At an ideal that is prime to the conductor."""
+        """The angle of the character, in turns, at an ideal that is prime to the conductor."""
         if self.finite.index == 1 and not any(self.signs) and not self.number:
             return Fraction(0)
         return self.angle(ideal.generator) if ideal.is_principal else self._angle_from(ideal, self.chain_angles)
 
     @cached_property
     def finite_order(self) -> int:
-        """That of its values, leaving out the signs."""
+        """The order of the character's values, leaving out the signs."""
         return lcm(self.finite.order, *(angle.denominator for angle in self.chain_angles))
 
     def power_number(self, exponent: int) -> int:
