@@ -15,10 +15,12 @@ import welltempered
 from welltempered import storage
 from welltempered.family import Family
 from welltempered.newforms.labels import newspace_label
-from welltempered.results import NewspaceResult
+from welltempered.properties.congruent_forms import Congruences
+from welltempered.results import FormResult, NewspaceResult
 from welltempered_db import schema
 from welltempered_db.atlas.folders import AtlasSource
 from welltempered_db.atlas.shipped import NAME, atlas_at
+from welltempered_db.congruences import congruences_among
 from welltempered_db.entries import newspace_entry
 from welltempered_db.files import CatalogueError, open_for_reading
 from welltempered_db.merging import merge
@@ -96,3 +98,9 @@ class StoredForms:
             with closing(open_for_reading(self._path)) as connection, transaction(connection, "DEFERRED"):
                 entry = newspace_entry(connection, label) if NEWSPACES.has(connection, label) else None
         return (entry.result, entry.eigenvectors) if entry else None
+
+    def congruences(self, form: FormResult, most_degree: int) -> Congruences:
+        """The congruences of a form with the stored ones, in Hecke fields up to this degree."""
+        path = catalogue_at(self._atlas.path) if self._atlas else self._path
+        with closing(open_for_reading(path)) as connection, transaction(connection, "DEFERRED"):
+            return congruences_among(connection, form, most_degree)

@@ -21,7 +21,7 @@ ORDER = [
     ["rows", "writing"],
     ["form_rows", "growing"],
     ["forms"],
-    ["describing", "twists"],
+    ["describing", "congruences", "twists"],
     ["corrections"],
     ["migrating"],
     ["older"],

@@ -15,6 +15,7 @@ from welltempered.errors import ComputationError, RequestError, lacks_memory
 COMMANDS = {
     "hecke": "Compute cohomology and its Hecke operators, and print them.",
     "forms": "Find the cusp forms of some levels, with eigenvalues and L-functions.",
+    "congruences": "Find the primes modulo which cusp forms are congruent.",
     "complex": "Compute one well-tempered complex, and print it.",
     "fill": "Compute what a catalogue lacks.",
     "merge": "Put catalogues together.",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from welltempered.api.congruences import congruences_of
 from welltempered.api.documents import Document, form_document
 from welltempered.api.listing import SHOWING_SECONDS, Listing
 from welltempered.api.stopping import Stoppable, stoppably
@@ -17,6 +18,7 @@ from welltempered.family import Family, Operator
 from welltempered.newforms.saving import saved
 from welltempered.newforms.spaces import Newspace, newspace
 from welltempered.newforms.tasks import FormTask, form_estimate
+from welltempered.properties.congruent_forms import Congruences
 from welltempered.properties.describe import chosen_places
 from welltempered.properties.resuming import resumed
 from welltempered.request.forms import FormRequest, parse_forms
@@ -145,6 +147,16 @@ class Form:
             needed = result.lfunction_shape.terms_needed
             raise RequestError(f"the L-function of {self.label} needs more primes: give all up to {needed}")
         return result.lfunctions
+
+    def congruences(
+        self, other: "Form | None" = None, *, among: object = None, primes: object = None, most_degree: object = None
+    ) -> Congruences:
+        """The primes modulo which it is congruent to another form, or to the forms of the catalogue `among`.
+
+        >>> [each.prime for each in form("1.12.a.a").congruences(form("11.2.a.a"))]
+        [11]
+        """
+        return congruences_of(self, other, among, primes, most_degree)
 
     def frame(self, primes: object = None) -> "pandas.DataFrame":
         """A frame with a row for each prime, which holds its eigenvalues and its Euler factor."""

@@ -8,6 +8,7 @@ from typing import Protocol
 from welltempered.errors import RequestError
 from welltempered.family import Family
 from welltempered.newforms.tasks import FormTask
+from welltempered.properties.congruent_forms import Congruences
 from welltempered.properties.describe import redescribed
 from welltempered.results import FormResult, NewspaceResult, with_embedding_numbers
 
@@ -20,6 +21,9 @@ class Catalogue(Protocol):
 
     def newspace(self, family: Family) -> tuple[NewspaceResult, bytes] | None:
         """A family's newspace with its saved eigenvectors, which may be empty. None where it is not stored."""
+
+    def congruences(self, form: FormResult, most_degree: int) -> Congruences:
+        """The congruences of a form with the stored ones, in Hecke fields up to this degree."""
 
 
 def catalogue_named(name: object) -> Catalogue:

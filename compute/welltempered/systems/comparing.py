@@ -1,15 +1,15 @@
 """Whether two lists of values agree under some embedding: exactly, or modulo a prime above p."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import count
+from itertools import count, product
 from math import inf, lcm
 from typing import Any, NamedTuple
 
 import flint
 
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.hecke_fields import HeckeField, substituted
 from welltempered.systems.written import ONE, Element, WrittenField, quotient, written_field
 
 _MOST_RESIDUE_DEGREE = 120
@@ -158,45 +158,57 @@ def _in_own_order(stored: System, typed: System, p: int) -> bool | None:
     return None if is_open else False
 
 
-def _composita(stored: System, typed: System) -> Iterator[tuple[Gen, Gen, Gen, Gen]]:
-    """Each field that holds both sides: its polynomial in x, with the stored z and y and the typed y in it."""
-    gp, field = pari(), stored.field
-    polynomial, z, y = HeckeField(field.base, _in_pari(field.polynomial)).absolute
-    own, z, y = (a.liftall().subst("y", "x") for a in (polynomial, z, y))
-    for polynomial, first, second, _ in gp.polcompositum(own, _in_pari(typed.field.polynomial).subst("y", "x"), 1):
-        root, other = (gp.Mod(a.liftall(), polynomial) for a in (first, second))
-        yield polynomial, z.subst("x", root), y.subst("x", root), other
-
-
 def _in_pari(a: Element) -> Gen:
     gp, (top, bottom) = pari(), _whole(str(a))
     terms = (gp.Polrev(list(map(int, c.coeffs())), "y") * gp("z") ** j for j, c in enumerate(top))
     return (sum(terms, gp(0)) / int(bottom[0][0])).simplify()
 
 
-@lru_cache(maxsize=256)
-def _primes_above(stored: System, typed: System, p: int) -> list[tuple[Gen, ...]]:
-    """For each field that holds both sides: that field, its primes above p, and the generators of both in it."""
-    fields = ((pari().nfinit([polynomial, [p]]), *roots) for polynomial, *roots in _composita(stored, typed))
-    return [(nf, pari().idealprimedec(nf, p), *roots) for nf, *roots in fields]
+class _ResidueFields:
+    """Those of a field at its primes above p, in an order that is maximal there."""
+
+    def __init__(self, field: WrittenField, p: int) -> None:
+        gp = pari()
+        polynomial, self._z, self._y = HeckeField(field.base, _in_pari(field.polynomial)).absolute
+        self._nf = gp.nfinit([polynomial, [p]], 4)
+        self.ideals = [gp.nfmodprinit(self._nf, ideal) for ideal in gp.idealprimedec(self._nf, p)]
+        self._numbers: dict[str, Gen] = {}
+
+    def residue(self, text: str, ideal: Gen) -> Gen | None:
+        """The image of a value in the residue field of one of the `ideals`. None where it has a pole there."""
+        if text not in self._numbers:
+            top, bottom = (substituted(_in_pari(a), self._z, self._y) for a in quotient(text))
+            self._numbers[text] = pari().nfalgtobasis(self._nf, top / bottom)
+        if self._numbers[text] != 0 and pari().idealval(self._nf, self._numbers[text], ideal[2]) < 0:
+            return None
+        return pari().nfmodpr(self._nf, self._numbers[text], ideal)
+
+
+_residue_fields = lru_cache(maxsize=256)(_ResidueFields)
+
+
+def _can_meet(pairs: Iterable[tuple[Gen | None, Gen | None]]) -> bool:
+    """Whether two finite fields embed in a third so that the elements of each pair become equal."""
+    gp, common = pari(), None
+    for a, b in pairs:
+        if a is None or b is None:
+            return False
+        # Its roots, over the first field, are the images of the second's generator that remain.
+        common = gp.minpoly(gp.ffgen(b), "x") * a**0 if common is None else common
+        written = gp.subst(gp("b -> b.pol")(b), gp.variable(gp("b -> b.mod")(b)), "x")
+        if gp.poldegree(common := gp.gcd(common, written * a**0 - a), "x") < 1:
+            return False
+    return True
 
 
 def _in_maximal_order(stored: System, typed: System, p: int) -> bool:
-    """Whether both are congruent at a prime above p, in an order that is maximal there."""
-    gp = pari()
-
-    def values(texts: Sequence[str], z: Gen, y: Gen) -> Iterator[Gen]:
-        for text in texts:
-            top, bottom = (gp.substvec(_in_pari(a), ["y", "z"], [y, z]) for a in quotient(text))
-            yield top / bottom
-
-    for nf, ideals, z, y, other in _primes_above(stored._replace(values=()), typed._replace(values=()), p):
-        for a, b in zip(values(stored.values, z, y), values(typed.values, z, other), strict=True):
-            if not (ideals := [P for P in ideals if a == b or gp.idealval(nf, (a - b).liftall(), P) > 0]):
-                break
-        else:
-            return True
-    return False
+    """Whether both are congruent at a prime above p. Each field is reduced apart, as a compositum would be large."""
+    first, second = _residue_fields(stored.field, p), _residue_fields(typed.field, p)
+    texts = list(zip(stored.values, typed.values, strict=True))
+    return any(
+        _can_meet((first.residue(a, own), second.residue(b, other)) for a, b in texts)
+        for own, other in product(first.ideals, second.ideals)
+    )
 
 
 def are_congruent(stored: System, typed: System, p: int, most_degree: float = inf) -> bool | None:

@@ -4,7 +4,6 @@ import json
 import sqlite3
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import lru_cache
 
 import flint
 
@@ -13,10 +12,10 @@ from welltempered.reading.ranges import Ranges
 from welltempered.systems.typed.comparison import has_value
 from welltempered.systems.typed.factors import stored_eigenvalue
 from welltempered.systems.typed.readings import Reading, is_small_prime
-from welltempered.systems.written import in_one_variable, key_text, quotient
+from welltempered.systems.written import key_text
 from welltempered_db.keys import LARGEST
 from welltempered_db.matching.entries import Tables
-from welltempered_db.values import Sql, any_of, joined
+from welltempered_db.values import Sql, any_of, joined, key_polynomial
 
 _LISTED = "IN (SELECT value FROM json_each(?))"
 
@@ -30,11 +29,6 @@ def add_functions(connection: sqlite3.Connection) -> None:
     """Gives a connection the SQL function `congruent`, which the tests of large integers call."""
     with suppress(sqlite3.OperationalError):  # a connection that is busy has it already
         connection.create_function("congruent", 3, _are_congruent, deterministic=True)
-
-
-@lru_cache(maxsize=1 << 18)
-def _key_polynomial(text: str) -> flint.fmpz_poly:
-    return in_one_variable(quotient.__wrapped__(text.replace("x", "X"))[0]).numer()
 
 
 def first_known(*choices: Sql) -> Sql:
@@ -107,7 +101,7 @@ class Narrowing:
         at, p = self._at(operator), own.modulus()
         query = f"SELECT DISTINCT v.minimal_polynomial FROM {self.tables.values} v WHERE {at.text} AND "
         stored = (row[0] for row in self._connection.execute(query + self._irrational, at.parameters) if row[0])
-        return json.dumps([text for text in stored if flint.nmod_poly(_key_polynomial(text), p).gcd(own).degree() > 0])
+        return json.dumps([text for text in stored if flint.nmod_poly(key_polynomial(text), p).gcd(own).degree() > 0])
 
     def _of_number(self, operator: Operator, minimal: flint.fmpq_poly) -> list[Sql]:
         """The tests for a root of this polynomial. For an integer they decide, unless the modulus is a prime."""

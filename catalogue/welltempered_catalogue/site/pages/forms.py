@@ -5,6 +5,7 @@ from typing import Any
 
 from welltempered.family import Family
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.pages.congruences import nearby_congruences
 from welltempered_catalogue.site.pages.form_values import (
     ValueTable,
     missing_bad_factors,
@@ -127,6 +128,7 @@ def form_page(catalogue: Catalogue, form: Any, arguments: Arguments) -> Page:
         "last": last,
         "lifts": catalogue.rows("SELECT * FROM lifts WHERE form = ? ORDER BY position", label),
         "twists": catalogue.rows(twists, label, MOST_FORMS),
+        "congruences": nearby_congruences(catalogue, form),
         "old_levels": _old_levels(catalogue, form),
         "command": commands.form_command(form, last),
         **_under_embedding(catalogue, form, arguments.get("embedding", "")),

@@ -13,6 +13,7 @@ from datasette.utils import tilde_encode
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.downloads.entries import download
 from welltempered_catalogue.site.pages import labels, overview
+from welltempered_catalogue.site.pages.congruences import congruences_page
 from welltempered_catalogue.site.pages.identify import identify_page
 from welltempered_catalogue.site.pictures.choice import picture_file
 from welltempered_catalogue.site.replies import Arguments, Redirect, Reply
@@ -31,12 +32,13 @@ _FIXED: dict[str, Callable[..., Reply]] = {
     "complexes": overview.complexes,
     f"about/(?P<topic>{'|'.join(overview.ABOUT)})": overview.about,
     "about": lambda catalogue, arguments: Redirect("about/source"),
+    f"{_LABEL}/congruences": congruences_page,
     rf"{_LABEL}/download\.(?P<extension>\w+)": download,
     rf"{_LABEL}\.(?P<extension>json)": download,
     rf"{_LABEL}/(?P<kind>[-\w]+)\.svg": picture_file,
 }
-# These compute with what a visitor has typed. So does the page of any label that is not stored.
-_COMPUTING = (_FIXED["search"], _FIXED["identify"], _FIXED["jump"])
+# These compute with what a visitor has typed, or with every stored form. So does the page of any label that is not stored.
+_COMPUTING = (_FIXED["search"], _FIXED["identify"], _FIXED["jump"], congruences_page)
 _THREADS = 3
 
 

@@ -1,0 +1,42 @@
+"""The search of a catalogue finds what comparing each pair finds."""
+
+import json
+
+import pytest
+from click.testing import CliRunner
+
+import welltempered as wt
+from welltempered_catalogue.cli import main
+
+LEVELS = "11,23,33,37,46,69"
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory, private_cache):
+    path = tmp_path_factory.mktemp("congruences") / "catalogue.db"
+    for flags in (f"--level {LEVELS} --primes 2-30", "--level 14 --primes none"):
+        result = CliRunner().invoke(main, ["fill", str(path), "--workers=1", "--forms", "--rank=2", *flags.split()])
+        assert result.exit_code == 0, result.output
+    return path
+
+
+def run(*words):
+    return CliRunner().invoke(main, ["congruences", *map(str, words)])
+
+
+def test_the_search_agrees_with_the_pairs(path):
+    forms = wt.forms(rank=2, level=LEVELS, catalogue=path)
+    for form in forms[1:3]:
+        found = form.congruences(among=path)
+        assert list(found) == [each for other in forms if other is not form for each in form.congruences(other)]
+        assert found and found.compared == len(forms) - 1
+        assert list(found.not_compared.values()) == [["14.2.a.a"]]
+
+
+def test_the_command_says_what_it_compared(path):
+    found = json.loads(run("23.2.a.a", "--among", path, "--json").output)
+    assert ("46.2.a.a", 5) in [(each["form"], each["prime"]) for each in found["congruences"]]
+    text = run("46.2.a.a", "--among", path, "--most-degree", 1).output
+    assert "a degree above 1: 23.2.a.a, 69.2.a.b" in text
+    assert "congruent modulo no prime" in run("11.2.a.a", "37.2.a.a", "--primes", "2-50").output
+    assert run("11.2.a.a").exit_code == 2
