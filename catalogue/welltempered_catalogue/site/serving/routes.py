@@ -37,7 +37,7 @@ _FIXED: dict[str, Callable[..., Reply]] = {
     rf"{_LABEL}\.(?P<extension>json)": download,
     rf"{_LABEL}/(?P<kind>[-\w]+)\.svg": picture_file,
 }
-# These compute with what a visitor has typed, or with every stored form. So does the page of any label that is not stored.
+# These compute with typed text, or with every stored form. So does the page of any label that is not stored.
 _COMPUTING = (_FIXED["search"], _FIXED["identify"], _FIXED["jump"], congruences_page)
 _THREADS = 3
 
