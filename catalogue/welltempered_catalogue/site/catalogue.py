@@ -9,6 +9,7 @@ from math import inf
 from pathlib import Path
 from typing import Any, TypeVar
 
+from welltempered.family import is_z
 from welltempered_db.files import transaction
 from welltempered_db.following import Follower
 from welltempered_db.guests import GuestConnection
@@ -146,7 +147,7 @@ class Catalogue:
             query = """
                 SELECT *, ring || ' ' || rank || ' ' || highest_weight AS series FROM newspaces
                 WHERE ring = ? AND rank = ? AND highest_weight = ? LIMIT 1"""
-            for ring in sorted(self.distinct("newspaces", "ring"), key=lambda ring: ring != "Z"):
+            for ring in sorted(self.distinct("newspaces", "ring"), key=lambda ring: not is_z(ring)):
                 for rank in self.distinct("newspaces", "rank", "ring = ?", ring):
                     weights = self.distinct("newspaces", "highest_weight", "ring = ? AND rank = ?", ring, rank)
                     yield from (self.row(query, ring, rank, weight) for weight in sorted(weights, key=len))

@@ -173,7 +173,7 @@ _Known = tuple[NewspaceResult, bytes]  # a newspace with all its forms, and its 
 
 
 def _solved(tasks: list[FormTask]) -> dict[FormTask, _Known]:
-    """Those of the tasks' newspaces that have forms, or of which a form is named."""
+    """The result and the saved state of each task's newspace that has forms, or of which a form is named."""
     results = {task: compute_forms(replace(task, only=None)) for task in tasks}
     wanted = ((task, result) for task, result in results.items() if result.forms or task.only is not None)
     return {task: (result, saved(newspace(task.family))) for task, result in wanted}

@@ -120,7 +120,7 @@ def _binomial(top: int, bottom: int, q: int) -> int:
 def _pieri(smaller: Partition, k: int, q: int) -> Iterator[tuple[Partition, int]]:
     """The double cosets in the product of one with T(l,k), and how often each occurs."""
     for rows in combinations(range(len(smaller)), k):
-        larger = tuple(e + (i in rows) for i, e in enumerate(smaller))
+        larger = tuple(e + 1 if i in rows else e for i, e in enumerate(smaller))
         if all(a >= b for a, b in pairwise(larger)):
             count, exponent = 1, sum(rows) - k * (k - 1) // 2
             for value in {larger[i] for i in rows}:

@@ -28,6 +28,7 @@ class System(NamedTuple):
 
     @property
     def field(self) -> WrittenField:
+        """The field in which the texts of the eigenvalues are read."""
         return written_field(self.order, self.polynomial, self.characteristic)
 
 

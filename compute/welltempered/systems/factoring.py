@@ -22,7 +22,7 @@ Factor = list[list[int]]  # a polynomial over Z[z]: constant first, each coeffic
 
 
 def integer_coefficients(polynomial: Gen, field: BaseField) -> Factor:
-    """From PARI's polynomial in y, which may be a constant.
+    """The coefficients of PARI's polynomial in y, which may be a constant, each by its coordinates in z.
 
     >>> integer_coefficients(pari()("z + 2"), BaseField(0, 4))
     [[2, 1]]
@@ -39,7 +39,7 @@ def reduced_factor(f: Factor, p: int, root: int) -> nmod_poly:
 
 
 def one_norm(f: Factor) -> int:
-    """At least the sum of the sizes of the coefficients, in every embedding."""
+    """An upper bound for the sum of the sizes of the coefficients, in every embedding."""
     return sum(abs(a) for c in f for a in c)
 
 

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from welltempered.errors import RequestError
+from welltempered.family import is_z
 from welltempered.reading.typed import shown
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import MAXIMAL_DEGREE, Catalogue, as_list
@@ -27,7 +28,7 @@ def identify_page(catalogue: Catalogue, arguments: Arguments) -> Reply:
     boxes = {box: arguments[box] for box in BOXES if arguments.get(box, "").strip()}
     if (kind := arguments.get("format", "")) not in ("", "json"):
         raise RequestError(f"format {shown(kind)} is not known: give json")
-    rings = dict.fromkeys(row["ring"] for row in catalogue.kinds_of_forms() if row["ring"] != "Z")
+    rings = dict.fromkeys(row["ring"] for row in catalogue.kinds_of_forms() if not is_z(row["ring"]))
     context: dict[str, Any] = {"boxes": boxes, "rings": list(rings), "found": None, "error": None}
     if "values" not in boxes and not kind:
         return Page("identify", context)

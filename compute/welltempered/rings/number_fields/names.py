@@ -80,7 +80,7 @@ def _cyclotomic(digits: str, is_real: bool) -> flint.fmpq_poly:
     if not (order := _whole(digits)):
         raise RequestError("is not a field: a root of unity has an order from 1")
     if order > MAX_ROOT:
-        raise TooLargeError(f"is too large: its degree is {totient(order) // (1 + is_real)}")
+        raise TooLargeError(f"is too large: its degree is {totient(order) // (2 if is_real else 1)}")
     return flint.fmpq_poly(flint.fmpz_poly.cos_minpoly(order) if is_real else flint.fmpz_poly.cyclotomic(order))
 
 
@@ -104,7 +104,7 @@ def _labelled(degree: int, real: int, size: int, index: int) -> flint.fmpq_poly:
     if not 1 <= index <= len(found):
         count = f"only {len(found)}" if found else "no"
         raise RequestError(
-            f"does not exist: {count} field{'s' * (len(found) > 1)} of that signature has that discriminant"
+            f"does not exist: {count} {'fields' if len(found) > 1 else 'field'} of that signature has that discriminant"
         )
     if len(found) > 1:
         raise RequestError(

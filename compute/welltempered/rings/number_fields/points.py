@@ -75,7 +75,7 @@ class SpecialPoints(Points):
         # What it costs to bring a class back by the n-th power of a unit.
         twists = [
             (character.exponent(unit) or 0) * (self.period // character.order)
-            + (field.order.norm(unit) < 0) * degree * (self.period // 2)
+            + (degree * (self.period // 2) if field.order.norm(unit) < 0 else 0)
             for unit in field.fundamental_units
         ]
         self._twists = np.array([*twists, 0]) % self.period

@@ -95,7 +95,7 @@ class _Cosets:
                 for i in range(n)
             ]
         )
-        first = sum(is_scaled * stride for (_, is_scaled), stride in zip(self._parts, self._strides, strict=True))
+        first = sum(stride for (_, is_scaled), stride in zip(self._parts, self._strides, strict=True) if is_scaled)
         images = self._digits(self.act(rows, False, scaling=False)(np.array([first]))[0])
         start = sum(
             int(digits[i * self._is_principal]) * s
@@ -208,7 +208,7 @@ def check_subgroup(family: Family, level: Ideal) -> None:
         lengths = [(math.comb(rank, j), is_scaled) for j, is_scaled in _parts(family)]
         if any(length * degree > 64 or (2 * norm) ** (length - 1) >= 2**31 for length, _ in lengths):
             raise TooLargeError("the subgroup is too small: a Grassmannian must lie in a space of under 2^31 points")
-        if math.prod(2 * norm ** (length - 1 + is_scaled) for length, is_scaled in lengths) >= 2**63:
+        if math.prod(2 * norm ** (length if is_scaled else length - 1) for length, is_scaled in lengths) >= 2**63:
             raise TooLargeError("the subgroup is too small: its cosets cannot be numbered in 63 bits")
 
 
