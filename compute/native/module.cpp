@@ -7,6 +7,7 @@ void bind_cosets(nb::module_&);
 void bind_descent(nb::module_&);
 void bind_heights(nb::module_&);
 void bind_local_spaces(nb::module_&);
+void bind_neighbours(nb::module_&);
 void bind_peeling(nb::module_&);
 void bind_products(nb::module_&);
 void bind_programs(nb::module_&);
@@ -28,6 +29,7 @@ NB_MODULE(_native, m) {
     bind_descent(m);
     bind_heights(m);
     bind_local_spaces(m);
+    bind_neighbours(m);
     bind_peeling(m);
     bind_products(m);
     bind_programs(m);

@@ -130,6 +130,15 @@ def short_vectors(gram: Sequence[int], lattice: ndarray, bound: int, limit: int,
 
 def reduced_basis(gram: Sequence[int], lattice: ndarray, /) -> ndarray: ...
 
+def neighbour_orbits(
+    gram: Sequence[int], common: ndarray, spans: ndarray, carry: ndarray, units: ndarray, p: int, /
+) -> list[tuple[list[int], list[int], list[int]]]:
+    """The lattices that p Z^m, the rows `common` and each `spans[t] @ carry` generate, up to a group of matrices.
+
+    For each orbit: the entries of a basis of one lattice, a shortest vector in it, and the places of the `units` that
+    take it to each lattice of the orbit once.
+    """
+
 class Cosets:
     """Finite groups of matrices with signs, end to end."""
 

@@ -180,6 +180,16 @@ class Brandt:
     START_NEIGHBOURS = 4  # what finding the classes counts as
 
 
+class BrandtRow:
+    """An eigenvalue of Hilbert forms, from one row of a Brandt matrix."""
+
+    PRIME_SECONDS = 4e-3  # to split the order at a prime
+    NEIGHBOUR_SECONDS = 5e-6  # to sort one neighbour into its orbit
+    ORBIT_SECONDS = 3e-4  # to find the class of an orbit
+    MOVE_SECONDS = 3e-7  # for each neighbour and embedding of the character's field
+    BYTES = 2000  # for each neighbour
+
+
 class Derived:
     """An operator that follows from others by the relations of the Hecke algebra."""
 

@@ -1,4 +1,4 @@
-"""Eigenvalues from the well-tempered complex of each operator, which serves every family, and from Brandt matrices."""
+"""Eigenvalues from the well-tempered complex of each operator, which serves every family."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from welltempered.cochains.cochains import Bases
 from welltempered.estimates import Estimate
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular.sparse import Block
-from welltempered.newforms.ambient import is_definite, top_degree
+from welltempered.newforms.ambient import top_degree
 from welltempered.newforms.costs import ambient_task, with_complexes
 from welltempered.newforms.methods.method import EigenvalueMethod
 from welltempered.newforms.solving import cochains_of, terms_of
@@ -43,13 +43,3 @@ class ByComplex(EigenvalueMethod):
         support = np.concatenate([each.cocycles.cells for each in eigenvectors])
         terms = [cochains.pair(degree, formulas, paired) for formulas in terms_of(self.family, operator, support)]
         return [np.sum([term[i][0] for term in terms], axis=0) % each.residue.p for i, each in enumerate(eigenvectors)]
-
-
-class ByBrandtMatrices(ByComplex):
-    """Over totally definite quaternions the formula of an operator is a list of neighbours, and needs no complex."""
-
-    needs_complexes = False
-
-    @staticmethod
-    def applies(family: Family) -> bool:
-        return is_definite(family)

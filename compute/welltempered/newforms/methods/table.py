@@ -4,7 +4,8 @@ from functools import lru_cache
 
 from welltempered.estimates import Estimate
 from welltempered.family import Family, Operator
-from welltempered.newforms.methods.complexes import ByBrandtMatrices, ByComplex
+from welltempered.newforms.methods.brandt import ByBrandtMatrices
+from welltempered.newforms.methods.complexes import ByComplex
 from welltempered.newforms.methods.method import EigenvalueMethod
 from welltempered.newforms.methods.symbols import BySymbols
 

@@ -3,21 +3,20 @@
 The ideals are prime to the level, so they share the order's points, and a matrix matters only modulo the level.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from welltempered.arithmetic.arrays import starts_of
+from welltempered.arithmetic.arrays import product, starts_of
 from welltempered.complexes.cells import Complex
 from welltempered.complexes.chains import Chain, Chains, Stabilisers
 from welltempered.complexes.formulas import Formula
 from welltempered.complexes.store import Formulas
 from welltempered.family import Operator
-from welltempered.linalg.matrices import from_flint
-from welltempered.rings.field_quaternions.ideal_classes import Quotient, ideal_classes
+from welltempered.rings.field_quaternions.elements import Elements, leaving, units_of
+from welltempered.rings.field_quaternions.ideal_classes import ideal_classes
 from welltempered.rings.field_quaternions.orders import Quaternions
-from welltempered.rings.number_fields.ideals import Ideal, ideal_labelled
+from welltempered.rings.number_fields.ideals import Ideal
 from welltempered.runtime import report
 
 
@@ -36,7 +35,7 @@ class Neighbours:
         self._algebra, self._modulus, self.classes = quaternions, level.basis[0][0], ideal_classes(quaternions, level)
         count, identity = len(self.classes), np.eye(quaternions.size, dtype=np.int64)
         groups = [
-            np.concatenate([half, -half]) for half in (self._matrices(each.units) for each in self.classes.ideals)
+            np.concatenate([half, -half]) for half in (self.matrices(units_of(self.classes, i)) for i in range(count))
         ]
         starts, zeros = starts_of(list(map(len, groups))), np.zeros(count, np.int64)
         nothing = Chains.of([Chain.of(0, identity)[:0]] * count, len(identity))
@@ -54,19 +53,19 @@ class Neighbours:
             in_retract=nothing,
         )
 
-    def _matrices(self, quotients: Sequence[Quotient]) -> np.ndarray:
+    def matrices(self, elements: Elements) -> np.ndarray:
+        """The matrices of right multiplication by some elements, modulo the level."""
         if (q := self._modulus) == 1:
-            return np.tile(np.eye(self._algebra.size, dtype=np.int64), (len(quotients), 1, 1))
-        fractions = (each.numer_denom() for each in quotients)
-        return np.array([from_flint(b) * pow(int(d), -1, q) % q for b, d in fractions], np.int64)
+            return np.tile(np.eye(self._algebra.size, dtype=np.int64), (len(elements.classes), 1, 1))
+        residues = (elements.numerators % q).astype(np.int64) * pow(self.classes.denominator, -1, q) % q
+        return np.ascontiguousarray(product(residues, self._algebra.order.table).transpose(1, 0, 2) % q)
 
     def formulas(self, operator: Operator) -> Formulas:
         """The operator in degree 0: each class goes to the sum of the classes of its neighbours."""
-        ideal, outputs = ideal_labelled(self._algebra.field, operator.prime), []
+        outputs, size = [], self._algebra.size
         for i in range(len(self.classes)):
             report("neighbours", i, len(self.classes))
-            cells, quotients = zip(*self.classes.neighbours(i, ideal, operator.k or 2), strict=True)
-            outputs.append(Chain(np.array(cells, np.int32), self._matrices(quotients), np.ones(len(cells), np.int64)))
-        size = self._algebra.size
+            elements = leaving(self.classes, i, operator)
+            outputs.append(Chain(elements.classes, self.matrices(elements), elements.counts))
         formula = _WholeSum(self.retract.stabilisers, Chains.of([], size), Chains.of(outputs, size))
         return Formulas(formula, formula)

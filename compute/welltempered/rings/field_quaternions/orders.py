@@ -2,16 +2,16 @@
 
 import hashlib
 import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 import flint
 import numpy as np
 
+from welltempered.arithmetic.arrays import WORD, product
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.lattices.orders import Element, Order
-from welltempered.linalg.matrices import from_flint, to_flint
+from welltempered.linalg.matrices import from_flint, integer_product, to_flint
 from welltempered.rings.field_quaternions.names import Ramification, symbol_of
 from welltempered.rings.number_fields.ideals import Ideal
 from welltempered.rings.number_fields.residues import LocalRing, local_ring
@@ -56,7 +56,8 @@ class Quaternions:
         inverse = _inverse(basis)[0]
         products = np.array([basis @ self.order.left(x) @ inverse for x in basis])
         self._take(products.astype(np.int64), centre @ inverse, self._imaginary @ inverse)
-        self.splitting, self.left_ideals = lru_cache(256)(self._splitting), lru_cache(16)(self._left_ideals)
+        self.splitting = lru_cache(256)(lambda ring: _Residues(self, ring).splitting())
+        self.left_ideals = lru_cache(16)(self._left_ideals)
 
     def _take(self, table: np.ndarray, centre: np.ndarray, imaginary: np.ndarray) -> None:
         one = (1,) + (0,) * (self.size - 1)
@@ -96,51 +97,21 @@ class Quaternions:
 
     def norm(self, x: np.ndarray) -> Element:
         """The reduced norm of an element, in the coordinates of the centre."""
-        return tuple((x @ np.tensordot(x, self.norm_form, 1) // 2).tolist())
+        return tuple((x @ (x @ self.norm_form) // 2).tolist())
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the order's multiplication table."""
         return hashlib.sha256(repr(self.order.table.tolist()).encode()).hexdigest()
 
+    def left(self, a: np.ndarray) -> np.ndarray:
+        """The matrix of x -> a x, in the type of a's coordinates."""
+        return (a @ self.order.table.reshape(self.size, -1)).reshape(self.size, -1)
+
     def times_ideal(self, ideal: Ideal, basis: np.ndarray) -> np.ndarray:
         """Rows that span the product."""
-        return np.vstack([basis @ self.order.left(a) for a in np.array(ideal.basis, object) @ self.centre])
-
-    def _scattered(self, p: int) -> Iterator[np.ndarray]:
-        generator = np.random.default_rng(0)
-        return (generator.integers(0, p, self.size).astype(object) for _ in itertools.count())
-
-    def _idempotent(self, ring: LocalRing) -> np.ndarray:
-        """An element with norm 0 and trace 1 modulo the prime is one there, and Newton's method lifts it."""
-        small, one = local_ring(self.field, ring.prime, 1), np.array(self.order.one, object)
-        residues = np.arange(small.size)
-        for x in self._scattered(ring.prime.p):
-            # The roots of the polynomial of x, by the residues r with r (trd(x) - r) = nrd(x).
-            others = small.numbers((x @ self.traces % ring.prime.p).astype(np.int64) - small.coordinates(residues))
-            roots = np.flatnonzero((small.times(residues, others) == small.number(self.norm(x))) & (others != residues))
-            if len(roots):
-                x = x - np.array(small.element(int(roots[0])), object) @ self.centre
-                e = x @ self.order.left(
-                    np.array(small.element(int(small.inverses[small.number(x @ self.traces)])), object) @ self.centre
-                )
-                for _ in range(ring.size.bit_length().bit_length()):
-                    square = e @ self.order.left(e) % ring.characteristic
-                    e = (3 * one - 2 * e) @ self.order.left(square) % ring.characteristic
-                return np.asarray(e % ring.characteristic)
-        raise AssertionError
-
-    def _splitting(self, ring: LocalRing) -> Splitting:
-        order, e, q = self.order, self._idempotent(ring), ring.characteristic
-        rest = np.array(order.one, object) - e
-        above, below = (order.left(tuple(a)) @ order.right(tuple(b)) % q for a, b in ((e, rest), (rest, e)))
-        for f, g in itertools.product(above, below):
-            if ring.is_unit[value := ring.number(f @ order.right(g) @ self.traces)]:
-                g = g @ order.left(np.array(ring.element(int(ring.inverses[value])), object) @ self.centre)
-                return Splitting(
-                    np.array([e, f]), np.stack([order.left(tuple(a)) @ self.traces for a in (e, g)], axis=1) % q
-                )
-        raise AssertionError
+        scalars = np.array(ideal.basis, object) @ self.centre
+        return np.vstack([integer_product(basis, self.left(a)) for a in scalars])
 
     def _left_ideals(self, prime: Ideal) -> np.ndarray:
         """For each of this reduced norm, rows that span it together with the prime."""
@@ -150,11 +121,67 @@ class Quaternions:
             values = ring.coordinates(ring.numbers(self.norm_form)).reshape(self.size, -1)
             kernel, count = flint.nmod_mat(values.T.tolist(), ring.prime.p).nullspace()
             return np.array([[list(map(int, row)) for row in kernel.transpose().tolist()[:count]]], np.int64)
-        e, f = self.splitting(ring).units
-        multiples = (self.centre @ self.order.left(f) % ring.prime.p).astype(np.int64)
+        (e, f), p = self.splitting(ring).units.astype(np.int64), ring.prime.p
+        multiples = (self.centre @ self.left(f) % p).astype(np.int64)
         generators = np.vstack([ring.coordinates(np.arange(ring.size)) @ multiples + e, np.array(self.order.one) - e])
-        table = self.order.table % ring.prime.p
-        return np.asarray(np.einsum("gb,abc->gac", (generators % ring.prime.p).astype(np.int64), table) % ring.prime.p)
+        rows = product(generators % p, self.order.table.transpose(1, 0, 2).reshape(self.size, -1))
+        return rows.reshape(-1, self.size, self.size)
+
+
+class _Residues:
+    """The order modulo a power of a prime of the centre. Coordinates are reduced modulo its characteristic."""
+
+    def __init__(self, algebra: Quaternions, ring: LocalRing) -> None:
+        self._algebra, self._ring, self._q = algebra, ring, ring.characteristic
+        self._kind = np.int64 if self._q**2 * algebra.size < WORD else object
+        self._table, self._centre = self._reduced(algebra.order.table), self._reduced(algebra.centre)
+        self._traces, self._one = self._reduced(algebra.traces), self._reduced(np.array(algebra.order.one))
+
+    def _reduced(self, array: np.ndarray) -> np.ndarray:
+        return np.asarray(array % self._q, self._kind)
+
+    def _left(self, a: np.ndarray) -> np.ndarray:
+        return (a @ self._table.reshape(len(a), -1)).reshape(len(a), -1) % self._q
+
+    def _right(self, a: np.ndarray) -> np.ndarray:
+        return np.asarray(a @ self._table % self._q)
+
+    def _scalar(self, ring: LocalRing, number: int) -> np.ndarray:
+        return np.asarray(np.array(ring.element(number), self._kind) @ self._centre % self._q)
+
+    def _over(self, x: np.ndarray, ring: LocalRing, unit: int) -> np.ndarray:
+        """An element divided by the residue with this number."""
+        inverse = ring.power(np.array([unit]), ring.unit_count - 1)[0]
+        return np.asarray(x @ self._left(self._scalar(ring, inverse)) % self._q)
+
+    def _idempotent(self) -> np.ndarray:
+        """An element with norm 0 and trace 1 modulo the prime is one there, and Newton's method lifts it."""
+        algebra, ring, q, p = self._algebra, self._ring, self._q, self._ring.prime.p
+        small, generator = local_ring(algebra.field, ring.prime, 1), np.random.default_rng(0)
+        residues = np.arange(small.size)
+        while True:
+            x = generator.integers(0, p, algebra.size).astype(self._kind)
+            # The roots of the polynomial of x, by the residues r with r (trd(x) - r) = nrd(x).
+            others = small.numbers((x @ self._traces % p).astype(np.int64) - small.coordinates(residues))
+            norm = small.number(algebra.norm(x.astype(object)))
+            if len(roots := np.flatnonzero((small.times(residues, others) == norm) & (others != residues))):
+                break
+        x = (x - self._scalar(small, roots[0])) % q
+        e = self._over(x, small, small.number(x @ self._traces))
+        for _ in range(ring.size.bit_length().bit_length()):
+            e = (3 * self._one - 2 * e) % q @ self._left(e @ self._left(e) % q) % q
+        return e
+
+    def splitting(self) -> Splitting:
+        """The matrix units that the first idempotent gives."""
+        ring, q, e = self._ring, self._q, self._idempotent()
+        rest = (self._one - e) % q
+        above, below = (self._left(a) @ self._right(b) % q for a, b in ((e, rest), (rest, e)))
+        for f, g in itertools.product(above, below):
+            if ring.is_unit[value := ring.number(f @ self._right(g) % q @ self._traces)]:
+                first_row = [self._left(a) @ self._traces % q for a in (e, self._over(g, ring, value))]
+                return Splitting(np.array([e, f]), np.stack(first_row, axis=1))
+        raise AssertionError
 
 
 quaternions = cache(Quaternions)
