@@ -120,7 +120,9 @@ class ByBrandtMatrices(EigenvalueMethod):
                 averaging = pow(self._layouts[source].group_order, -1, p)
                 values = each.cocycles.rows(coordinates)[:, 0].astype(np.int64) * averaging % p
                 entries = counts % p * values % p * powers_of_zeta(each.residue, self._cochains.order)[exponents] % p
-                row = Sparse(starts, cycles.places[cells.ravel()], entries.astype(np.uint32).ravel(), len(cycles.cells), p)
+                row = Sparse(
+                    starts, cycles.places[cells.ravel()], entries.astype(np.uint32).ravel(), len(cycles.cells), p
+                )
                 row.apply(cycles.values, out[batch], add=True)
 
     def all_images(self, operators: Sequence[Operator], eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
