@@ -194,7 +194,9 @@ class Ideal:
             root = Ideal(field, tuple((prime, e // exponent) for prime, e in self.factors))
             if root.is_principal:
                 return field.order.power(root.generator, exponent)
-        return _simplest_generator(self)
+        return self.field.simplest_associate(
+            self.field.from_pari(pari().bnfisprincipal(self.field.bnf, self.gen, 3)[1])
+        )
 
     @cached_property
     def text(self) -> str:
@@ -204,13 +206,6 @@ class Ideal:
         pairs = ([self.basis[0], row] for row in self.basis[1:])
         generators = next((pair for pair in pairs if generated_by(self.field, pair) == self), self.basis)
         return f"({','.join(map(self.field.text, generators))})"
-
-
-@lru_cache(2**14)
-def _simplest_generator(ideal: Ideal) -> Element:
-    """It is kept for all equal ideals, as each level asks for those of the same primes."""
-    field = ideal.field
-    return field.simplest_associate(field.from_pari(pari().bnfisprincipal(field.bnf, ideal.gen, 3)[1]))
 
 
 def class_of(field: NumberField, ideal: Gen) -> tuple[int, ...]:
