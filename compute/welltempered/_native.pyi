@@ -233,6 +233,46 @@ class FreeResolution:
 
     def release(self, handles: ndarray, /) -> None: ...
 
+def heilbronn(l: int, first: int, last: int, /) -> ndarray:
+    """The matrices of T(l) that belong to some of its l + 1 lattices."""
+
+class ManinSymbols:
+    """The tables say where S, diag(-1, 1), R and R^2 take each point. With `is_odd`, the second of these acts as -1."""
+
+    def __init__(self, targets: ndarray, twists: ndarray, degree: int, period: int, is_odd: bool, /) -> None: ...
+    def generators(self) -> ndarray:
+        """The symbols that the relations of two terms leave, each as point * (degree + 1) + the power of X."""
+
+    def quotient(self, zetas: ndarray, p: int, /) -> tuple[ndarray, ndarray]:
+        """The generators that are a basis modulo all the relations, and a row for each generator in that basis."""
+
+    def add_images(
+        self,
+        sources: ndarray,
+        images: ndarray,
+        turns: ndarray,
+        matrices: ndarray,
+        terms: ndarray,
+        zetas: ndarray,
+        p: int,
+        out: ndarray,
+    ) -> None:
+        """Adds each symbol times each matrix to `out`, which is by row, generator and embedding.
+
+        A source is (row, weight, power of X), and a term (row, weight). Their rows add and their weights multiply.
+        """
+
+def spin(
+    matrix: ndarray, start: ndarray, targets: ndarray, p: int, is_whole: bool, /
+) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray]:
+    """The independent v A^i, v's minimal polynomial, each target in that basis, and the targets that lie outside.
+
+    The last is the characteristic polynomial over the minimal one if it `is_whole`, and else 1.
+    """
+
+def divided_differences(whole: ndarray, f: ndarray, scale: ndarray, p: int, /) -> ndarray:
+    """The coefficients of scale(y) (F(x) - F(y)) / (x - y) modulo f(y), with a row for each power of x."""
+
 _Program = tuple[ndarray, ndarray, ndarray, ndarray]  # starts, columns, values (int64), and a target for each row
 
 def unit_pivots(

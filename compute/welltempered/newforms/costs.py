@@ -3,9 +3,10 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from welltempered.estimates import Estimate, Sizes, power
+from welltempered.estimates import Estimate, Sizes
 from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.newforms.ambient import ambient, has_quick_test, is_bianchi, top_degree
+from welltempered.newforms.classical.costs import solving_estimate
 from welltempered.newforms.scope import has_cusp_forms, is_classical
 from welltempered.newforms.solving import separating_operators
 from welltempered.rates import Newspace
@@ -33,7 +34,7 @@ def with_complexes(task: Task) -> Estimate:
 
 def separating_complexes(family: Family) -> list[ComplexKey]:
     """The complexes of the first good prime, which tells the forms apart at all but a few levels."""
-    if not has_cusp_forms(family) or is_bianchi(family):
+    if not has_cusp_forms(family) or is_classical(family) or is_bianchi(family):
         return []
     return complexes_needed(ambient_task(family, *separating_operators(family, 1)))
 
@@ -42,12 +43,12 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
     """The cost of finding the forms and their labels, with the one-time work unless that is cached."""
     if not has_cusp_forms(family):
         return Estimate(0, 0)
+    if is_classical(family):
+        return solving_estimate(family)
     task, sizes = ambient_task(family, *separating_operators(family, 1)), ambient_sizes(family)
     cost = (estimate if is_cached or is_bianchi(family) else with_complexes)(task)
     if has_quick_test(family) and sizes.roots == 1:
         # Most levels have no form, and nearly all prime ones. One small prime shows that.
         quick = estimate(replace(task, family=replace(task.family, over="F12379"), operators=()))
         cost = quick if sizes.divisors == 2 else replace(cost, seconds=cost.seconds * Newspace.UNTESTED_SHARE)
-    # In rank 2 nearly everything is a cusp form, and factoring goes through the norm to Q.
-    dimension = power(sizes.points * sizes.values * sizes.roots / 12, 1) if is_classical(family) else 0
-    return cost + Estimate(Newspace.FACTORING_SECONDS * power(dimension, 3), Newspace.FACTORING_BYTES * dimension**2)
+    return cost

@@ -5,11 +5,10 @@ spare, so a value that breaks the bound is an error.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import prod
 
 import numpy as np
-from flint import nmod_poly
 
 from welltempered.arithmetic.arrays import starts_of
 from welltempered.arithmetic.prime_fields import Residue
@@ -17,21 +16,21 @@ from welltempered.cochains.cochains import Bases
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import coordinate_factor
+from welltempered.linalg.modular import modular
+from welltempered.linalg.modular.lifted import centred, times
 from welltempered.linalg.modular.lifting import coordinates
 from welltempered.linalg.modular.sparse import Block
-from welltempered.linalg.remainders import Remainders
+from welltempered.newforms.confirming import BOTH_ROUTES, disagreement, is_sampled
+from welltempered.newforms.eigenvectors import coefficients_of
 from welltempered.newforms.methods.complexes import ByComplex
 from welltempered.newforms.methods.table import method_of
 from welltempered.newforms.scope import ground_of
-from welltempered.newforms.weights import eigenvalue_bound, highest_weight
-from welltempered.systems.factoring import Factor, integer_coefficients, one_norm, reduced_factor
-from welltempered.systems.residues import inverse_modulo
+from welltempered.newforms.weights import eigenvalue_bounds, highest_weight
+from welltempered.systems.factoring import one_norm, reduced_factor
+from welltempered.systems.quotients import Flat, inverse_modulo, nested
 from welltempered.systems.systems import HeckeSystem
 
 SPARE = 2**16
-BOTH_ROUTES = 5  # up to this norm, an operator on scalar cochains is also applied through its complex
-
-Images = dict[Residue, nmod_poly]  # a numerator under each embedding modulo each prime
 
 
 def _with_lanes(bases: Bases, lanes: np.ndarray) -> Bases:
@@ -53,21 +52,17 @@ class Eigenvalues:
         supply: Callable[[], Iterator[list[Bases]]],
     ) -> None:
         self.family, self.ground, self._orbits = family, ground_of(family), orbits
-        self._operators, self._method = orbits[0].operators, method_of(family)(family)
-        self._supply, self._order = supply, orbits[0].field.order
-        self._polynomials = [integer_coefficients(orbit.polynomial, orbit.field) for orbit in orbits]
-        self._starts = starts_of([orbit.degree for orbit in orbits])
-        self._conjugations: dict[tuple[int, Residue], tuple[nmod_poly, nmod_poly, nmod_poly]] = {}
+        self._method, self._supply, self._order = method_of(family)(family), supply, orbits[0].field.order
+        self._polynomials = [orbit.hecke_field.coefficients for orbit in orbits]
+        # Times the bound on an eigenvalue, each of these bounds the coordinates of its numerator.
+        self._growths = [(len(f) - 1) * one_norm(f) * coordinate_factor(self._order) for f in self._polynomials]
+        self._starts = starts_of([orbit.degree for orbit in orbits]).tolist()
+        self._conjugations: dict[tuple[int, Residue], np.ndarray] = {}
         self.vectors: list[list[Bases]] = []  # by prime, then by embedding
-
-    def _limit(self, form: int, operator: Operator) -> int:
-        """A bound on the coordinates of the numerator of this eigenvalue."""
-        f = self._polynomials[form]
-        return eigenvalue_bound(self.family, operator) * (len(f) - 1) * one_norm(f) * coordinate_factor(self._order)
 
     def enough(self, forms: Sequence[int], operators: Sequence[Operator]) -> list[Bases]:
         """The eigenvectors modulo as many primes as these eigenvalues need."""
-        wanted = 2 * SPARE * max(self._limit(form, operator) for form in forms for operator in operators)
+        wanted = 2 * SPARE * max(eigenvalue_bounds(self.family, operators)) * max(self._growths[i] for i in forms)
         if prod(each[0].residue.p for each in self.vectors) <= wanted:
             is_first, known = not self.vectors, {each[0].residue.p: each for each in self.vectors}
             for bases in self._supply():
@@ -85,35 +80,23 @@ class Eigenvalues:
         return chosen
 
     def check(self) -> None:
-        """Raises ComputationError unless the eigenvectors give the eigenvalues that the Hecke matrices have."""
-        everything, bases = range(len(self._orbits)), [self.vectors[0][0]]
-        for operator in self._operators:
-            for orbit, images in zip(self._orbits, self._images(everything, operator, bases), strict=True):
-                ((residue, image),) = images.items()
-                known = integer_coefficients(orbit[operator], orbit.field)
-                if image != reduced_factor(known, residue.p, residue.root):
-                    raise ComputationError(f"the two routes disagree on {operator.label} at {self.family.label}")
+        """Raises ComputationError unless the eigenvectors give the eigenvalues that the orbits already have."""
+        operators, bases = self._orbits[0].operators, self.vectors[0][0]
+        if not operators:
+            return
+        p, root = bases.residue.p, bases.residue.root
+        for operator, row in zip(operators, self._method.all_images(operators, [bases])[0], strict=True):
+            known = [c for each in self._orbits for c in nested(each.quotient(operator).top, each.field.degree)]
+            if not np.array_equal(row, coefficients_of(reduced_factor(known, p, root), len(known))):
+                raise disagreement(self.family, operator)
 
-    def _pairings(self, operator: Operator, bases: Sequence[Bases]) -> list[np.ndarray]:
-        """The method's `images`, which at the smallest primes the complex must confirm."""
-        rows = self._method.images(operator, bases)
-        is_cheap = operator.norm <= BOTH_ROUTES and not self.family.highest_weight
-        if is_cheap and self._method.is_checked_by_complex:
-            (confirmed,) = ByComplex(self.family).images(operator, bases[:1])
-            if not np.array_equal(rows[0], confirmed):
-                raise ComputationError(f"the two routes disagree on {operator.label} at {self.family.label}")
-        return rows
-
-    def _images(self, forms: Sequence[int], operator: Operator, bases: Sequence[Bases]) -> list[Images]:
-        """For each of these forms, the numerator of its eigenvalue under each residue."""
-        lanes = [np.arange(self._starts[form], self._starts[form + 1]) for form in forms]
-        if list(forms) != list(range(len(self._orbits))):
-            bases = [_with_lanes(each, np.hstack(lanes)) for each in bases]
-        rows, ends = self._pairings(operator, bases), starts_of(list(map(len, lanes)))
-        return [
-            {b.residue: nmod_poly(row[start:end].tolist(), b.residue.p) for b, row in zip(bases, rows, strict=True)}
-            for start, end in pairwise(ends)
-        ]
+    def confirm(self, operators: Sequence[Operator], bases: Bases) -> None:
+        """Raises ComputationError unless the complex agrees with the method on those operators where that is cheap."""
+        if self._method.is_checked_by_complex and not self.family.highest_weight:
+            for operator in (each for each in operators if each.norm <= BOTH_ROUTES):
+                own, other = (way.images(operator, [bases])[0] for way in (self._method, ByComplex(self.family)))
+                if not np.array_equal(own, other):
+                    raise disagreement(self.family, operator)
 
     def _dual_factor(self, operator: Operator, residue: Residue) -> int:
         """The conjugate of a(l,k) is this times a(l,n-k), as the dual of a cusp form is its complex conjugate."""
@@ -121,50 +104,75 @@ class Eigenvalues:
         shift = operator.k * highest_weight(self.family)[0]
         return pow(operator.norm, shift, p) * pow(integer * pow(residue.root, exponent, p), -1, p) % p
 
-    def _conjugation(self, form: int, residue: Residue) -> tuple[nmod_poly, nmod_poly, nmod_poly]:
-        """f, the complex conjugate of y, and f'(y) over its own conjugate."""
+    def _conjugation(self, form: int, residue: Residue) -> np.ndarray:
+        """The matrix that takes a numerator under the opposite embedding to that of its complex conjugate."""
         if (form, residue) not in self._conjugations:
             orbit, p, rank = self._orbits[form], residue.p, self.family.rank
-            f = reduced_factor(self._polynomials[form], p, residue.root)
-            total = 0 * f
-            for operator, weight in zip(self._operators, orbit.weights, strict=True):
-                opposite = integer_coefficients(
-                    orbit.values.get(Operator(operator.prime, rank - operator.k), orbit.hecke_field.one), orbit.field
-                )
-                total += reduced_factor(opposite, p, residue.root) * (weight * self._dual_factor(operator, residue) % p)
-            y = total * inverse_modulo(f.derivative(), f) % f
+            f, values = orbit.table(orbit.operators).modulo(p, residue.root)
+            known, y = dict(zip(orbit.operators, values, strict=True)), 0 * f
+            for operator, weight in zip(orbit.operators, orbit.weights, strict=True):
+                opposite = known.get(Operator(operator.prime, rank - operator.k), 1)
+                y += opposite * (weight * self._dual_factor(operator, residue) % p)
             slope = reduced_factor(self._polynomials[form], p, pow(residue.root, -1, p)).derivative().compose_mod(y, f)
-            self._conjugations[form, residue] = f, y, f.derivative() * inverse_modulo(slope, f) % f
+            rows = [f.derivative() * inverse_modulo(slope, f) % f]
+            while len(rows) < f.degree():
+                rows.append(rows[-1] * y % f)
+            self._conjugations[form, residue] = np.array([coefficients_of(row, f.degree()) for row in rows])
         return self._conjugations[form, residue]
 
-    def _opposite(self, form: int, operator: Operator, images: Images) -> Images:
-        """The images of a(l,n-k), from those of a(l,k)."""
-        found = {}
-        for residue in images:
-            (f, y, ratio), p = self._conjugation(form, residue), residue.p
-            conjugate = images[Residue(p, pow(residue.root, -1, p))].compose_mod(y, f) * ratio % f
-            found[residue] = conjugate * pow(self._dual_factor(operator, residue), -1, p)
-        return found
+    def _opposites(
+        self, forms: Sequence[int], operators: Sequence[Operator], residue: Residue, conjugates: np.ndarray
+    ) -> np.ndarray:
+        """The images of the a(l,n-k), from those of the a(l,k) under the opposite embedding."""
+        p, ends = residue.p, starts_of([self._orbits[form].degree for form in forms])
+        parts = [
+            modular.product(conjugates[:, start:end], self._conjugation(form, residue), p)
+            for form, (start, end) in zip(forms, pairwise(ends), strict=True)
+        ]
+        factors = [[pow(self._dual_factor(operator, residue), -1, p)] for operator in operators]
+        return times(np.hstack(parts), np.array(factors), p)
 
-    def _lifted(self, form: int, operator: Operator, images: Images) -> Factor:
-        """The exact numerator that has these images."""
-        degree, known = self._orbits[form].degree, Remainders()
-        for p in dict.fromkeys(residue.p for residue in images):
-            residues = [residue for residue in images if residue.p == p]
-            rows = [np.array([int(images[residue][j]) for j in range(degree)], np.uint32) for residue in residues]
-            known.add(coordinates(residues, rows), p)
-        values = known.centred()
-        if abs(values).max() > self._limit(form, operator):
-            raise ComputationError(f"an eigenvalue of {operator.label} at {self.family.label} is past its bound")
-        return values.T.tolist()
+    def _opposite(self, operator: Operator) -> Operator:
+        return Operator(operator.prime, self.family.rank - operator.k) if operator.kind == "T" else operator
 
-    def numerators(self, forms: Sequence[int], operator: Operator) -> dict[Operator, list[Factor]]:
-        """The numerators of the eigenvalue on these forms. At a good prime they come for k and n - k together."""
-        opposite = Operator(operator.prime, self.family.rank - operator.k) if operator.kind == "T" else operator
-        operator, opposite = sorted((operator, opposite), key=lambda each: each.k)
-        images = self._images(forms, operator, self.enough(forms, (operator, opposite)))
-        found = {operator: [self._lifted(form, operator, each) for form, each in zip(forms, images, strict=True)]}
-        if opposite != operator:
-            pairs = zip(forms, images, strict=True)
-            found[opposite] = [self._lifted(i, opposite, self._opposite(i, operator, each)) for i, each in pairs]
+    def _images(
+        self, forms: Sequence[int], operators: Sequence[Operator]
+    ) -> tuple[list[Operator], dict[Residue, np.ndarray]]:
+        """These operators with their opposites, and under each residue a row of numerators for each of them."""
+        rank = self.family.rank
+        applied = list(dict.fromkeys(self._opposite(op) if 2 * op.k > rank else op for op in operators))
+        paired = [place for place, op in enumerate(applied) if op.kind == "T" and 2 * op.k < rank]
+        lower = [applied[place] for place in paired]
+        every = [*applied, *map(self._opposite, lower)]
+        bases = self.enough(forms, every)
+        if list(forms) != list(range(len(self._orbits))):
+            lanes = np.hstack([np.arange(self._starts[form], self._starts[form + 1]) for form in forms])
+            bases = [_with_lanes(each, lanes) for each in bases]
+        if is_sampled(self.family):
+            self.confirm(applied, bases[0])
+        images = dict(zip((each.residue for each in bases), self._method.all_images(applied, bases), strict=True))
+        if not paired:
+            return every, images
+        conjugates = {each: images[Residue(each.p, pow(each.root, -1, each.p))][paired] for each in images}
+        return every, {
+            each: np.vstack([rows, self._opposites(forms, lower, each, conjugates[each])])
+            for each, rows in images.items()
+        }
+
+    def numerators(self, forms: Sequence[int], operators: Sequence[Operator]) -> list[dict[Operator, Flat]]:
+        """For each of these forms, the numerators of the eigenvalues. At a good prime k and n - k come together."""
+        every, images = self._images(forms, operators)
+        by_prime = {p: list(residues) for p, residues in groupby(images, lambda residue: residue.p)}
+        lifted = centred({p: coordinates(own, [images[each] for each in own]) for p, own in by_prime.items()})
+        bounds, found, start = eigenvalue_bounds(self.family, every), [], 0
+        for form in forms:
+            end = start + self._orbits[form].degree
+            rows = lifted[:, :, start:end].transpose(1, 2, 0).reshape(len(every), -1)
+            for operator, size, bound in zip(every, abs(rows).max(axis=1).tolist(), bounds, strict=True):
+                if size > bound * self._growths[form]:
+                    raise ComputationError(
+                        f"an eigenvalue of {operator.label} at {self.family.label} is past its bound"
+                    )
+            found.append(dict(zip(every, rows.tolist(), strict=True)))
+            start = end
         return found

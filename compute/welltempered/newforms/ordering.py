@@ -25,9 +25,17 @@ def _absolute(orbit: HeckeSystem, coordinates: Sequence[int]) -> int:
     return int(sum(map(mul, coordinates, (root_trace(orbit.field.order, j) for j in count()))))
 
 
+def _trace(system: HeckeSystem) -> int:
+    """The trace to Q of the one eigenvalue that a system has. That to the base field is its numerator's top."""
+    return _absolute(system, system.quotient(system.operators[0]).top[-system.field.degree :])
+
+
 def _coefficient_trace(family: Family, orbit: HeckeSystem, n: int) -> int:
     """The trace to Q of a_n, from a system that has the a_l at the prime factors of n."""
     ground, powers = ground_of(family), prime_powers(n)
+
+    if list(powers) == [(n, 1)]:
+        return _trace(orbit)
 
     def image(p: int, z: int) -> list[int]:
         f, values = reduced_values(orbit, p, z)
@@ -55,7 +63,7 @@ def _keys(family: Family, systems: Systems) -> Iterator[Key]:
         return lambda forms: [_coefficient_trace(family, orbit, n) for orbit in systems(forms, operators)]
 
     def of_eigenvalue(operator: Operator) -> Key:
-        return lambda forms: [_absolute(o, list(map(int, o.traces[0]))) for o in systems(forms, [operator])]
+        return lambda forms: list(map(_trace, systems(forms, [operator])))
 
     if is_classical(family):
         return map(of_coefficient, count(2))

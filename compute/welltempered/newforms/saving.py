@@ -18,15 +18,17 @@ from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular.sparse import Block
 from welltempered.newforms.ambient import top_degree
-from welltempered.newforms.scope import ground_of
+from welltempered.newforms.classical.manin import manin_space
+from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.solving import cochains_of
 from welltempered.newforms.spaces import Newspace
 from welltempered.newforms.weights import motivic_weight
 from welltempered.results import Occurrence
-from welltempered.systems.elements import from_coordinates
-from welltempered.systems.factoring import Factor, integer_coefficients
-from welltempered.systems.hecke_fields import HeckeField, Number
+from welltempered.systems.factoring import Factor
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.quotients import flattened, nested
 from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.values import Computed
 
 VERSION = 1
 REACH, LOW_WEIGHT = 10**4, 12  # in a low weight, the moduli that are kept serve the primes up to this
@@ -37,8 +39,14 @@ def _hex(f: Factor) -> list[list[str]]:
     return [list(map(hex, row)) for row in f]
 
 
+def _coordinates(family: Family) -> int | str:
+    """The name of the coordinates that the eigenvectors have. Vectors in others are solved for again."""
+    return "Manin symbols" if is_classical(family) else cache.VERSION
+
+
 def saved(space: Newspace) -> bytes:
     """The newspace with its eigenvalues so far, and with its eigenvectors unless they are huge."""
+    space.compute(range(len(space.orbits)), space.operators)
     vectors = space.eigenvalues.vectors if space.orbits else []
     if vectors and motivic_weight(space.family) <= LOW_WEIGHT:
         space.eigenvalues.enough(
@@ -49,16 +57,19 @@ def saved(space: Newspace) -> bytes:
         vectors = []
     header = {
         "version": VERSION,
-        "cache": cache.VERSION,
+        "cache": _coordinates(space.family),
         "operators": list(map(astuple, space.operators)),
         "old": list(map(astuple, space.old)),
         "proved": space.proved,
         "order": space.order,
         "forms": [
             {
-                "polynomial": _hex(integer_coefficients(orbit.polynomial, orbit.field)),
+                "polynomial": _hex(orbit.hecke_field.coefficients),
                 "weights": orbit.weights,
-                "values": [[astuple(op), _hex(integer_coefficients(g, orbit.field))] for op, g in values.items()],
+                "values": [
+                    [(op.prime, op.k, op.kind), _hex(nested(values.quotient(op).top, orbit.field.degree))]
+                    for op in values
+                ],
             }
             for orbit, values in zip(space.orbits, space.values, strict=True)
         ],
@@ -78,24 +89,20 @@ def _restored(family: Family, arrays: np.lib.npyio.NpzFile, with_vectors: bool) 
     if header["version"] != VERSION:
         return None
 
-    def read(rows: list[list[str]]) -> Number:
-        return from_coordinates([int(x, 16) for x in row] for row in rows)
+    def read(rows: list[list[str]]) -> Factor:
+        return [[int(x, 16) for x in row] for row in rows]
 
-    operators = tuple(Operator(*each) for each in header["operators"])
-    values = [{Operator(*op): read(g) for op, g in form["values"]} for form in header["forms"]]
-    orbits = [
-        HeckeSystem(
-            family,
-            HeckeField(field, read(form["polynomial"])),
-            {op: own[op] for op in operators},
-            weights=form["weights"],
-        )
-        for form, own in zip(header["forms"], values, strict=True)
-    ]
+    operators, values, orbits = tuple(Operator(*each) for each in header["operators"]), [], []
+    for form in header["forms"]:
+        own = HeckeField.of_coefficients(field, read(form["polynomial"]))
+        tops = {Operator(*op): flattened(read(g)) for op, g in form["values"]}
+        values.append(known := Computed(own, {}))
+        known.learn({op: top + [0] * (own.absolute_degree - len(top)) for op, top in tops.items()})
+        orbits.append(HeckeSystem(family, own, known.only(operators), weights=tuple(form["weights"])))
     space = Newspace(family, operators, orbits, tuple(Occurrence(*each) for each in header["old"]), header["proved"])
     space.values, space.order = values, header["order"]
-    if with_vectors and header["residues"] and header["cache"] == cache.VERSION:
-        size = cochains_of(family).size(top_degree(family))
+    if with_vectors and header["residues"] and header["cache"] == _coordinates(family):
+        size = manin_space(family).size if is_classical(family) else cochains_of(family).size(top_degree(family))
 
         def block(key: str) -> Block:
             return Block(size, arrays[f"{key}.cells"], arrays[key])

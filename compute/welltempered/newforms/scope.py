@@ -1,5 +1,6 @@
 """Which families have cusp forms that we can find, as far as that is known without computing."""
 
+from functools import lru_cache
 from math import inf
 
 from welltempered.arithmetic.labels import Character
@@ -51,8 +52,12 @@ def has_cusp_forms(family: Family) -> bool:
     return is_pure(family) and ground.may_be_central(family.character)
 
 
+@lru_cache(2048)
 def most_forms(family: Family) -> float:
-    """A bound on the number of the family's new forms that costs next to nothing. It may be infinite."""
+    """A bound on the number of the family's new forms that costs next to nothing. It may be infinite.
+
+    For classical forms it is the dimension of the new space.
+    """
     if not is_classical(family):
         return inf if has_cusp_forms(family) else 0
     gp, level = pari(), family.level_norm

@@ -11,27 +11,35 @@ import numpy as np
 from welltempered.cochains.classes import ClassCochains
 from welltempered.cochains.cochains import Bases, Cochains
 from welltempered.cohomology.solutions import ExactSolver, Terms
-from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix, from_flint, integer_product, to_flint
 from welltempered.linalg.modular.sparse import Block
 from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, is_bianchi, top_degree
-from welltempered.newforms.eigenvectors import Eigencolumns
+from welltempered.newforms.eigenvectors import Eigencolumns, by_prime
 from welltempered.newforms.scope import ground_of
 from welltempered.rings.number_fields.ring import field_of
 from welltempered.rings.number_fields.symbols import symbol_terms
 from welltempered.rings.table import ring_of
 from welltempered.systems.cyclotomic import combination, cyclotomic_systems
-from welltempered.systems.factoring import Factor, integer_coefficients
+from welltempered.systems.factoring import Factor
 from welltempered.systems.systems import HeckeSystem
 
-TRIES = 20  # primes in a row; one fails only by dividing a certain number
+MOST_PRIMES = 100  # to tell the forms apart
 
 
 @lru_cache(4)
 def cochains_of(family: Family) -> Cochains:
     """The family's `ambient_cochains`, of which the latest few are kept."""
     return ambient_cochains(family)
+
+
+def prime_counts(rank: int) -> Iterator[int]:
+    """How many primes to try, one attempt after another."""
+    count = 1
+    while count <= MOST_PRIMES:
+        yield count
+        # A further prime is cheap only in rank 2, where each split costs more than its matrix.
+        count += 1 + count // 2 if rank == 2 else 1
 
 
 def separating_operators(family: Family, count: int) -> tuple[Operator, ...]:
@@ -139,17 +147,10 @@ class Solver:
         """
         splitting = self.splitting(operators)
         assert splitting is not None
-        whole = [(integer_coefficients(each.polynomial, self.field), each.multiplicity) for each in splitting.systems]
-        chosen, failures = None, 0
-        for by_embedding in self._solver.reductions(self._degree, self.solution):
-            try:
-                by_embedding = list(map(self._part.bases, by_embedding)) if self._part else by_embedding
-                found = [Eigencolumns(splitting.generator, whole, polynomials, each.residue) for each in by_embedding]
-                chosen = found[0].choice() if chosen is None else chosen
-                vectors = [each.paired(bases, chosen) for each, bases in zip(found, by_embedding, strict=True)]
-            except ZeroDivisionError:
-                if (failures := failures + 1) > TRIES:
-                    raise ComputationError(f"no prime gives the eigenvectors of {self.family.label}") from None
-            else:
-                failures = 0
-                yield vectors
+        whole = [(each.hecke_field.coefficients, each.multiplicity) for each in splitting.systems]
+
+        def columns(bases: Bases) -> tuple[Eigencolumns, Bases]:
+            found = Eigencolumns.of_matrix(splitting.generator, whole, polynomials, bases.residue)
+            return found, self._part.bases(bases) if self._part else bases
+
+        return by_prime(self.family, self._solver.reductions(self._degree, self.solution), columns)

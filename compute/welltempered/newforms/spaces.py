@@ -15,23 +15,23 @@ from welltempered.cochains.cochains import Bases
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.newforms.ambient import ambient, top_degree
+from welltempered.newforms.classical.splitting import NewFactors, manin_solver, new_degrees, new_factors
+from welltempered.newforms.confirming import BOTH_ROUTES, confirm_symbols, is_sampled
 from welltempered.newforms.cuspidality import is_cuspidal
 from welltempered.newforms.eigenvalues import Eigenvalues
 from welltempered.newforms.homes import divisors
 from welltempered.newforms.labels import form_label, newspace_label
 from welltempered.newforms.ordering import in_order
-from welltempered.newforms.scope import ground_of, has_cusp_forms
-from welltempered.newforms.solving import Solver, cochains_of, separating_operators
-from welltempered.newforms.weights import eigenvalue_bound, motivic_weight
+from welltempered.newforms.scope import ground_of, has_cusp_forms, is_classical
+from welltempered.newforms.solving import MOST_PRIMES, Solver, cochains_of, prime_counts, separating_operators
+from welltempered.newforms.weights import bound_bits, motivic_weight
 from welltempered.results import Occurrence
-from welltempered.runtime import report
-from welltempered.systems.elements import from_coordinates
-from welltempered.systems.factoring import integer_coefficients
 from welltempered.systems.hecke_fields import HeckeField, Number
+from welltempered.systems.quotients import Quotient, power_of_z
 from welltempered.systems.residues import containing
 from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.values import Computed
 
-MOST_PRIMES = 100  # to tell the forms apart
 # A solver holds its eliminations. Those of the newspaces before the latest may have this many top cochains in all.
 KEPT_COCHAINS = 50_000
 
@@ -64,7 +64,8 @@ class Newform:
 class Newspace:
     """The new forms of a family, with all the eigenvalues that have been computed of them.
 
-    `orbits` are their systems for `operators`, which tell them from all other systems of the level.
+    `orbits` have their fields, whose y is a sum of the `operators` that tell them from all other systems of the level.
+    They have the eigenvalues of those operators too, where these came from matrices.
     """
 
     def __init__(
@@ -78,7 +79,8 @@ class Newspace:
     ) -> None:
         self.family, self.operators, self.orbits, self.old, self.proved = family, operators, orbits, old, proved
         self.ground = ground_of(family)
-        self.values = [dict(orbit.values) for orbit in orbits]
+        self.values = [Computed.of_numbers(orbit.hecke_field, orbit.values) for orbit in orbits]
+        self._centrals: dict[Operator, Quotient] = {}
         self._solver: Solver | None = None
         if solver and orbits:
             self._hold(solver)
@@ -106,7 +108,10 @@ class Newspace:
         return solver
 
     def _eigenvectors(self) -> Iterator[list[Bases]]:
-        polynomials = [integer_coefficients(orbit.polynomial, orbit.field) for orbit in self.orbits]
+        polynomials = tuple(orbit.hecke_field.coefficients for orbit in self.orbits)
+        if is_classical(self.family):
+            found = NewFactors(self.operators, tuple(self.orbits[0].weights), polynomials)
+            return manin_solver(self.family).eigenvectors(found)
         return self._hold(self._solver or Solver(self.family)).eigenvectors(self.operators, polynomials)
 
     @cached_property
@@ -114,31 +119,41 @@ class Newspace:
         """The source of its further eigenvalues. It needs at least one form."""
         return Eigenvalues(self.family, self.orbits, self._eigenvectors)
 
-    def _compute(self, forms: Sequence[int], operators: Sequence[Operator]) -> None:
-        """Adds to `values` what these forms lack of these operators."""
-        ahead = [op for op in operators if op.k < self.family.rank and any(op not in self.values[i] for i in forms)]
-        if ahead:
-            self.eigenvalues.enough(forms, ahead[-self.family.rank :])
-        for done, operator in enumerate(ahead):
-            report("eigenvalues", done, len(ahead))
-            if missing := [form for form in forms if operator not in self.values[form]]:
-                for each, numerators in self.eigenvalues.numerators(missing, operator).items():
-                    for form, numerator in zip(missing, numerators, strict=True):
-                        self.values[form][each] = from_coordinates(numerator)
+    def compute(self, forms: Sequence[int], operators: Sequence[Operator]) -> None:
+        """Adds to `values` what these forms lack of these operators. The forms and the primes share the work."""
+        wanted = {operator for operator in operators if operator.k < self.family.rank}
+        lacking = {form: missing for form in forms if (missing := self.values[form].lacks(wanted))}
+        if lacking:
+            ahead = set.union(*lacking.values())
+            ordered = [operator for operator in dict.fromkeys(operators) if operator in ahead]
+            for form, numerators in zip(lacking, self.eigenvalues.numerators(list(lacking), ordered), strict=True):
+                self.values[form].learn(numerators)
 
-    def _value(self, form: int, operator: Operator) -> Number:
-        if operator.k < self.family.rank:
-            return self.values[form][operator]
-        return _central(self.orbits[form], operator.prime)
+    def _central_quotient(self, operator: Operator) -> Quotient:
+        if operator not in self._centrals:
+            integer, exponent = self.ground.central_value(self.family, operator.prime)
+            self._centrals[operator] = Quotient([integer * a for a in power_of_z(self.orbits[0].field, exponent)])
+        return self._centrals[operator]
 
     def systems(self, forms: Sequence[int], operators: Sequence[Operator]) -> list[HeckeSystem]:
-        """The systems of some of the orbits, for any T(l,k) and U(l,k). The forms share the work."""
-        self._compute(forms, operators)
-        bits = max((eigenvalue_bound(self.family, operator).bit_length() for operator in operators), default=0)
-        return [
-            replace(self.orbits[form], values={op: self._value(form, op) for op in operators}, weights=(), bits=bits)
-            for form in forms
-        ]
+        """The systems of some of the orbits, for any T(l,k) and U(l,k)."""
+        self.compute(forms, operators)
+        rank, bits, systems = self.family.rank, bound_bits(self.family, operators), []
+        for form in forms:
+            own, orbit = self.values[form], self.orbits[form]
+            values = {op: own.quotient(op) if op.k < rank else self._central_quotient(op) for op in operators}
+            systems.append(replace(orbit, values=Computed(orbit.hecke_field, values), weights=(), bits=bits))
+        return systems
+
+    def confirm(self) -> None:
+        """Raises ComputationError unless the well-tempered complex agrees with the family's method at small primes."""
+        bad, family = _bad_primes(self.family), self.family
+        primes = [prime for prime in self.ground.primes_up_to(BOTH_ROUTES) if prime not in bad]
+        operators = [Operator(prime, 1) for prime in primes]
+        if is_classical(family) and self.operators:
+            confirm_symbols(family, operators or self.operators[:1])
+        elif self.orbits and operators:
+            self.eigenvalues.confirm(operators, self.eigenvalues.enough(range(len(self.orbits)), operators)[0])
 
 
 def _make_room() -> None:
@@ -185,9 +200,13 @@ class OldForm(NamedTuple):
         return Occurrence(self.form.label, self.form.space.family.level, self.form.degree, self.multiplicity)
 
 
+def _by_level(family: Family) -> list[tuple[Family, int, int]]:
+    return sorted(divisors(family), key=lambda each: (each[0].level_norm, each[0].level))
+
+
 def old_forms(family: Family) -> list[OldForm]:
     """The forms of the proper divisors of the family's level, by increasing level."""
-    lower = sorted(divisors(family), key=lambda each: (each[0].level_norm, each[0].level))
+    lower = _by_level(family)
     return [OldForm(form, power, multiplicity) for home, power, multiplicity in lower for form in newspace(home).forms]
 
 
@@ -207,17 +226,44 @@ def _new_systems(systems: Sequence[HeckeSystem], old: Sequence[OldForm]) -> list
     return sorted(left, key=lambda system: system.sort_key)
 
 
-def _prime_counts(rank: int) -> Iterator[int]:
-    """How many primes to try, one attempt after another."""
-    count = 1
-    while count <= MOST_PRIMES:
-        yield count
-        # A further prime is cheap only in rank 2, where each split costs more than its matrix.
-        count += 1 + count // 2 if rank == 2 else 1
-
-
 def _bad_primes(family: Family) -> set[str]:
     return set(ground_of(family).factors(family.level))
+
+
+def from_matrices(family: Family) -> Newspace:
+    """The new forms from exact Hecke matrices, which serves every family that has cusp forms."""
+    # A quaternion algebra has only the forms whose levels its discriminant divides.
+    ramified = _bad_primes(family) - set(ground_of(family).factors(ambient(family).level))
+    _make_room()
+    solver, old = Solver(family), None
+    for count in prime_counts(family.rank):
+        operators = separating_operators(family, count)
+        systems = _cuspidal_systems(solver, operators)
+        if old is None:
+            # An old form returns at least twice, unless the algebra hides it.
+            may_have_old = ramified or any(system.multiplicity > 1 for system in systems)
+            old = old_forms(family) if may_have_old else []
+        seen = [each for each in old if ramified <= _bad_primes(each.form.space.family)]
+        if (new := _new_systems(systems, seen)) is not None:
+            proved = solver.solution.proved and all(each.form.space.proved for each in old)
+            return Newspace(family, operators, new, tuple(each.occurrence for each in old), proved, solver)
+    raise ComputationError(f"{MOST_PRIMES} primes do not tell the forms of {family.label} apart")
+
+
+def _from_symbols(family: Family) -> Newspace:
+    """The new forms of a classical family. Of the old forms it needs only the degrees."""
+    old = tuple(
+        Occurrence(form_label(home, place), home.level, degree, multiplicity)
+        for home, _, multiplicity in _by_level(family)
+        for place, degree in enumerate(new_degrees(home))
+    )
+    found, base = new_factors(family), ground_of(family).base_field(family)
+    if found.polynomials and is_sampled(family):
+        confirm_symbols(family, found.operators[:1])
+    fields = (HeckeField.of_coefficients(base, f) for f in found.polynomials)
+    return Newspace(
+        family, found.operators, [HeckeSystem(family, each, {}, weights=found.weights) for each in fields], old
+    )
 
 
 @lru_cache(64)
@@ -230,19 +276,4 @@ def newspace(family: Family) -> Newspace:
     """
     if not has_cusp_forms(family):
         return Newspace(family)
-    # A quaternion algebra has only the forms whose levels its discriminant divides.
-    ramified = _bad_primes(family) - set(ground_of(family).factors(ambient(family).level))
-    _make_room()
-    solver, old = Solver(family), None
-    for count in _prime_counts(family.rank):
-        operators = separating_operators(family, count)
-        systems = _cuspidal_systems(solver, operators)
-        if old is None:
-            # An old form returns at least twice, unless the algebra hides it.
-            may_have_old = ramified or any(system.multiplicity > 1 for system in systems)
-            old = old_forms(family) if may_have_old else []
-        seen = [each for each in old if ramified <= _bad_primes(each.form.space.family)]
-        if (new := _new_systems(systems, seen)) is not None:
-            proved = solver.solution.proved and all(each.form.space.proved for each in old)
-            return Newspace(family, operators, new, tuple(each.occurrence for each in old), proved, solver)
-    raise ComputationError(f"{MOST_PRIMES} primes do not tell the forms of {family.label} apart")
+    return _from_symbols(family) if is_classical(family) else from_matrices(family)

@@ -1,5 +1,7 @@
 """What the highest weight says of a cusp form. The weights of forms end in 0, and the others are their twists."""
 
+from collections.abc import Iterable
+from functools import lru_cache
 from math import comb, isqrt
 
 from welltempered.family import Family, Operator
@@ -29,6 +31,7 @@ def hodge_tate(family: Family) -> tuple[int, ...]:
     return tuple(w + i for i, w in enumerate(reversed(highest_weight(family))))
 
 
+@lru_cache(64)
 def motivic_weight(family: Family) -> int:
     """The w for which the Frobenius roots at a prime of norm q should have the size q^(w/2)."""
     return hodge_tate(family)[0] + hodge_tate(family)[-1]
@@ -39,5 +42,20 @@ def eigenvalue_bound(family: Family, operator: Operator) -> int:
 
     By Jacquet and Shalika, each Frobenius root is below q^((w+1)/2).
     """
-    k = operator.k
-    return comb(family.rank, k) * (isqrt(operator.norm ** (k * (motivic_weight(family) + 2 - k))) + 1)
+    return _bound(family.rank, motivic_weight(family), operator.norm, operator.k)
+
+
+@lru_cache(4096)
+def _bound(rank: int, weight: int, norm: int, k: int) -> int:
+    return comb(rank, k) * (isqrt(norm ** (k * (weight + 2 - k))) + 1)
+
+
+def eigenvalue_bounds(family: Family, operators: Iterable[Operator]) -> list[int]:
+    """The `eigenvalue_bound` of each of these operators."""
+    weight = motivic_weight(family)
+    return [_bound(family.rank, weight, operator.norm, operator.k) for operator in operators]
+
+
+def bound_bits(family: Family, operators: Iterable[Operator]) -> int:
+    """The length of the largest `eigenvalue_bound` of these operators."""
+    return max(eigenvalue_bounds(family, operators), default=0).bit_length()

@@ -7,27 +7,52 @@ The polynomials of a symmetric square have such a root in characteristic 0, thou
 sign of a congruence, except modulo 2, where every symmetric square is reducible.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
-from itertools import product
-from math import gcd, lcm
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
+from itertools import islice
+from math import lcm
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.numbers import prime_powers
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.family import Family
+from welltempered.family import Family, Operator
 from welltempered.linalg.integral.abelian import factored
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import hodge_tate
-from welltempered.rings.ground_field import Twist
+from welltempered.properties.twists import characters_at
+from welltempered.systems.elements import gp_function
 from welltempered.systems.hecke_fields import REDUCED_DEGREE
 from welltempered.systems.systems import HeckeSystem
 
 LEAST_PRIMES = 4
+FEW_PAIRS, SIEVING_PRIMES = 16, 3  # past so many pairs (chi, h), the roots at so many primes rule most of them out
+
+# The loops over primes run in GP, since a call from Python costs more than the arithmetic. In these functions a row
+# holds the coefficients of one polynomial, `q` the norms of the primes, and `e` the exponents of each character.
+_COEFFICIENTS = """(a, q, n) -> vector(#q, i,
+    vector(n + 1, k, if(k == 1, a[1]^0, (-1)^(k - 1) * q[i]^binomial(k - 1, 2) * a[n * (i - 1) + k - 1])))"""
+# The factor q leaves out the condition at a prime above the modulus. A small divisor is left for the exact test.
+_COMMON_DIVISORS = """(rows, q, zeta, e, weights) -> my(common = ((chi, h) ->
+    my(g = 0);
+    for(i = 1, #q,
+        g = gcd(g, q[i] * norm(subst(Pol(rows[i]), 'x, zeta^chi[i] * q[i]^h)));
+        if(g == 1 || (i >= 4 && g && g < 2^32), break));
+    g));
+    Set(concat([[common(chi, h) | h <- weights] | chi <- e]))"""
+_ORDER = "(f, listed) -> nfinit([f, listed], 4)"  # its basis need not be reduced
+_POWERS_OF_ROOTS = """(nf, m, row, period, p) -> [polcoef(t.pol, 0) |
+    t <- [r^period | r <- Vec(polrootsmod(Pol([nfmodpr(nf, lift(a), m) | a <- row])))], t^p == t]"""
+_FITTING_PAIRS = """(nf, m, p, rows, q, zeta, e, hs) ->
+    my(z = nfmodpr(nf, lift(zeta), m), pairs = concat([[[c, h] | h <- hs] | c <- [1..#e]]));
+    for(i = 1, #q, if(#pairs && q[i] % p,
+        my(f = Pol([nfmodpr(nf, lift(a), m) | a <- rows[i]]), l = Mod(q[i], p));
+        pairs = [pair | pair <- pairs, subst(f, 'x, z^e[pair[1]][i] * l^pair[2]) == 0]));
+    pairs"""
 
 Reduction = Callable[[Gen], Gen]  # from the Hecke field to the residue field of one ideal
 
 
+@lru_cache(16)
 def _exceptional_primes(family: Family) -> set[int]:
     """The small and the ramified primes, modulo which the Hodge-Tate weights do not fix the power of eps."""
     weights, ramified = hodge_tate(family), family.level_norm * abs(ground_of(family).discriminant)
@@ -49,92 +74,93 @@ def _middle_roots(coefficients: Mapping[Prime, Sequence[Gen]]) -> dict[Prime, Ge
     return roots
 
 
-def _in_prime_field(elements: Iterable[Gen], p: int) -> set[int]:
-    """The elements among these of a finite field that lie in F_p, as integers."""
-    return {int(-a.minpoly().polcoef(0).lift()) % p for a in elements if a**p == a}
+@lru_cache(16)
+def _operators(rank: int, primes: tuple[Prime, ...]) -> list[Operator]:
+    return [Operator(prime, k) for prime in primes for k in range(1, rank + 1)]
+
+
+@lru_cache(16)
+def _in_pari(family: Family, period: int, primes: tuple[Prime, ...]) -> tuple[Gen, Gen]:
+    """The norms of the primes, and the exponents of each character at them."""
+    exponents = [list(row) for _, row in characters_at(family, period, primes)]
+    return pari()(str([prime.norm for prime in primes])), pari()(str(exponents))
 
 
 class _Frobenius:
     """The characteristic polynomials of Frobenius, and the characters that may give their roots.
 
-    The polynomials are the Hecke polynomials reversed, in x, over the Hecke field as a field over Q.
+    The polynomials are the Hecke polynomials reversed, over the Hecke field as a field over Q.
     """
 
     def __init__(self, system: HeckeSystem) -> None:
-        field, family, order = system.hecke_field, system.family, system.field.order
-        self._modulus, z, _ = field.absolute
-        factors = {prime: system.euler_factor(prime) for prime in system.primes}
-        values = iter(field.in_absolute([c for factor in factors.values() for c in factor]))
-        self._coefficients = {prime: [next(values) for _ in factor] for prime, factor in factors.items()}
-        self._polynomials = {prime: pari().Pol(each) for prime, each in self._coefficients.items()}
+        """The system must be one as it is written."""
+        gp, field, family, order = pari(), system.hecke_field, system.family, system.field.order
+        (self._modulus, z, _), self._primes, self._rank = field.absolute, system.primes, family.rank
+        operators = _operators(family.rank, self._primes)
+        values = field.read_in_absolute([system.texts[operator] for operator in operators])
         # zeta generates the roots of unity of the base field.
         self._period, self._zeta = lcm(2, order), z if order % 2 == 0 else -(z ** ((order + 1) // 2))
-        self.characters = list(ground_of(family).twists(family.level, self._period))
-        self._middle_roots = _middle_roots(self._coefficients)
+        self._characters = characters_at(family, self._period, self._primes)
+        self._norms, self._exponents = _in_pari(family, self._period, self._primes)
+        self._rows = gp_function(_COEFFICIENTS)(values, self._norms, gp(family.rank))
 
-    def _value(self, zeta: Gen, chi: Twist, prime: Prime) -> Gen:
-        """The character's value at a prime, for zeta itself or its residue."""
-        return zeta ** (self._period // chi.order * chi.exponent(prime) % self._period)
+    def norm_divisors(self, weights: Sequence[int]) -> set[int]:
+        """Some primes, among them all that divide the norms of the values at one chi eps^h, with h among these."""
+        commons = gp_function(_COMMON_DIVISORS)(self._rows, self._norms, self._zeta, self._exponents, list(weights))
+        return {p for common in map(int, commons) if common > 1 for p in factored(common)[0]}
 
-    def norm_divisors(self, chi: Twist, h: int) -> set[int]:
-        """The primes that divide the norms of the values at chi eps^h. They may owe that to different ideals."""
-        common = 0
-        for prime, polynomial in self._polynomials.items():
-            value = polynomial(self._value(self._zeta, chi, prime) * prime.norm**h)
-            # The factor q leaves out the condition at a prime that lies above the modulus.
-            if (common := gcd(common, prime.norm * int(value.norm()))) == 1:
+    def _possible_powers(self, field: Gen, residues: Gen, p: int, powers: Sequence[int]) -> Sequence[int]:
+        """Those h that the first few polynomials allow with any character, as chi^period is 1."""
+        usable = (i for i, prime in enumerate(self._primes) if prime.norm % p)
+        for i in islice(usable, SIEVING_PRIMES):
+            if len(powers) * len(self._characters) <= FEW_PAIRS:
                 break
-        return set(factored(common)[0]) if common > 1 else set()
+            roots = set(map(int, gp_function(_POWERS_OF_ROOTS)(field, residues, self._rows[i], self._period, p)))
+            base = pow(self._primes[i].norm, self._period, p)
+            powers = [h for h in powers if pow(base, h, p) in roots] if roots else []
+        return powers
 
-    def _fitting_pairs(self, p: int, powers: Sequence[int], reduced: Reduction) -> Iterator[tuple[Twist, int]]:
-        """The chi and h for which chi eps^h is a root of each polynomial away from p, modulo one ideal above p."""
-        gp, zeta = pari(), reduced(self._zeta)
+    @cached_property
+    def _middle_roots(self) -> dict[Prime, Gen]:
+        return _middle_roots(dict(zip(self._primes, self._rows, strict=True))) if self._rank == 3 else {}
 
-        @cache
-        def polynomial(prime: Prime) -> Gen:
-            return gp.Pol(list(map(reduced, self._coefficients[prime])))
-
-        for chi in self.characters:
-            left = list(powers)
-            for prime in self._coefficients:
-                if left and prime.characteristic != p:
-                    sizes = _in_prime_field(gp.polrootsmod(polynomial(prime)) / self._value(zeta, chi, prime), p)
-                    left = [h for h in left if pow(prime.norm, h, p) in sizes] if sizes else []
-            yield from ((chi, h) for h in left)
-
-    def _is_middle_root(self, p: int, chi: Twist, h: int, reduced: Reduction) -> bool:
+    def _is_middle_root(self, p: int, character: int, h: int, reduced: Reduction) -> bool:
         """Whether chi eps^h is only the root that a symmetric square has anyway, modulo one ideal above p."""
         roots = {prime: root for prime, root in self._middle_roots.items() if prime.characteristic != p}
         if p == 2 or not roots:
             return False
-        zeta = reduced(self._zeta)
-        return all(self._value(zeta, chi, l) * pow(l.norm, h, p) == reduced(root) for l, root in roots.items())
+        zeta, exponents = reduced(self._zeta), dict(zip(self._primes, self._characters[character][1], strict=True))
+        return all(zeta ** exponents[l] * pow(l.norm, h, p) == reduced(root) for l, root in roots.items())
+
+    def _is_reducible(self, field: Gen, ideal: Gen, p: int, powers: Sequence[int]) -> bool:
+        """Whether one chi eps^h is a root of each polynomial away from p, modulo an ideal above p."""
+        gp = pari()
+        residues = gp.nfmodprinit(field, ideal)
+        if not (powers := self._possible_powers(field, residues, p, powers)):
+            return False
+
+        def reduced(value: Gen) -> Gen:
+            return gp.nfmodpr(field, value.lift(), residues)
+
+        fitting = gp_function(_FITTING_PAIRS)
+        pairs = fitting(field, residues, p, self._rows, self._norms, self._zeta, self._exponents, list(powers))
+        return any(self._rank != 3 or not self._is_middle_root(p, int(c) - 1, int(h), reduced) for c, h in pairs)
 
     def reducible(self, powers: Mapping[int, Sequence[int]]) -> Iterator[int]:
         """The primes p below an ideal modulo which all the polynomials have a root chi eps^h, with h in `powers[p]`."""
         gp = pari()
         # An order that is maximal at these primes needs no discriminant factored.
-        field = gp.nfinit([self._modulus, sorted(powers)])
-
-        def reduction(ideal: Gen) -> Reduction:
-            residues = gp.nfmodprinit(field, ideal)
-            return lambda value: gp.nfmodpr(field, value.lift(), residues)
-
+        field = gp_function(_ORDER)(self._modulus, sorted(powers))
         for p in sorted(powers):
-            for reduced in map(reduction, gp.idealprimedec(field, p)):
-                pairs = self._fitting_pairs(p, powers[p], reduced)
-                if any(not self._is_middle_root(p, chi, h, reduced) for chi, h in pairs):
-                    yield p
-                    break
+            if any(self._is_reducible(field, ideal, p, powers[p]) for ideal in gp.idealprimedec(field, p)):
+                yield p
 
 
 def eisenstein_primes(system: HeckeSystem) -> tuple[int, ...] | None:
     """The primes modulo which a cusp form seems Eisenstein. None with too few primes, or in too large a Hecke field."""
     if len(system.primes) < LEAST_PRIMES or system.absolute_degree > REDUCED_DEGREE:
         return None
-    frobenius, weights = _Frobenius(system), hodge_tate(system.family)
-    powers: dict[int, Sequence[int]] = {}
-    for chi, h in product(frobenius.characters, weights):
-        powers |= dict.fromkeys(frobenius.norm_divisors(chi, h), weights)
+    frobenius, weights = _Frobenius(system.as_written()), hodge_tate(system.family)
+    powers: dict[int, Sequence[int]] = dict.fromkeys(frobenius.norm_divisors(weights), weights)
     powers |= {p: range(p - 1) for p in _exceptional_primes(system.family)}
     return tuple(frobenius.reducible(powers))

@@ -4,9 +4,9 @@ A form's exact values are written first. All the rest is read from those texts, 
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from welltempered.arithmetic.labels import in_order
+from welltempered.arithmetic.labels import Prime, in_order
 from welltempered.errors import RequestError
 from welltempered.family import Family, Operator
 from welltempered.lfunctions.equations import FunctionalEquation, is_worth_trying, shape
@@ -20,11 +20,13 @@ from welltempered.properties import twists
 from welltempered.properties.compared import compared_primes
 from welltempered.properties.congruences import eisenstein_primes
 from welltempered.properties.lifts import lifts
-from welltempered.properties.sato_tate import sato_tate_at
-from welltempered.properties.stored import hecke_field_of, system_of, system_with_bad_primes, written_system
+from welltempered.properties.sato_tate import distribution, sato_tate_at
+from welltempered.properties.stored import system_of, system_with_bad_primes
 from welltempered.results import FormFacts, FormResult, NewspaceResult, with_embedding_numbers
 from welltempered.systems.polynomials import rising_text
-from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.quotients import Quotient
+from welltempered.systems.systems import HeckeSystem, hecke_scale
+from welltempered.systems.writing import written
 
 
 def facts_of(system: HeckeSystem) -> FormFacts:
@@ -85,28 +87,52 @@ def redescribed(form: FormResult, lfunction: bool = False, order: Sequence[int] 
     return _listed_in(_with_lfunctions(form), order or own)
 
 
-def _written(form: Newform, primes: Sequence[str]) -> FormResult:
-    """The form's exact values at these primes, as texts."""
-    family = form.space.family
-    system = form.system(operators_at(family, primes))
-    field, bad = system.hecke_field, ground_of(family).factors(family.level)
-    factors = {
-        prime: rising_text(list(map(field.text, system.euler_factor(prime)))) for prime in primes if prime in bad
-    }
-    good = system.only(operator for operator in system.operators if operator.kind == "T")
-    return FormResult(
-        form.label, family, form.degree, field.polynomial_text, tuple(good.texts.items()), tuple(factors.items())
+def _bad_factor(system: HeckeSystem, prime: str) -> str:
+    """The text of the Euler factor at a prime of the level."""
+    field, scaled = system.hecke_field, []
+    for k in range(1, system.family.rank):
+        top, bottom = system.quotient(Operator(prime, k, "U"))
+        scaled.append(Quotient([a * hecke_scale(Prime(prime).norm, k) for a in top], bottom))
+    return rising_text(["1", *(text for text, _ in written(field, scaled))])
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    """The operators that the forms of a task share: all of them, and those of good primes by their use."""
+
+    every: list[Operator]
+    listed: list[Operator]
+    compared: list[Operator]
+    bad_primes: list[str]
+
+    @classmethod
+    def of(cls, task: FormTask) -> "_Wanted":
+        """Those of a task. Without primes it has no facts either."""
+        family, bad = task.family, ground_of(task.family).factors(task.family.level)
+        compared = set(compared_primes(family, task.primes) if task.primes else ())
+        listed, every = set(task.primes), operators_at(family, in_order({*task.primes, *compared}))
+        return cls(
+            every,
+            [operator for operator in every if operator.kind == "T" and operator.prime in listed],
+            [operator for operator in every if operator.prime in compared],
+            [prime for prime in task.primes if prime in bad],
+        )
+
+
+def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Wanted) -> FormResult:
+    stored = system.only(operator for operator in wanted.every if operator.kind == "T").as_written()
+    listed = stored.only(wanted.listed)
+    facts = facts_of(stored.only(wanted.compared)) if wanted.compared else None
+    result = FormResult(
+        form.label,
+        task.family,
+        form.degree,
+        stored.hecke_field.polynomial_text,
+        tuple(listed.texts.items()),
+        tuple((prime, _bad_factor(system, prime)) for prime in wanted.bad_primes),
+        facts=facts,
+        sato_tate=distribution(listed, facts) if facts else None,
     )
-
-
-def _described(form: Newform, task: FormTask, compared: Sequence[str]) -> FormResult:
-    result = _written(form, task.primes)
-    if compared:
-        texts = dict(result.eigenvalues)
-        operators = operators_at(task.family, compared)
-        texts |= form.system([operator for operator in operators if operator not in texts]).texts
-        system = written_system(task.family, hecke_field_of(result), {each: texts[each] for each in operators})
-        result = _with_facts(result, facts_of(system))
     if task.lfunction and (result := _with_lfunctions(result)).lfunctions:
         result = _listed_in(result, [embedding.number for embedding in form.system([]).hecke_field.as_listed()])
     return result
@@ -126,11 +152,14 @@ def chosen_places(family: Family, count: int, only: int | None) -> range:
 def describe_forms(space: Newspace, task: FormTask) -> NewspaceResult:
     """The newspace with all that the task asks of its forms."""
     family, ground = task.family, ground_of(task.family)
-    forms = [space.forms[place] for place in chosen_places(family, len(space.forms), task.only)]
-    compared = compared_primes(family, task.primes) if forms and task.primes else ()
-    if compared:
-        # The forms share the work of each operator, so it is done for all of them first.
-        space.systems([form.index for form in forms], operators_at(family, in_order({*task.primes, *compared})))
+    places, forms = chosen_places(family, len(space.orbits), task.only), tuple[FormResult, ...]()
+    if places:
+        wanted = _Wanted.of(task)
+        if task.only is None:
+            space.compute(places, wanted.every)  # in one pass, which also has most of what the order needs
+        chosen = [space.forms[place] for place in places]
+        systems = space.systems([form.index for form in chosen], wanted.every)
+        forms = tuple(_described(form, system, task, wanted) for form, system in zip(chosen, systems, strict=True))
     status, reason = certainty(space)
     return NewspaceResult(
         label=space.label,
@@ -140,6 +169,6 @@ def describe_forms(space: Newspace, task: FormTask) -> NewspaceResult:
         old=space.old,
         status=status,
         reason=reason,
-        forms=tuple(_described(form, task, compared) for form in forms),
+        forms=forms,
         notation=ground.ring.notation([Operator(prime, 1) for prime in task.primes] if forms else [], family),
     )

@@ -3,8 +3,7 @@
 A relation that fails there is refuted. One that holds there, at every prime that is compared, only seems to hold.
 """
 
-from collections.abc import Iterator, Mapping
-from math import gcd
+from collections.abc import Mapping
 
 from welltempered.arithmetic.pari import Gen
 from welltempered.family import Operator
@@ -20,14 +19,6 @@ def at_a_place(system: HeckeSystem, order: int) -> tuple[Place, Residues]:
     place, root = next(large_places(system, order))
     values = place.system(system, root, list(system.values.values()))
     return place, dict(zip(system.operators, values, strict=True))
-
-
-def conjugates_at(place: Place, system: HeckeSystem) -> Iterator[Residues]:
-    """All the conjugates of a system that have their values modulo this prime, under every value of z."""
-    order = system.field.order
-    for power in range(1, order + 1):
-        if gcd(power, order) == 1:
-            yield from (dict(zip(system.operators, row, strict=True)) for row in place.systems(system, power))
 
 
 def is_twist(twisted: Residues, plain: Residues, chi: Twist, place: Place) -> bool:

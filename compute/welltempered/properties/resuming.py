@@ -15,7 +15,7 @@ def _solved_again(stored: NewspaceResult) -> Newspace:
     """The newspace, with values of its own: the process's one copy must not learn anything from a file."""
     solved = newspace(stored.family)
     own = Newspace(solved.family, solved.operators, solved.orbits, solved.old, solved.proved)
-    own.values, own.order = [dict(values) for values in solved.values], solved.order
+    own.values, own.order = [values.only(values) for values in solved.values], solved.order
     if solved.orbits:
         own.eigenvalues = solved.eigenvalues
     return own
@@ -48,6 +48,7 @@ def resumed(stored: NewspaceResult, eigenvectors: bytes = b"") -> Newspace:
     space = restored(stored.family, eigenvectors) or _solved_again(stored)
     if [(form.label, form.degree) for form in space.forms] != [(form.label, form.dimension) for form in stored.forms]:
         raise ComputationError(f"{stored.label} is stored with other forms: run `verify`")
+    space.compute(range(len(space.orbits)), space.operators)  # these tell whether the stored values are the form's
     for form, result in zip(space.forms, stored.forms, strict=True):
         _teach(form, result)
     return space

@@ -1,14 +1,17 @@
 """The distribution of t = a(l,1) / q^(w/2) under one embedding, beside the one that is expected. It needs no PARI."""
 
+from functools import lru_cache
+
 import flint
 
-from welltempered.arithmetic.labels import Prime
 from welltempered.errors import RequestError
 from welltempered.newforms.weights import motivic_weight
-from welltempered.properties.stored import hecke_field_of
+from welltempered.properties.stored import hecke_field_of, system_of
 from welltempered.results import FormFacts, FormResult, SatoTate
 from welltempered.systems.hecke_fields import PICTURE_DEGREE
+from welltempered.systems.systems import HeckeSystem
 
+SCALE_BITS = 128
 POWERS = (2, 4, 6)
 MOMENT_DIGITS, TRACE_DIGITS = 4, 6
 # The means of those powers of |t|, for t the trace on each group. A twist does not change them.
@@ -37,6 +40,13 @@ def expected_group(rank: int, facts: FormFacts) -> str | None:
     return "USp(4)" if "symplectic" in kinds else None
 
 
+@lru_cache(4096)
+def _scale(norm: int, weight: int) -> flint.arb:
+    """1 / q^(w/2), to far more digits than a float has."""
+    with flint.ctx.workprec(SCALE_BITS):
+        return flint.arb(norm**weight).rsqrt()
+
+
 def sato_tate_at(form: FormResult, embedding: int = 1) -> SatoTate | None:
     """The distribution over all the form's good primes, under the embedding with this number.
 
@@ -44,14 +54,23 @@ def sato_tate_at(form: FormResult, embedding: int = 1) -> SatoTate | None:
     """
     if form.facts is None or not form.eigenvalues or form.dimension > PICTURE_DEGREE:
         return None
-    field, weight = hecke_field_of(form), motivic_weight(form.family)
+    field = hecke_field_of(form)
     if not 1 <= embedding <= field.absolute_degree:
         raise RequestError(f"{form.label} has no embedding {embedding}: give one from 1 to {field.absolute_degree}")
-    point = field.embeddings(embedding)[-1]
-    values = {Prime(operator.prime): point.of_text(text) for operator, text in form.eigenvalues if operator.k == 1}
+    return distribution(system_of(form), form.facts, embedding)
+
+
+def distribution(system: HeckeSystem, facts: FormFacts, embedding: int = 1) -> SatoTate | None:
+    """The same for a form's system at good primes, as it is written."""
+    field, weight, operators = system.hecke_field, motivic_weight(system.family), system.operators
+    if not operators or field.degree > PICTURE_DEGREE:
+        return None
+    point = field.first_embedding if embedding == 1 else field.embeddings(embedding)[-1]
+    firsts = [operator for operator in operators if operator.k == 1]
     with flint.ctx.workprec(point.bits):
-        traces = [complex(value / flint.arb(prime.norm**weight).sqrt()) for prime, value in values.items()]
-    group = expected_group(form.family.rank, form.facts)
+        values = zip(firsts, system.table(firsts).at(point.z, point.y), strict=True)
+        traces = [complex(value * _scale(operator.norm, weight)) for operator, value in values]
+    group = expected_group(system.family.rank, facts)
     return SatoTate(
         moments=tuple(round(sum(abs(t) ** m for t in traces) / len(traces), MOMENT_DIGITS) for m in POWERS),
         group=group,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from welltempered.arithmetic.labels import Prime
 from welltempered.family import Family, Operator
 from welltempered.newforms.scope import ground_of
-from welltempered.newforms.weights import eigenvalue_bound
+from welltempered.newforms.weights import bound_bits
 from welltempered.results import FormResult
 from welltempered.systems.hecke_fields import HeckeField, Number
 from welltempered.systems.systems import HeckeSystem, hecke_scale
@@ -20,8 +20,7 @@ def hecke_field_of(form: FormResult) -> HeckeField:
 
 def written_system(family: Family, field: HeckeField, texts: Mapping[Operator, str]) -> HeckeSystem:
     """The system of a cusp form that has these eigenvalues, with the bound on their size that cusp forms keep."""
-    bits = max((eigenvalue_bound(family, operator).bit_length() for operator in texts), default=0)
-    return replace(HeckeSystem.from_texts(family, field, texts), bits=bits)
+    return replace(HeckeSystem.from_texts(family, field, texts), bits=bound_bits(family, texts))
 
 
 def system_of(form: FormResult, primes: Container[str] | None = None) -> HeckeSystem:

@@ -1,16 +1,25 @@
 """Whether a cusp form is a twist of another, of itself, or of its dual. Each system has all T(l,k) at its primes."""
 
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
 from math import lcm
+from operator import add
 
-from welltempered.arithmetic.character_orbits import root_trace
-from welltempered.family import Operator
-from welltempered.linalg.charpoly.multimodular import lift
+from flint import fmpq, nmod
+
+from welltempered.arithmetic.labels import Prime
+from welltempered.arithmetic.prime_fields import conjugates, split_places
+from welltempered.errors import ComputationError
+from welltempered.family import Family, Operator
+from welltempered.linalg.remainders import Remainders
 from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.weights import highest_weight, motivic_weight
-from welltempered.properties.residues import Residues, at_a_place, conjugates_at, is_twist
+from welltempered.properties.residues import Residues, at_a_place, is_twist
 from welltempered.rings.ground_field import Twist
-from welltempered.systems.residues import reduced_values
+from welltempered.systems.places import PRIMES_PER_DEGREE
+from welltempered.systems.residues import TRIES
 from welltempered.systems.systems import HeckeSystem
 
 EVIDENCE = 3  # primes at which a twist must show, or else it is not claimed
@@ -19,6 +28,34 @@ EVIDENCE = 3  # primes at which a twist must show, or else it is not claimed
 def twist_order(system: HeckeSystem) -> int:
     """A multiple of the order of every twist that keeps or inverts the system's determinant."""
     return system.family.rank * lcm(2, system.field.order)
+
+
+@lru_cache(64)
+def characters_at(family: Family, order: int, primes: tuple[Prime, ...]) -> list[tuple[Twist, tuple[int, ...]]]:
+    """The characters of the level that this order kills, with their exponents of exp(2 pi i / order) at some primes."""
+    twists = ground_of(family).twists(family.level, order)
+    return [(chi, tuple(order // chi.order * chi.exponent(prime) % order for prime in primes)) for chi in twists]
+
+
+@lru_cache(16)
+def _centrals(family: Family, primes: tuple[Prime, ...]) -> list[tuple[int, int]]:
+    """The a(l,n) at these primes, each as an integer and an exponent of z."""
+    ground = ground_of(family)
+    return [ground.central_value(family, prime) for prime in primes]
+
+
+@lru_cache(16)
+def _operators(primes: tuple[Prime, ...], k: int) -> list[Operator]:
+    return [Operator(prime, k) for prime in primes]
+
+
+def _fixes(system: HeckeSystem, exponents: Sequence[int], order: int) -> bool:
+    """Whether the twist with these exponents of exp(2 pi i / order) changes no eigenvalue."""
+    return all(
+        k * exponent % order == 0 or system.vanishes(operator)
+        for k in range(1, system.family.rank + 1)
+        for operator, exponent in zip(_operators(system.primes, k), exponents, strict=True)
+    )
 
 
 def is_self_dual(system: HeckeSystem) -> bool:
@@ -43,8 +80,21 @@ def _dual(system: HeckeSystem, residues: Residues) -> Residues:
     return dual
 
 
+def _dual_twist_in_rank_2(system: HeckeSystem) -> Twist | None:
+    """The dual is the twist by the inverse of the central character, so only the zeros among the a(l,1) matter."""
+    family, order = system.family, twist_order(system)
+    central = [
+        exponent * (order // system.field.order) + (order // 2 if integer < 0 else 0)
+        for integer, exponent in _centrals(family, system.primes)
+    ]
+    characters = characters_at(family, order, system.primes)
+    return next((chi for chi, own in characters if _fixes(system, list(map(add, own, central)), order)), None)
+
+
 def dual_twist(system: HeckeSystem) -> Twist | None:
     """A character by which the form seems to be twisted into its dual. In rank 2 there is always one."""
+    if system.family.rank == 2 and len(system.family.weights) == 1:
+        return _dual_twist_in_rank_2(system)
     place, residues = at_a_place(system, twist_order(system))
     dual, twists = _dual(system, residues), ground_of(system.family).twists(system.family.level, twist_order(system))
     return next((chi for chi in twists if is_twist(dual, residues, chi, place)), None)
@@ -52,36 +102,36 @@ def dual_twist(system: HeckeSystem) -> Twist | None:
 
 def self_twists(system: HeckeSystem) -> list[Twist]:
     """The characters other than 1 that seem to leave the form as it is."""
-    family, found = system.family, []
-    place, residues = at_a_place(system, family.rank)
-    for chi in ground_of(family).twists(family.level, family.rank):
-        shown_at = [prime for prime in system.primes if chi.exponent(prime)]
-        if len(shown_at) >= EVIDENCE and is_twist(residues, residues, chi, place):
-            found.append(chi)
-    return found
+    family = system.family
+    return [
+        chi
+        for chi, exponents in characters_at(family, family.rank, system.primes)
+        if len(exponents) - exponents.count(0) >= EVIDENCE and _fixes(system, exponents, family.rank)
+    ]
 
 
 def invariants(system: HeckeSystem) -> dict[str, str]:
     """By prime, the mean of |a(l,1)|^2 over the embeddings. It is rational, and no twist or conjugation changes it."""
-    family, primes, n = system.family, system.primes, system.family.rank
-    centrals = {l: ground_of(family).central_value(family, l) for l in primes}
-    outer = system.only(Operator(l, k) for l in primes for k in (1, n - 1))
+    family, primes, n, order = system.family, system.primes, system.family.rank, system.field.order
+    norms, shift = [prime.norm for prime in primes], highest_weight(family)[0]
+    table = system.table([*_operators(primes, 1), *(_operators(primes, n - 1) if n > 2 else ())])
 
-    def traces_modulo(p: int, z: int) -> list[int]:
+    def traces_modulo(p: int, z: int) -> Iterator[int]:
         """The conjugate of a(l,1) is a(l,n-1) / a(l,n) times a power of q."""
-        f, values = reduced_values(outer, p, z)
-        a, found = dict(zip(outer.operators, values, strict=True)), []
-        for l, (integer, exponent) in centrals.items():
-            scale = l.norm ** highest_weight(family)[0] * pow(integer * pow(z, exponent, p), -1, p) % p
-            square = a[Operator(l, 1)] * a[Operator(l, n - 1)] * scale % f
-            found.append(int((square * f.derivative() % f)[f.degree() - 1]))
-        return found
+        f, values = table.modulo(p, z)
+        slope, top, pairs = f.derivative(), f.degree() - 1, zip(values, values[-len(primes) :], strict=False)
+        for (a, b), norm, (integer, exponent) in zip(pairs, norms, _centrals(family, primes), strict=True):
+            yield int((a * b * slope % f)[top] * norm**shift / (integer * pow(z, exponent, p)))
 
-    bound = system.degree * n**2 * max(l.norm for l in primes) ** (motivic_weight(family) + 1)
-    traces = lift(system.field, bound, traces_modulo, "traces")
-    assert traces is not None
-    sums = (sum(c * root_trace(system.field.order, j) for j, c in enumerate(row)) for row in traces)
-    return {l.label: str(Fraction(total, system.absolute_degree)) for l, total in zip(primes, sums, strict=True)}
+    bound, known = system.absolute_degree * n**2 * max(norms) ** (motivic_weight(family) + 1), Remainders()
+    for p, root in islice(split_places(order), bound.bit_length() + TRIES):
+        with suppress(ZeroDivisionError):
+            by_embedding = [list(traces_modulo(p, z)) for z in conjugates(root, order, p)]
+            known.add(list(map(sum, zip(*by_embedding, strict=True))), p)
+        if known.modulus > 2 * bound:
+            means = (str(fmpq(total, system.absolute_degree)) for total in known.centred())
+            return dict(zip((prime.label for prime in primes), means, strict=True))
+    raise ComputationError("no prime gives the traces of a Hecke field")
 
 
 def _possible_twists(first: HeckeSystem, second: HeckeSystem, order: int) -> list[Twist]:
@@ -93,13 +143,40 @@ def _possible_twists(first: HeckeSystem, second: HeckeSystem, order: int) -> lis
     return [chi for chi in ground.twists(common_multiple, order) if changed <= ground.factors(chi.conductor).keys()]
 
 
+def _conjugate_values(system: HeckeSystem, operators: Sequence[Operator], p: int, z: int) -> list[list[nmod]]:
+    """The values of the conjugates that lie in F_p, with z at this root, by increasing y."""
+    f, values = system.table(operators).modulo(p, z)
+    if f.gcd(f.derivative()) != 1:
+        raise ZeroDivisionError
+    return [[value(y) for value in values] for y in sorted(int(root) for root, _ in f.roots())]
+
+
+def _at_a_prime(
+    twisted: HeckeSystem, plain: HeckeSystem, operators: Sequence[Operator], order: int
+) -> tuple[nmod, list[nmod], list[list[nmod]]]:
+    """Modulo a large prime: a root of unity of this order, one conjugate of the first system, and all of the second."""
+    for p, zeta in islice(split_places(order), PRIMES_PER_DEGREE * (twisted.degree + TRIES)):
+        with suppress(ZeroDivisionError):
+            if own := _conjugate_values(twisted, operators, p, pow(zeta, order // twisted.field.order, p)):
+                roots = conjugates(pow(zeta, order // plain.field.order, p), plain.field.order, p)
+                return nmod(zeta, p), own[0], [row for z in roots for row in _conjugate_values(plain, operators, p, z)]
+    raise ComputationError("no large prime has degree 1 in a Hecke field")
+
+
 def twisting_character(twisted: HeckeSystem, plain: HeckeSystem) -> Twist | None:
     """A character that seems to take some conjugate of the second form to the first, and shows at some prime."""
     order = lcm(twist_order(twisted), twist_order(plain))
-    place, residues = at_a_place(twisted, order)
-    conjugates = list(conjugates_at(place, plain))
-    telling = [prime for prime in twisted.primes if prime in plain.primes and residues[Operator(prime, 1)] != 0]
+    operators = [operator for operator in twisted.operators if operator in plain]
+    zeta, own, others = _at_a_prime(twisted, plain, operators, order)
+    telling = [
+        op.prime for op, value in zip(operators, own, strict=True) if op.k == 1 and op.kind == "T" and value != 0
+    ]
     for chi in _possible_twists(twisted, plain, order):
-        if any(map(chi.exponent, telling)) and any(is_twist(residues, each, chi, place) for each in conjugates):
+        fitting, root = others, zeta ** (order // chi.order)
+        for place, operator in enumerate(operators):
+            factor = root ** (operator.k * chi.exponent(operator.prime))
+            if not (fitting := [row for row in fitting if row[place] * factor == own[place]]):
+                break
+        if fitting and any(map(chi.exponent, telling)):
             return chi
     return None

@@ -151,7 +151,7 @@ def cyclotomic_systems(
     return [
         HeckeSystem(
             family,
-            HeckeField(field, from_coordinates(f)),
+            HeckeField.of_coefficients(field, f),
             {op: from_coordinates(g) / scale for op, g, scale in zip(matrices, lifted[i], scales, strict=True)},
             multiplicity,
             semisimple=i not in reductions.defective,

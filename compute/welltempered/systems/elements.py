@@ -11,6 +11,12 @@ Trace = tuple[Fraction, ...]  # an element of the base field, by its coordinates
 
 
 @cache
+def gp_function(code: str) -> Gen:
+    """A function that is written in GP. It is compiled once."""
+    return pari()(code)
+
+
+@cache
 def base_one(field: BaseField) -> Gen:
     """The 1 of the base field. Multiplying by it turns a polynomial in z into an element."""
     gp = pari()
@@ -26,9 +32,10 @@ def base_root(field: BaseField, exponent: int = 1) -> Gen:
 
 def from_coordinates(coefficients: Iterable[Sequence[int | Fraction]]) -> Gen:
     """A polynomial in y from its coefficients, constant first, each by its coordinates."""
-    gp = pari()
-    elements = [gp.Polrev([gp(a.numerator) / a.denominator for a in c], "z") for c in coefficients]
-    return gp.Polrev(elements, "y").simplify()
+    rows = [[a if isinstance(a, int) else pari()(a.numerator) / a.denominator for a in c] for c in coefficients]
+    if all(len(row) == 1 for row in rows):
+        return gp_function("v -> simplify(Polrev(v, 'y))")([row[0] for row in rows])
+    return gp_function("v -> simplify(Polrev([Polrev(c, 'z) | c <- v], 'y))")(rows)
 
 
 def coordinates(element: Gen, field: BaseField) -> Trace:

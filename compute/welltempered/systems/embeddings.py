@@ -8,6 +8,8 @@ import flint
 
 from welltempered.systems.written import WrittenField, Y, by_power, embedded, in_one_variable, quotient, root_place
 
+ROUGH_BITS = 64  # enough to put the roots in order
+
 
 @dataclass(frozen=True, eq=False)
 class Embedding:
@@ -35,6 +37,27 @@ def _roots(field: WrittenField, z: flint.acb, bits: int) -> list[flint.acb]:
         return [root for root, _ in in_one_variable(field.polynomial).complex_roots()]
     own = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
     return list(own.roots(tol=flint.arb(2) ** (-bits // 2), maxprec=8 * bits))
+
+
+def first_embedding(field: WrittenField) -> Embedding:
+    """The embedding with the number 1. Only its own root is found to the full precision, by Newton's method."""
+    with flint.ctx.workprec(field.bits):
+        z = flint.acb(flint.fmpq(2, field.base.order)).exp_pi_i()
+        if field.text == "y":
+            return Embedding(1, z, flint.acb(0), field.bits)
+        if field.polynomial.degrees()[2] <= 0:
+            f = flint.acb_poly(rational := in_one_variable(field.polynomial))
+            with flint.ctx.workprec(ROUGH_BITS):
+                roots = [root for root, _ in rational.complex_roots()]
+        else:
+            f = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
+            roots = list(f.roots(tol=flint.arb(2) ** -ROUGH_BITS, maxprec=8 * field.bits))
+        y, slope = max(roots, key=root_place).mid(), f.derivative()
+        for _ in range((field.bits // ROUGH_BITS).bit_length() + 1):
+            y = (y - f(y) / slope(y)).mid()
+        # Some root is within the degree times Newton's step.
+        error = flint.arb(0, (f.degree() * abs(f(y) / slope(y))).upper())
+        return Embedding(1, z, y + flint.acb(error, error if y.imag != 0 else 0), field.bits)
 
 
 def embeddings_of(field: WrittenField, bits: int) -> Iterator[Embedding]:

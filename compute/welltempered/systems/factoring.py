@@ -10,32 +10,36 @@ from math import prod
 from flint import fmpz_poly, nmod_poly
 
 from welltempered.arithmetic.base_fields import BaseField
-from welltempered.arithmetic.pari import Gen, pari
+from welltempered.arithmetic.pari import Gen
 from welltempered.arithmetic.prime_fields import conjugates, split_places
 from welltempered.errors import ComputationError
 from welltempered.linalg.charpoly.charpoly import charpoly_coefficients
 from welltempered.linalg.charpoly.multimodular import lift
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.linalg.remainders import Remainders
+from welltempered.systems.elements import gp_function
 
 Factor = list[list[int]]  # a polynomial over Z[z]: constant first, each coefficient by its coordinates
+
+PATTERN_PRIMES = 2**20  # primes below this are quick to factor by
+PATTERNS = 12  # reductions that may show a polynomial to be irreducible, before its norm is factored
+_COORDINATES = "(f, n) -> concat([Vecrev(polcoef(f, j, 'y), n) | j <- [0..max(poldegree(f, 'y), 0)]])"
 
 
 def integer_coefficients(polynomial: Gen, field: BaseField) -> Factor:
     """The coefficients of PARI's polynomial in y, which may be a constant, each by its coordinates in z.
 
+    >>> from welltempered.arithmetic.pari import pari
     >>> integer_coefficients(pari()("z + 2"), BaseField(0, 4))
     [[2, 1]]
     """
-    rows = pari()("(f, n) -> [Vecrev(polcoef(f, j, 'y), n) | j <- [0..max(poldegree(f, 'y), 0)]]")(
-        polynomial, field.degree
-    )
-    return [list(map(int, row)) for row in rows]
+    flat = list(map(int, gp_function(_COORDINATES)(polynomial, field.degree)))
+    return [flat[start : start + field.degree] for start in range(0, len(flat), field.degree)]
 
 
 def reduced_factor(f: Factor, p: int, root: int) -> nmod_poly:
     """The image modulo p, with z at this root."""
-    return nmod_poly([c[0] % p if len(c) == 1 else nmod_poly([a % p for a in c], p)(root) for c in f], p)
+    return nmod_poly([c[0] % p if len(c) == 1 else nmod_poly(c, p)(root) for c in f], p)
 
 
 def one_norm(f: Factor) -> int:
@@ -82,6 +86,21 @@ def _divisors(f: Factor, field: BaseField, shift: int) -> list[tuple[Factor, int
     return [(list(islice(stream, degree + 1)), int(e)) for degree, (_, e) in zip(degrees, norms, strict=True)]
 
 
+def _is_plainly_irreducible(f: Factor, field: BaseField) -> bool:
+    """Whether the degrees of the factors modulo some primes leave none for a proper factor."""
+    degree = len(f) - 1
+    possible, trivial = 2 ** (degree + 1) - 1, 2**degree | 1  # a bit for each degree
+    for p, root in islice(split_places(field.order, PATTERN_PRIMES * field.order), PATTERNS):
+        if possible == trivial:
+            break
+        sums = 1
+        for factor, multiplicity in reduced_factor(f, p, root).factor()[1]:
+            for _ in range(multiplicity):
+                sums |= sums << factor.degree()
+        possible &= sums
+    return bool(possible == trivial)
+
+
 def factors(f: Factor, field: BaseField) -> list[tuple[Factor, int]]:
     """The monic irreducible factors of a monic polynomial, with their multiplicities.
 
@@ -90,6 +109,8 @@ def factors(f: Factor, field: BaseField) -> list[tuple[Factor, int]]:
     """
     if field.degree == 1:
         return [([[int(c)] for c in g.coeffs()], int(e)) for g, e in fmpz_poly([sum(c) for c in f]).factor()[1]]
+    if len(f) > 1 and _is_plainly_irreducible(f, field):
+        return [(f, 1)]
     # Each pair of conjugate roots rules out at most one shift.
     for shift in islice(count(1), (len(f) * field.degree) ** 2):
         if (found := _divisors(f, field, shift)) is not None:

@@ -19,8 +19,10 @@ import flint
 
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.systems.elements import Trace, base_one, base_root, coordinates
-from welltempered.systems.embeddings import Embedding, embeddings_of
+from welltempered.systems.elements import Trace, base_one, base_root, coordinates, from_coordinates
+from welltempered.systems.embeddings import Embedding, embeddings_of, first_embedding
+from welltempered.systems.factoring import Factor, integer_coefficients
+from welltempered.systems.quotients import Quotient, cleared, flattened, nested, trimmed
 from welltempered.systems.written import GRID, WrittenField, written_field
 
 # Up to this degree over Q the polynomial is reduced, and numbers are written in powers of its root.
@@ -61,7 +63,7 @@ class HeckeField:
 
     def __init__(self, base: BaseField, polynomial: Gen | str) -> None:
         self.base, self._given = base, polynomial
-        self._is_stored = isinstance(polynomial, str)
+        self.is_stored = isinstance(polynomial, str)
         self._embeddings: list[Embedding] = []
 
     @staticmethod
@@ -70,15 +72,50 @@ class HeckeField:
         """The field of a stored result, whose z has this order. Its numbers keep the y that they were written in."""
         return HeckeField(BaseField(characteristic, order), polynomial)
 
+    @classmethod
+    def of_coefficients(cls, base: BaseField, f: Factor) -> HeckeField:
+        """The field of a polynomial over Z[z]."""
+        field = cls(base, from_coordinates(f))
+        field.coefficients, field.degree = f, len(f) - 1
+        return field
+
+    @cached_property
+    def coefficients(self) -> Factor:
+        """Those of f, in characteristic 0."""
+        if self.is_stored:
+            return nested(cleared(self.written.polynomial, self.base.degree)[0], self.base.degree)
+        return integer_coefficients(self.polynomial, self.base)
+
+    @cached_property
+    def derivative(self) -> tuple[int, ...]:
+        """f' as the bottom of a `Quotient`."""
+        return trimmed(flattened([[j * a for a in c] for j, c in enumerate(self.coefficients[1:], 1)]))
+
+    def as_quotient(self, number: Number) -> Quotient:
+        """A number by its coordinates, in characteristic 0."""
+        denominator = int(pari().denominator(number, 1))
+        top = flattened(integer_coefficients(number * denominator, self.base))
+        top += [0] * (self.absolute_degree - len(top))
+        return Quotient(top, tuple(a * denominator for a in self.derivative))
+
+    def of_quotient(self, number: Quotient) -> Number:
+        """The number that has these coordinates."""
+        top = from_coordinates(nested(number.top, self.base.degree))
+        if number.bottom == self.derivative:
+            return top
+        if len(number.bottom) == 1:
+            return self.element(top) / number.bottom[0]
+        return self.quotient(top, from_coordinates(nested(number.bottom, self.base.degree)))
+
     @cached_property
     def polynomial(self) -> Gen:
         """f, whose root is the y of the numerators."""
-        return _parsed(self._given) if self._is_stored else self._given
+        return _parsed(self._given) if self.is_stored else self._given
 
     @cached_property
     def degree(self) -> int:
         """The degree over the base field."""
-        return self.written.relative_degree if self._is_stored else int(self.polynomial.poldegree("y"))
+        return self.written.relative_degree if self.is_stored else int(self.polynomial.poldegree("y"))
 
     @property
     def absolute_degree(self) -> int:
@@ -152,16 +189,24 @@ class HeckeField:
         inverse = 1 / one
         return [numerator * inverse for numerator in numerators]
 
+    def read_in_absolute(self, texts: Sequence[str]) -> Gen:
+        """The vector of the numbers with these texts, modulo the polynomial of `absolute`. The field must be stored."""
+        if self.is_large:
+            return pari()(self.in_absolute(list(map(self.number, texts))))
+        _, z, y = self.absolute
+        vector = pari()(f"[{','.join(map(_checked, texts))}]")
+        return vector * y**0 if self.base.degree == 1 else substituted(vector, z, y)
+
     @cached_property
     def simplest(self) -> tuple[Gen, Gen]:
         """The polynomial in whose root numbers are written, and the y of the numerators as an element modulo it."""
         gp, f, unit = pari(), self.polynomial, base_one(self.base)
         if self.degree == 1:
             return gp("y"), -gp.polcoef(f, 0, "y") * unit
-        if self.base.characteristic or self.is_large or self._is_stored:
+        if self.base.characteristic or self.is_large or self.is_stored:
             return f, gp.Mod(gp("y") * unit, f * unit)
         if self.base.degree > 1:
-            best, root = gp.rnfpolredbest(gp.Polrev(self.base.modulus, "z").nfinit(), f * unit, 1)
+            best, root = gp.rnfpolredbest(_number_field(self.base), f * unit, 1)
             return best.liftall(), gp.Mod(root.liftall() * unit, best * unit)
         best, root = gp.polredbest(f, 1)
         if self.degree <= CANONICAL_DEGREE and max(gp.factor(abs(best.poldisc()), 2**12)[0]) < 2**CANONICAL_BITS:
@@ -172,7 +217,9 @@ class HeckeField:
     @cached_property
     def polynomial_text(self) -> str:
         """The polynomial of the y in which numbers are written. It is `y` for the base field itself."""
-        return self._given if self._is_stored else str(self.simplest[0])
+        if self.is_stored:
+            return self._given
+        return "y" if self.degree == 1 else str(self.simplest[0])
 
     @cached_property
     def written(self) -> WrittenField:
@@ -180,7 +227,8 @@ class HeckeField:
         return written_field(self.base.order, self.polynomial_text, self.base.characteristic)
 
     @cached_property
-    def _written_over_one(self) -> Gen:
+    def written_over_one(self) -> Gen:
+        """1 / f', as an element modulo the polynomial of the texts."""
         return 1 / pari().subst(self.one * base_one(self.base), "y", self.simplest[1])
 
     def text(self, number: Number) -> str:
@@ -190,7 +238,7 @@ class HeckeField:
         if self.is_large:
             return self._short_text(number) or f"({number})/({self.one})"
         moved = pari().subst(number * base_one(self.base), "y", self.simplest[1])
-        return str((moved * self._written_over_one).liftall().simplify())
+        return str((moved * self.written_over_one).liftall().simplify())
 
     def _without_trace(self, number: Number) -> Number:
         return self.reduced(number - self.one * pari().polcoef(number, self.degree - 1, "y") / self.degree)
@@ -211,7 +259,7 @@ class HeckeField:
             numerator, denominator = _parsed(top[1:]), _parsed(bottom[:-1])
             return numerator if denominator == self.one else self.quotient(numerator, denominator)
         value = _parsed(text)
-        if self._is_stored or self.degree == 1:
+        if self.is_stored or self.degree == 1:
             return self.element(value)
         return self.element(pari().subst(value, "y", self._written_y).liftall())
 
@@ -231,10 +279,15 @@ class HeckeField:
         count = self.absolute_degree if count is None else count
         if len(self._embeddings) < count:
             # A stored field is shared between threads, and so starts again. A computed one goes on where it was.
-            known = [] if self._is_stored else self._embeddings
-            source = embeddings_of(self.written, self.written.bits) if self._is_stored else self._more_embeddings
+            known = [] if self.is_stored else self._embeddings
+            source = embeddings_of(self.written, self.written.bits) if self.is_stored else self._more_embeddings
             self._embeddings = known + list(islice(source, count - len(known)))
         return self._embeddings[:count]
+
+    @cached_property
+    def first_embedding(self) -> Embedding:
+        """The embedding with the number 1, which costs less than any of `embeddings`."""
+        return first_embedding(self.written)
 
     def _point(self, embedding: Embedding) -> tuple[Gen, Gen]:
         """The values of z and of the numerators' y, as PARI's."""
@@ -263,17 +316,26 @@ class HeckeField:
         return (embeddings if self.degree == 1 else sorted(embeddings, key=place))[:count]
 
 
+@lru_cache(64)
+def _number_field(base: BaseField) -> Gen:
+    return pari().Polrev(base.modulus, "z").nfinit()
+
+
 def substituted(expression: Gen, z: Gen, y: Gen) -> Gen:
     """An expression in y and z, at two elements of a field whose own variable is y."""
     gp = pari()
     return gp.subst(gp.subst(gp.subst(expression, "y", "x"), "z", z), "x", y) * y**0
 
 
-def _parsed(text: str) -> Gen:
+def _checked(text: str) -> str:
     """A polynomial in y and z. Only its own alphabet reaches PARI, since the text may come from any file."""
     if text.strip("0123456789yz+-*/^() "):
         raise ValueError(f"{text[:40]!r} is no polynomial in y and z")
-    return pari()(text)
+    return text
+
+
+def _parsed(text: str) -> Gen:
+    return pari()(_checked(text))
 
 
 def _in_pari(a: flint.acb, bits: int) -> Gen:

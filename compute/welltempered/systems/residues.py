@@ -7,26 +7,14 @@ from flint import nmod_mat, nmod_poly
 
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.errors import ComputationError
-from welltempered.systems.factoring import integer_coefficients, reduced_factor
 from welltempered.systems.systems import HeckeSystem
 
 TRIES = 20  # a prime fails only by dividing a discriminant
 
 
-def inverse_modulo(a: nmod_poly, f: nmod_poly) -> nmod_poly:
-    """The inverse of a modulo f. Raises ZeroDivisionError where there is none."""
-    common, inverse, _ = a.xgcd(f)
-    if common != 1:
-        raise ZeroDivisionError
-    return inverse
-
-
 def reduced_values(orbit: HeckeSystem, p: int, z: int) -> tuple[nmod_poly, list[nmod_poly]]:
-    """The field's polynomial f and the integral eigenvalues, modulo p. Raises ZeroDivisionError if f is inseparable."""
-    texts = (integer_coefficients(g, orbit.field) for g in (orbit.polynomial, *orbit.numerators))
-    f, *numerators = (reduced_factor(g, p, z) for g in texts)
-    inverse = inverse_modulo(f.derivative(), f)
-    return f, [g * inverse % f for g in numerators]
+    """The field's polynomial f and the eigenvalues, modulo p. Raises ZeroDivisionError where they have a pole."""
+    return orbit.table(orbit.operators).modulo(p, z)
 
 
 def multiplication(a: nmod_poly, f: nmod_poly) -> list[list[int]]:
@@ -45,7 +33,7 @@ def containing(system: HeckeSystem, conjugate: int, orbits: Sequence[HeckeSystem
     """
     for (p, z), _ in zip(split_places(system.field.order), range(TRIES), strict=False):
         source = random.Random(p)
-        weights = [source.randrange(p) for _ in system.numerators]
+        weights = [source.randrange(p) for _ in system.operators]
 
         def mixed(orbit: HeckeSystem, root: int, p: int = p, weights: list[int] = weights) -> tuple[nmod_poly, ...]:
             f, values = reduced_values(orbit, p, root)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb, lcm
@@ -15,33 +15,13 @@ from welltempered.systems.comparing import System, are_congruent, are_equal
 from welltempered.systems.elements import Trace, base_one, base_root, from_coordinates
 from welltempered.systems.factoring import factors, integer_coefficients
 from welltempered.systems.hecke_fields import HeckeField, Number
+from welltempered.systems.quotients import Quotient, QuotientTable
+from welltempered.systems.values import Computed, Stored
 
 
 def hecke_scale(norm: int, k: int) -> int:
     """The factor (-1)^k q^(k(k-1)/2) that turns a(l,k) into the coefficient of X^k, at a prime l of norm q."""
     return int((-1) ** k * norm ** comb(k, 2))
-
-
-class _Stored(Mapping[Operator, Number]):
-    """Eigenvalues as they are written. Each is read when it is first asked for."""
-
-    def __init__(self, field: HeckeField, texts: Mapping[Operator, str]) -> None:
-        self.texts, self._field = texts, field
-        self._numbers: dict[Operator, Number] = {}
-
-    def __getitem__(self, operator: Operator) -> Number:
-        if operator not in self._numbers:
-            self._numbers[operator] = self._field.number(self.texts[operator])
-        return self._numbers[operator]
-
-    def __contains__(self, operator: object) -> bool:
-        return operator in self.texts
-
-    def __iter__(self) -> Iterator[Operator]:
-        return iter(self.texts)
-
-    def __len__(self) -> int:
-        return len(self.texts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +48,7 @@ class HeckeSystem:
     @classmethod
     def from_texts(cls, family: Family, field: HeckeField, texts: Mapping[Operator, str]) -> HeckeSystem:
         """The system of a stored result. Its `texts`, `only`, `agrees` and `congruent` seldom need PARI."""
-        return cls(family, field, _Stored(field, texts))
+        return cls(family, field, Stored(field, texts))
 
     def __getitem__(self, operator: Operator) -> Number:
         return self.values[operator]
@@ -84,14 +64,38 @@ class HeckeSystem:
     @cached_property
     def primes(self) -> tuple[Prime, ...]:
         """The primes at which some a(l,k) of a T(l,k) is known, in order."""
-        return tuple(dict.fromkeys(Prime(operator.prime) for operator in self.values if operator.kind == "T"))
+        return tuple(map(Prime, dict.fromkeys(operator.prime for operator in self.values if operator.kind == "T")))
 
     @cached_property
     def texts(self) -> Mapping[Operator, str]:
         """The eigenvalues as results write them."""
-        if isinstance(self.values, _Stored):
+        if isinstance(self.values, Stored):
             return self.values.texts
+        if isinstance(self.values, Computed):
+            return self.as_written().texts
         return {operator: self.hecke_field.text(value) for operator, value in self.values.items()}
+
+    def as_written(self) -> HeckeSystem:
+        """The system that its texts give back, in characteristic 0. Its field has the y of those texts."""
+        if self.hecke_field.is_stored and isinstance(self.values, Stored):
+            return self
+        field = HeckeField.from_text(self.field.order, self.hecke_field.polynomial_text)
+        values = self.values.written(field) if isinstance(self.values, Computed) else Stored(field, self.texts)
+        return replace(self, hecke_field=field, values=values, weights=())
+
+    def quotient(self, operator: Operator) -> Quotient:
+        """An eigenvalue by its coordinates, in characteristic 0."""
+        if isinstance(self.values, Stored | Computed):
+            return self.values.quotient(operator)
+        return self.hecke_field.as_quotient(self[operator])
+
+    def vanishes(self, operator: Operator) -> bool:
+        """Whether an eigenvalue is 0, in characteristic 0."""
+        return not any(self.quotient(operator).top)
+
+    def table(self, operators: Iterable[Operator]) -> QuotientTable:
+        """Some eigenvalues, to be taken modulo primes or into the complex numbers."""
+        return QuotientTable(self.hecke_field.coefficients, list(map(self.quotient, operators)))
 
     @property
     def field(self) -> BaseField:
@@ -110,12 +114,12 @@ class HeckeSystem:
 
     def with_values(self, values: Mapping[Operator, Number]) -> HeckeSystem:
         """The system with other eigenvalues in the same field."""
-        return replace(self, values=values, weights=())
+        return HeckeSystem(self.family, self.hecke_field, values, self.multiplicity, self.semisimple, self.bits)
 
     def only(self, operators: Iterable[Operator]) -> HeckeSystem:
         """The system of these of its operators. It keeps the whole Hecke field, which they need not generate."""
-        if isinstance(self.values, _Stored):
-            return self.with_values(_Stored(self.hecke_field, {each: self.texts[each] for each in operators}))
+        if isinstance(self.values, Stored | Computed):
+            return self.with_values(self.values.only(operators))
         return self.with_values({operator: self[operator] for operator in operators})
 
     def at_primes(self, primes: Iterable[str]) -> HeckeSystem:

@@ -1,6 +1,6 @@
 """Arrays of bounded integers that are cheap to compute modulo a prime, and wanted modulo many."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from math import prod
 
 import numpy as np
@@ -14,6 +14,18 @@ def times(a: np.ndarray, b: "np.ndarray | int", p: int) -> np.ndarray:
     products = a * np.asarray(b, np.uint64)
     products -= products // np.uint64(p) * np.uint64(p)  # numpy vectorises this division, but not the remainder
     return products.astype(np.uint32)
+
+
+def centred(residues: Mapping[int, np.ndarray]) -> np.ndarray:
+    """The integers of least size with these residues modulo each prime: machine words where they fit, else Python's.
+
+    >>> centred({11: np.array([4, 7], np.uint32), 13: np.array([12, 7], np.uint32)}).tolist()
+    [-40, 7]
+    """
+    array = LiftedArray(residues.__getitem__, (prod(residues) - 1) // 2)
+    for p in residues:
+        array.modulo(p)
+    return array.exact()
 
 
 class LiftedArray:

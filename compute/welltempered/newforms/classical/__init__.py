@@ -1,0 +1,1 @@
+"""Classical newforms from Manin symbols, which need no complex and no exact matrix."""
