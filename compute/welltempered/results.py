@@ -227,6 +227,17 @@ class Lift:
 
 
 @dataclass(frozen=True)
+class MinimalTwist:
+    """A form seems to be the twist of `form` by `character`, and has no twist of a lower level than that."""
+
+    form: str
+    character: str
+
+
+Signs = tuple[tuple[str, int | None], ...]  # by prime: 1 or -1, or None where it is not decided
+
+
+@dataclass(frozen=True)
 class FormFacts:
     """What the eigenvalues at `primes` say. Only `self_dual` is proved; the rest seems so, or is refuted."""
 
@@ -236,6 +247,8 @@ class FormFacts:
     lifts: tuple[Lift, ...]
     eisenstein_primes: tuple[int, ...] | None  # None where they were not looked for
     invariants: tuple[tuple[str, str], ...]  # by prime, the mean of |a(l,1)|^2, which all twists share
+    inner_twists: tuple[str, ...] | None = None  # the characters that twist it into a conjugate; None if not decided
+    minimal_twist: MinimalTwist | None = None  # None where it is not decided
 
 
 @dataclass(frozen=True)
@@ -308,6 +321,8 @@ class FormResult:
     sato_tate: SatoTate | None = None
     lfunction_shape: LFunctionShape | None = None  # None where no L-function was asked for
     lfunctions: tuple[LFunction, ...] = ()  # in the released order, which is not that of their `embedding`
+    atkin_lehner: Signs | None = None  # in rank 2 with the trivial character
+    coefficients: tuple[str, ...] = ()  # a_1, a_2, ... of the L-function, where they were asked for; never stored
 
     @property
     def primes(self) -> tuple[str, ...]:

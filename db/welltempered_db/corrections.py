@@ -14,8 +14,9 @@ from welltempered.newforms.saving import restored
 from welltempered.newforms.tasks import FormTask
 from welltempered.properties.compared import compared_primes
 from welltempered.properties.congruences import eisenstein_primes
-from welltempered.properties.describe import redescribed
-from welltempered.properties.sato_tate import sato_tate_at
+from welltempered.properties.describe import redescribed, with_facts
+from welltempered.properties.inner import inner_twists
+from welltempered.properties.minimal import minimal_twist
 from welltempered.properties.stored import system_of
 from welltempered.properties.twists import dual_twist, is_self_dual
 from welltempered.results import FormResult, NewspaceResult
@@ -88,22 +89,35 @@ def _read_again(form: FormResult) -> FormResult:
     system = system_of(form, compared)
     duality = dual_twist(system)
     facts = replace(
-        form.facts, dual_twist=duality.label if duality else None, eisenstein_primes=eisenstein_primes(system)
+        form.facts,
+        dual_twist=duality.label if duality else None,
+        eisenstein_primes=eisenstein_primes(system),
+        inner_twists=inner_twists(system, duality),
+        minimal_twist=minimal_twist(form.label, system, dict(form.facts.invariants), searches=True),
     )
-    form = replace(form, facts=facts)
-    return replace(form, sato_tate=sato_tate_at(form))
+    return with_facts(form, facts)
+
+
+def _with_leading_coefficients(form: FormResult) -> FormResult:
+    """Format 2 had none. Only where a central value vanishes must the L-functions be computed again."""
+    if any(each.central_order for each in form.lfunctions):
+        again = redescribed(form, lfunction=True)
+        return replace(form, lfunction_shape=again.lfunction_shape, lfunctions=again.lfunctions)
+    completed = (replace(each, leading_coefficient=each.central_value) for each in form.lfunctions)
+    return replace(form, lfunctions=tuple(completed))
 
 
 def _with_present_facts(stored: NewspaceResult, eigenvectors: bytes) -> NewspaceResult:
-    """The forms with their facts and Sato-Tate data read again. Their values and L-functions stay as they are."""
+    """The forms with their facts and Sato-Tate data read again. Their values stay as they are."""
     primes = stored.forms[0].primes
     lacks_primes = not set(primes).issuperset(compared_primes(stored.family, primes))
     space = restored(stored.family, eigenvectors) if lacks_primes else None
     if space is None:
-        return replace(stored, forms=tuple(map(_read_again, stored.forms)))
+        return replace(stored, forms=tuple(map(_with_leading_coefficients, map(_read_again, stored.forms))))
     fresh = engine.compute_forms(FormTask(stored.family, primes), space)
     pairs = zip(stored.forms, fresh.forms, strict=True)
-    return replace(stored, forms=tuple(replace(old, facts=new.facts, sato_tate=new.sato_tate) for old, new in pairs))
+    forms = (with_facts(old, new.facts) for old, new in pairs)
+    return replace(stored, forms=tuple(map(_with_leading_coefficients, forms)))
 
 
 def _corrected_rows(entry: tuple[NewspaceRow, NewspaceResult, bytes]) -> Rows | None:

@@ -1,5 +1,7 @@
 """Newspaces with their forms as rows. Workers call this, so that the one writer has only to insert."""
 
+from typing import cast
+
 from flint import fmpq
 
 from welltempered import engine
@@ -44,15 +46,17 @@ def _optional_json(value: object) -> str | None:
 
 def _fact_columns(facts: FormFacts | None) -> FactColumns:
     if facts is None:
-        return FactColumns(
-            primes_compared=None, self_dual=None, dual_twist=None, eisenstein_primes=None, twist_invariants=None
-        )
+        return cast(FactColumns, dict.fromkeys(FactColumns.__annotations__))
+    minimal = facts.minimal_twist
     return FactColumns(
         primes_compared=",".join(facts.primes),
         self_dual=int(facts.self_dual),
         dual_twist=facts.dual_twist,
         eisenstein_primes=_optional_json(facts.eisenstein_primes),
         twist_invariants=as_json(dict(facts.invariants)),
+        inner_twists=_optional_json(facts.inner_twists),
+        minimal_twist=minimal.form if minimal else None,
+        minimal_twist_character=minimal.character if minimal else None,
     )
 
 
@@ -162,6 +166,7 @@ def _add_form(rows: Rows, space: NewspaceResult, position: int, form: FormResult
             "status": space.status,
             "representation": rho.label if rho else None,
             "prime_count": len(form.primes),
+            "atkin_lehner": None if form.atkin_lehner is None else as_json(dict(form.atkin_lehner)),
             **_fact_columns(form.facts),
             **_sato_tate_columns(form.sato_tate),
             **_shape_columns(form.lfunction_shape),

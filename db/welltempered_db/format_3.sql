@@ -17,3 +17,9 @@ CREATE INDEX ramified_factors ON euler_factors (prime, polynomial) WHERE is_rami
 ALTER TABLE lfunctions ADD COLUMN leading_coefficient TEXT; -- The derivative of order central_order at the centre, over the factorial of that order, as a JSON pair.
 
 ALTER TABLE spaces ADD COLUMN marks TEXT; -- The flags such as irreducible that give the family a mark in its label, with commas; NULL if it has none.
+
+ALTER TABLE forms ADD COLUMN atkin_lehner TEXT; -- In rank 2 with the trivial character, the sign at each prime of the level, as JSON; null where the primes do not tell it.
+ALTER TABLE forms ADD COLUMN inner_twists TEXT; -- The characters that seem to twist the form into a Galois conjugate, the trivial one first, as JSON.
+ALTER TABLE forms ADD COLUMN minimal_twist TEXT; -- The label of its twist of least level, which need not be stored; empty where that is not decided.
+ALTER TABLE forms ADD COLUMN minimal_twist_character TEXT; -- The character that twists the minimal twist into the form.
+CREATE INDEX forms_by_minimal_twist ON forms (minimal_twist);

@@ -14,6 +14,7 @@ from welltempered.results import (
     LFunction,
     LFunctionShape,
     Lift,
+    MinimalTwist,
     NewspaceResult,
     SatoTate,
     with_embedding_numbers,
@@ -68,6 +69,7 @@ def _facts(connection: sqlite3.Connection, row: FormRow) -> FormFacts | None:
     if row["primes_compared"] is None:
         return None
     lifts = LIFTS.children(connection, "form", row["label"])
+    twist, character = row["minimal_twist"], row["minimal_twist_character"]
     return FormFacts(
         primes=tuple(row["primes_compared"].split(",")),
         self_dual=bool(row["self_dual"]),
@@ -75,6 +77,8 @@ def _facts(connection: sqlite3.Connection, row: FormRow) -> FormFacts | None:
         lifts=tuple(Lift(lift["kind"], lift["source"], lift["character"]) for lift in lifts),
         eisenstein_primes=loads(row["eisenstein_primes"]),
         invariants=tuple(json.loads(row["twist_invariants"] or "{}").items()),
+        inner_twists=loads(row["inner_twists"]),
+        minimal_twist=MinimalTwist(twist, character) if twist and character else None,
     )
 
 
@@ -136,6 +140,7 @@ def _form(connection: sqlite3.Connection, row: FormRow, family: Family) -> FormR
         _values(connection, row, family),
         facts=_facts(connection, row),
         sato_tate=_sato_tate(row),
+        atkin_lehner=None if row["atkin_lehner"] is None else tuple(json.loads(row["atkin_lehner"]).items()),
         lfunction_shape=_shape(row),
         lfunctions=with_embedding_numbers(map(_lfunction, LFUNCTIONS.children(connection, "form", row["label"]))),
     )

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import click
@@ -17,6 +19,8 @@ from welltempered_catalogue.cli.terminal import showing_progress, showing_remark
 if TYPE_CHECKING:
     from welltempered.newforms.tasks import FormTask
     from welltempered.systems.systems import HeckeSystem
+
+MOST_SEARCHED = 12  # newspaces in a request whose minimal twists are searched for, as that slows a long table
 
 
 class _Search:
@@ -56,6 +60,7 @@ def _print(blocks: Iterable[Block], width: int | None, is_first: bool) -> None:
 @click.command("forms")
 @click.argument("label", required=False)
 @form_options
+@click.option("--coefficients", metavar="M", help="Add a_1 to a_M of the L-function; in rank 2, the q-expansion.")
 @PRETTY
 @AS_JSON
 def command(label: str | None, pretty: bool | None, as_json: bool, **flags: object) -> None:
@@ -72,7 +77,7 @@ def command(label: str | None, pretty: bool | None, as_json: bool, **flags: obje
         with showing_progress() as progress:
             for task in request.tasks():
                 progress.subject = task.label
-                result = search.call(0, _Search.described, task)
+                result = search.call(0, _Search.described, replace(task, searches=searches))
                 progress.clear()
                 yield result
 
@@ -82,6 +87,7 @@ def command(label: str | None, pretty: bool | None, as_json: bool, **flags: obje
             request.check_total()
         search = Stoppable(_Search(compares=label is None), bounds=request.limits.bounds, in_all=True)
         is_one = len(request.levels) == 1 and len(request.families(request.levels[0])) == 1
+        searches = len(list(islice(request.tasks(), MOST_SEARCHED + 1))) <= MOST_SEARCHED
         found, shown, width = [], 0, width_for(pretty)
         for result in results():
             found.append(result)

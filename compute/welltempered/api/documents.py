@@ -118,6 +118,8 @@ def form_document(form: FormResult) -> Document:
         **facts,
         "eigenvalues": [{"prime": op.prime, "k": op.k, "value": value} for op, value in form.eigenvalues],
         "bad_factors": [{"prime": prime, "polynomial": text} for prime, text in form.bad_factors],
+        **({"coefficients": list(form.coefficients)} if form.coefficients else {}),
+        "atkin_lehner": None if form.atkin_lehner is None else dict(form.atkin_lehner),
         "sato_tate": form.sato_tate and _sato_tate(form.sato_tate),
         "lfunction": form.lfunction_shape and asdict(form.lfunction_shape),
         "lfunctions": [asdict(each) for each in with_embedding_numbers(form.lfunctions)],

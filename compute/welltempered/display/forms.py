@@ -1,9 +1,9 @@
 """Forms for people. With `in_radicals`, a quadratic value is written as in a paper, and otherwise as in the JSON."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from welltempered.arithmetic.base_fields import BaseField
+from welltempered.arithmetic.base_fields import BaseField, polynomial_text
 from welltempered.display.blocks import Block, Cell, Formula, Line, Table
 from welltempered.display.typeset import field_latex
 from welltempered.display.words import (
@@ -16,7 +16,7 @@ from welltempered.display.words import (
     weight_text,
 )
 from welltempered.family import Family, Operator
-from welltempered.results import FormResult, LFunction, NewspaceResult, embedding_place
+from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, Signs, embedding_place
 from welltempered.systems.names import as_written, field_name, radicals
 
 USUAL_DIGITS = 8  # those that `terms_needed` gives
@@ -58,6 +58,38 @@ def _heading(form: FormResult, field: BaseField, in_radicals: bool) -> Line:
     return Line(parts, 1, is_heading=True)
 
 
+def signs_text(signs: Signs) -> str:
+    """Atkin-Lehner signs in words.
+
+    >>> signs_text((("2", 1), ("7", -1), ("101", None)))
+    '+1 at 2, -1 at 7, not decided at 101'
+    """
+    return listed(f"{sign:+} at {prime}" if sign else f"not decided at {prime}" for prime, sign in signs)
+
+
+def series_text(coefficients: Sequence[str], variable: str = "q") -> str:
+    """The power series with these coefficients from the first power on, as far as they go.
+
+    >>> series_text(["1", "-2", "0", "y - 1"])
+    'q - 2*q^2 + (y - 1)*q^4 + O(q^5)'
+    """
+    terms = (polynomial_text([0] * n + [a], variable) for n, a in enumerate(coefficients, 1) if a != "0")
+    return " + ".join([*terms, f"O({variable}^{len(coefficients) + 1})"]).replace("+ -", "- ")
+
+
+def _twist_lines(label: str, facts: FormFacts) -> Iterator[Block]:
+    """The inner twists and the minimal twist, where they are not the form itself."""
+    if others := (facts.inner_twists or ())[1:]:
+        yield Line([f"seems to have inner twists by {listed(f'chi_{chi}' for chi in others)}"], 2)
+    if (minimal := facts.minimal_twist) and minimal.form != label:
+        yield Line([f"its minimal twist seems to be {minimal.form}, by chi_{minimal.character}"], 2)
+
+
+def _coefficient_blocks(form: FormResult, written: Callable[[str], Formula]) -> Iterator[Block]:
+    if form.coefficients:
+        yield Table(["n", "a_n"], [[str(n), written(a)] for n, a in enumerate(form.coefficients, 1)], 2)
+
+
 def _fact_blocks(form: FormResult, field: BaseField) -> Iterator[Block]:
     if facts := form.facts:
         lifts = " and ".join(map(lift_text, facts.lifts))
@@ -65,6 +97,9 @@ def _fact_blocks(form: FormResult, field: BaseField) -> Iterator[Block]:
         yield Line([f"{duality_text(facts)}; {lifted}  (compared at {_primes_text(len(facts.primes))})"], 2)
         if facts.eisenstein_primes:
             yield Line([f"seems Eisenstein modulo {listed(facts.eisenstein_primes)}"], 2)
+        yield from _twist_lines(form.label, facts)
+    if form.atkin_lehner:
+        yield Line([f"Atkin-Lehner signs: {signs_text(form.atkin_lehner)}"], 2)
     if found := form.sato_tate:
         expected = f"; {found.group} has {listed(found.expected)}" if found.expected else ""
         embedding = ", under embedding 1" if form.dimension * field.degree > 1 else ""
@@ -140,6 +175,7 @@ def form_blocks(
     yield _heading(form, field, in_radicals)
     yield from _fact_blocks(form, field)
     yield from _value_blocks(form, written, generators or {})
+    yield from _coefficient_blocks(form, written)
     yield from _lfunction_blocks(form, field)
 
 

@@ -21,6 +21,8 @@ class FormTask:
     primes: tuple[str, ...] = ()  # good and bad, in the order of their labels
     lfunction: bool = False
     only: int | None = None  # the place of one form among the labels, where the others are not wanted
+    coefficients: int = 0  # how many a_n are wanted
+    searches: bool = True  # whether lower levels are searched for the minimal twists
 
     @property
     def label(self) -> str:
@@ -37,17 +39,31 @@ def operators_at(family: Family, primes: Iterable[str]) -> list[Operator]:
     return operators
 
 
+def operators_up_to(family: Family, count: int) -> list[Operator]:
+    """The operators that decide a_1 to a_count: those at the primes of norm q with q^k at most `count`."""
+    operators = operators_at(family, ground_of(family).primes_up_to(count))
+    return [operator for operator in operators if operator.norm**operator.k <= count]
+
+
 def primes_estimate(family: Family, primes: Iterable[str]) -> Estimate:
     """The cost of the eigenvalues at these primes, should the level have forms."""
+    return operators_estimate(family, operators_at(family, primes))
+
+
+def operators_estimate(family: Family, operators: Iterable[Operator]) -> Estimate:
+    """The cost of the eigenvalues of these operators, should the level have forms."""
     if not has_cusp_forms(family):
         return Estimate(0, 0)
-    costs = [operator_estimate(family, operator) for operator in operators_at(family, primes)]
+    costs = [operator_estimate(family, operator) for operator in operators]
     return Estimate(sum(cost.seconds for cost in costs), max((cost.bytes for cost in costs), default=0))
 
 
 def form_estimate(task: FormTask) -> Estimate:
     """The cost of a task, with its one-time work."""
     first, more = newspace_estimate(task.family), primes_estimate(task.family, task.primes)
+    if task.coefficients:
+        operators = {*operators_at(task.family, task.primes), *operators_up_to(task.family, task.coefficients)}
+        more = operators_estimate(task.family, operators)
     return Estimate(first.seconds + more.seconds, max(first.bytes, more.bytes))
 
 

@@ -15,11 +15,15 @@ from welltempered.newforms.labels import form_label, newspace_label
 from welltempered.newforms.occurrences import certainty
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform, Newspace
-from welltempered.newforms.tasks import FormTask, operators_at
+from welltempered.newforms.tasks import FormTask, operators_at, operators_up_to
 from welltempered.properties import twists
+from welltempered.properties.atkin_lehner import atkin_lehner
+from welltempered.properties.coefficients import coefficient_texts
 from welltempered.properties.compared import compared_primes
 from welltempered.properties.congruences import eisenstein_primes
+from welltempered.properties.inner import inner_twists
 from welltempered.properties.lifts import lifts
+from welltempered.properties.minimal import minimal_twist
 from welltempered.properties.sato_tate import distribution, sato_tate_at
 from welltempered.properties.stored import system_of, system_with_bad_primes
 from welltempered.results import FormFacts, FormResult, NewspaceResult, with_embedding_numbers
@@ -29,22 +33,26 @@ from welltempered.systems.systems import HeckeSystem, hecke_scale
 from welltempered.systems.writing import written
 
 
-def facts_of(system: HeckeSystem) -> FormFacts:
-    """What a cusp form's system says of it. The system has all the T(l,k) at its primes."""
-    duality = twists.dual_twist(system)
+def facts_of(system: HeckeSystem, label: str = "", searches: bool = True) -> FormFacts:
+    """What the system of the cusp form with this label says of it. The system has all the T(l,k) at its primes."""
+    duality, invariants = twists.dual_twist(system), twists.invariants(system)
     return FormFacts(
         primes=tuple(prime.label for prime in system.primes),
         self_dual=twists.is_self_dual(system),
         dual_twist=duality.label if duality else None,
         lifts=lifts(system, duality),
         eisenstein_primes=eisenstein_primes(system),
-        invariants=tuple(twists.invariants(system).items()),
+        invariants=tuple(invariants.items()),
+        inner_twists=inner_twists(system, duality),
+        minimal_twist=minimal_twist(label, system, invariants, searches),
     )
 
 
-def _with_facts(form: FormResult, facts: FormFacts | None) -> FormResult:
+def with_facts(form: FormResult, facts: FormFacts | None) -> FormResult:
+    """The form with these facts, and with the Sato-Tate data and Atkin-Lehner signs that its values give."""
     form = replace(form, facts=facts)
-    return replace(form, sato_tate=sato_tate_at(form))
+    form = replace(form, sato_tate=sato_tate_at(form))
+    return replace(form, atkin_lehner=atkin_lehner(form))
 
 
 def _with_lfunctions(form: FormResult) -> FormResult:
@@ -76,11 +84,11 @@ def redescribed(form: FormResult, lfunction: bool = False, order: Sequence[int] 
     listed = {operator.prime for operator, _ in form.eigenvalues}
     compared = compared_primes(form.family, listed)
     if listed.issuperset(compared):
-        form = _with_facts(form, facts_of(system_of(form, compared)))
+        form = with_facts(form, facts_of(system_of(form, compared), form.label))
     elif form.facts is None and listed:
-        form = _with_facts(form, facts_of(system_of(form)))
+        form = with_facts(form, facts_of(system_of(form), form.label))
     else:
-        form = _with_facts(form, form.facts)
+        form = with_facts(form, form.facts)
     if not lfunction:
         return form
     own = [each.embedding for each in with_embedding_numbers(form.lfunctions) if each.embedding]
@@ -122,7 +130,7 @@ class _Wanted:
 def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Wanted) -> FormResult:
     stored = system.only(operator for operator in wanted.every if operator.kind == "T").as_written()
     listed = stored.only(wanted.listed)
-    facts = facts_of(stored.only(wanted.compared)) if wanted.compared else None
+    facts = facts_of(stored.only(wanted.compared), form.label, task.searches) if wanted.compared else None
     result = FormResult(
         form.label,
         task.family,
@@ -133,6 +141,10 @@ def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Want
         facts=facts,
         sato_tate=distribution(listed, facts) if facts else None,
     )
+    result = replace(result, atkin_lehner=atkin_lehner(result))
+    if count := task.coefficients:
+        series = form.system(operators_up_to(task.family, count))
+        result = replace(result, coefficients=coefficient_texts(series, count))
     if task.lfunction and (result := _with_lfunctions(result)).lfunctions:
         result = _listed_in(result, [embedding.number for embedding in form.system([]).hecke_field.as_listed()])
     return result
@@ -157,6 +169,8 @@ def describe_forms(space: Newspace, task: FormTask) -> NewspaceResult:
         wanted = _Wanted.of(task)
         if task.only is None:
             space.compute(places, wanted.every)  # in one pass, which also has most of what the order needs
+        if task.only is None and task.coefficients:
+            space.compute(places, operators_up_to(family, task.coefficients))
         chosen = [space.forms[place] for place in places]
         systems = space.systems([form.index for form in chosen], wanted.every)
         forms = tuple(_described(form, system, task, wanted) for form, system in zip(chosen, systems, strict=True))

@@ -18,7 +18,7 @@ from welltempered.newforms.scope import ground_of, is_classical, most_forms
 from welltempered.newforms.tasks import FormTask, form_estimate, primes_estimate
 from welltempered.reading.limits import Limits
 from welltempered.reading.readers import RingReader
-from welltempered.reading.typed import as_text, shown, yes_or_no
+from welltempered.reading.typed import as_text, shown, whole_number, yes_or_no
 from welltempered.request.families import parse_highest_weights
 from welltempered.request.parse import LIMIT_FLAGS, Request, character_text, given_flags, parse_rank, parse_ring, spread
 from welltempered.results import NewspaceResult
@@ -55,6 +55,7 @@ class FormRequest:
     limits: Limits
     only: int | None = None  # the place of the one form that a label names
     stored: Stored = _nothing_stored
+    coefficients: int = 0  # how many a_n are wanted
 
     def families(self, level: str) -> list[Family]:
         """The families of the newspaces that are wanted at this level, each once."""
@@ -71,6 +72,19 @@ class FormRequest:
 
     def task(self, family: Family) -> FormTask:
         """The task of a family, refused if it passes the limits. A bad prime that would make it do so is left out."""
+        task = replace(self._task_at_primes(family), coefficients=self.coefficients)
+        if self.coefficients:
+            cost = form_estimate(task)
+            self.limits.check(f"{task.label} with {self.coefficients:,} coefficients", cost.seconds, cost.bytes)
+        return task
+
+    def with_coefficients(self, count: object) -> "FormRequest":
+        """The same request with a_1 to a_count."""
+        number = whole_number(count, "--coefficients", least=1)
+        self.limits.ranges(f"1-{number}", "--coefficients", least=1)
+        return replace(self, coefficients=number)
+
+    def _task_at_primes(self, family: Family) -> FormTask:
         if (task := self._stored_task(family)) is not None:
             return task
         name, cost = f"rank {family.rank} at level {shown(family.level)[1:-1]}", newspace_estimate(family)
@@ -258,7 +272,7 @@ def parse_forms(label: object = None, stored: Stored = _nothing_stored, **flags:
     >>> [(task.label, task.primes) for task in parse_forms(rank=3, level=7, character="7.3,7.5", primes="5-7").tasks()]
     [('F3-7.d', ('5', '7'))]
     """
-    given = given_flags(flags, FORM_FLAGS)
+    given = given_flags(flags, (*FORM_FLAGS, "coefficients"))
     limits = Limits.from_flags(given)
     if label is not None:
         if extra := [name for name in NAMING_FLAGS if name in given]:
@@ -268,5 +282,6 @@ def parse_forms(label: object = None, stored: Stored = _nothing_stored, **flags:
         request = _of_flags(given, limits, stored)
     request = replace(request, primes=None, lfunction=yes_or_no(given.get("lfunction", False), "--lfunction"))
     request = request.with_primes(given["primes"]) if "primes" in given else request
+    request = request.with_coefficients(given["coefficients"]) if "coefficients" in given else request
     request.task(request.families(request.levels[-1])[-1])
     return request

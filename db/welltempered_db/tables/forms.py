@@ -47,6 +47,9 @@ class FactColumns(TypedDict):
     dual_twist: str | None
     eisenstein_primes: str | None
     twist_invariants: str | None
+    inner_twists: str | None
+    minimal_twist: str | None
+    minimal_twist_character: str | None
 
 
 class SatoTateColumns(TypedDict):
@@ -88,6 +91,7 @@ class FormRow(FactColumns, SatoTateColumns, ShapeColumns):
     status: CuspidalStatus
     representation: str | None
     prime_count: int
+    atkin_lehner: str | None
 
 
 class FormEigenvalueRow(ValueColumns):
