@@ -13,7 +13,7 @@ class Frame:
     def compare(self, places: Sequence[int], /) -> int: ...
 
 def cone_facets(coordinates: list[list[int]], basis: Sequence[int], /) -> ndarray:
-    """Of the cone on some columns, of which those of the basis are positive multiples of the unit vectors."""
+    """The facets of the cone on some columns. The columns of the basis are positive multiples of the unit vectors."""
 
 class Walk:
     """The orbits of cells met so far, under the linear maps that commute with an order.
@@ -46,7 +46,7 @@ class Walk:
         """By orbit: its vertex, its dimension, its end, the order of its stabiliser, and its number of vectors."""
 
     def places(self, orbits: ndarray, /) -> ndarray:
-        """Those of their vectors among their vertices' own, end to end."""
+        """The places of these orbits' vectors among their vertices' own, end to end."""
 
     def stabilisers(self, orbits: ndarray, /) -> ndarray: ...
     def incidences(self) -> tuple[ndarray, ndarray, ndarray, ndarray]:
@@ -129,7 +129,6 @@ def short_vectors(gram: Sequence[int], lattice: ndarray, bound: int, limit: int,
     """At most `limit` vectors of length up to `bound`, one of each pair x, -x. None unless the form is definite."""
 
 def reduced_basis(gram: Sequence[int], lattice: ndarray, /) -> ndarray: ...
-
 def neighbour_orbits(
     gram: Sequence[int], common: ndarray, spans: ndarray, carry: ndarray, units: ndarray, p: int, /
 ) -> list[tuple[list[int], list[int], list[int]]]:

@@ -58,7 +58,7 @@ class HeckeSystem:
 
     @cached_property
     def operators(self) -> tuple[Operator, ...]:
-        """Those whose eigenvalues it has, in the order in which they were given."""
+        """The operators whose eigenvalues it has, in the order in which they were given."""
         return tuple(self.values)
 
     @cached_property
@@ -259,6 +259,3 @@ class HeckeSystem:
     def as_constant(self, numerator: Gen) -> Gen | None:
         """The number as an element of the base field, or None where it is none."""
         return self.hecke_field.as_constant(numerator)
-
-
-SystemOrbit = HeckeSystem  # TRANSITION

@@ -1,7 +1,6 @@
 """The numbers of a Hecke field as results write them. This side of it needs only FLINT, so any thread may use it."""
 
 import re
-from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -144,11 +143,6 @@ class WrittenField:
         """A precision at which values survive the cancellation among their terms."""
         return 192 + 16 * self.degree + 4 * max(c.height_bits() for c in self.polynomial.coeffs())
 
-    def embeddings(self) -> Iterator[tuple[flint.acb, flint.acb]]:  # TRANSITION
-        from welltempered.systems.embeddings import embeddings_of
-
-        return ((each.z, each.y) for each in embeddings_of(self, self.bits))
-
 
 def root_place(y: flint.acb) -> tuple[flint.arb, flint.arb]:
     """The key that sorts complex numbers by the real part, and then by the imaginary part."""
@@ -161,7 +155,6 @@ def embedded(a: Element, z: flint.acb, y: flint.acb) -> flint.acb:
 
 
 written_field = lru_cache(maxsize=1 << 14)(WrittenField)
-ValueField, value_field = WrittenField, written_field  # TRANSITION
 
 
 @lru_cache(maxsize=1 << 14)
