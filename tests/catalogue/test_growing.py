@@ -6,8 +6,7 @@ import pytest
 from welltempered import engine
 from welltempered.errors import ComputationError
 from welltempered.request import parse_request
-from welltempered_catalogue.fill import growing
-from welltempered_db import reading
+from welltempered_db import growing, reading
 from welltempered_db.files import open_for_reading
 
 

@@ -13,7 +13,7 @@ from datasette.app import Datasette
 
 import welltempered
 from welltempered_catalogue.checks.invariants import space_faults
-from welltempered_catalogue.checks.stored import _operator_faults
+from welltempered_catalogue.checks.spaces import _operator_faults
 from welltempered_db.files import open_for_reading
 from welltempered_db.reading import read_space
 
