@@ -300,6 +300,23 @@ class Classical:
     COORDINATE_SECONDS = 5e-7  # of an eigenvalue, for each modulus
 
 
+class Descent:
+    """An eigenvalue of Bianchi forms at a prime of norm q, from paths in Voronoi's tessellation."""
+
+    EDGES = 1  # for each lattice
+    LOG_EDGES = 0.7  # and times log q
+    SPARE_MODULI = 1  # beyond those that Ramanujan's bound asks for
+    PRIME_SECONDS = 1e-3
+    TERM_SECONDS = 4e-7
+    MODULUS_TERM_SECONDS = 2e-8
+    WEIGHTED_PRIME_SECONDS = 2e-3  # with a weight, for each modulus
+    GATHERING_SECONDS = 3e-4  # for each modulus and cell
+    WEIGHTED_TERM_SECONDS = 2e-6  # for each modulus, and each term or point of a cell
+    VALUE_SECONDS = 2e-8  # the same, times the module's rank to the power VALUE_GROWTH
+    VALUE_GROWTH = 1.6
+    LATTICE_BYTES = 100
+
+
 class Symbols:
     """An eigenvalue at a prime of norm q, from modular symbols."""
 

@@ -73,7 +73,18 @@ def test_a_wrong_plan_is_refused_with_its_cause(tmp_path, text, message):
 
 
 def test_the_shipped_plans_are_found_by_name():
-    assert shipped_plans() == ["hilbert", "rank3", "rank4", "rank5", "records", "standard", "start", "survey", "table1"]
+    assert shipped_plans() == [
+        "bianchi",
+        "hilbert",
+        "rank3",
+        "rank4",
+        "rank5",
+        "records",
+        "standard",
+        "start",
+        "survey",
+        "table1",
+    ]
     assert all(read_plan(name, {"limit_memory": "none"}) for name in shipped_plans())
     assert sum(1 for request in read_plan("Table1.toml") for _ in request.tasks()) == 14
     with pytest.raises(RequestError, match=r"one of .*rank3, .*, table1"):

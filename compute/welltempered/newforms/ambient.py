@@ -40,8 +40,8 @@ def is_definite(family: Family) -> bool:
 
 
 def is_bianchi(family: Family) -> bool:
-    """Whether the forms are of rank 2 over an imaginary quadratic field, where the top cochains are modular symbols."""
-    return family.rank == 2 and ground_of(family).signature == (0, 1)
+    """Whether the forms are of rank 2 over an imaginary quadratic field."""
+    return ground_of(family).is_bianchi(family.rank)
 
 
 def ambient(family: Family) -> Family:

@@ -11,17 +11,20 @@ from welltempered.cohomology.solutions import ModularSolver
 from welltempered.errors import ComputationError
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular.krylov import charpoly
-from welltempered.newforms.ambient import top_degree
+from welltempered.newforms.ambient import is_bianchi, top_degree
 from welltempered.newforms.classical.manin import ManinReduction, manin_space
 from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.solving import cochains_of, terms_of
 
 BOTH_ROUTES = 5  # up to this norm, an operator may also be applied through its complex
 SAMPLED, SAMPLED_CLASSICAL = 8, 64  # one family in so many
+SAMPLED_DISCRIMINANT = 11  # of an imaginary quadratic field; past it the complexes cost more than the forms do
 
 
 def is_sampled(family: Family) -> bool:
     """Whether every computation of the family's forms takes both routes."""
+    if is_bianchi(family) and abs(ground_of(family).discriminant) > SAMPLED_DISCRIMINANT:
+        return False
     return zlib.crc32(family.label.encode()) % (SAMPLED_CLASSICAL if is_classical(family) else SAMPLED) == 0
 
 

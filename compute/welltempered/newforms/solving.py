@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 from math import gcd
 
@@ -14,11 +14,9 @@ from welltempered.cohomology.solutions import ExactSolver, Terms
 from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix, from_flint, integer_product, to_flint
 from welltempered.linalg.modular.sparse import Block
-from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, is_bianchi, top_degree
+from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, top_degree
 from welltempered.newforms.eigenvectors import Eigencolumns, by_prime
 from welltempered.newforms.scope import ground_of
-from welltempered.rings.number_fields.ring import field_of
-from welltempered.rings.number_fields.symbols import symbol_terms
 from welltempered.rings.table import ring_of
 from welltempered.systems.cyclotomic import combination, cyclotomic_systems
 from welltempered.systems.factoring import Factor
@@ -62,7 +60,7 @@ def terms_of(family: Family, operator: Operator, support: np.ndarray | None = No
 
 def _quickest_terms(family: Family, operator: Operator) -> Terms:
     """The formulas of an operator. For Bianchi forms they come from symbols, which take no complex."""
-    return symbol_terms(field_of(family.ring), operator) if is_bianchi(family) else terms_of(family, operator)
+    return ground_of(family).symbol_terms(family, operator) or terms_of(family, operator)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +104,18 @@ class Solver:
 
     def __init__(self, family: Family) -> None:
         self.family, self.field = family, ground_of(family).base_field(family)
-        self._solver, self._degree = ExactSolver(cochains_of(family)), top_degree(family)
+        self._degree = top_degree(family)
         self._part: _Part | None = None
         self._matrices: dict[Operator, ExactMatrix] = {}
         self._splittings: dict[tuple[Operator, ...], Splitting | None] = {}
+
+    @cached_property
+    def _solver(self) -> ExactSolver:
+        return ExactSolver(cochains_of(self.family))
+
+    def most_cusp_forms(self) -> int | None:
+        """A bound on the dimension of the cusp forms that takes one elimination and no operator, where there is one."""
+        return ground_of(self.family).most_cusp_forms(self.family, lambda: self._solver.bound(self._degree).dimension)
 
     def splitting(self, operators: tuple[Operator, ...]) -> Splitting | None:
         """The joint eigensystems of these operators, or None where the space is zero."""

@@ -230,12 +230,26 @@ def _bad_primes(family: Family) -> set[str]:
     return set(ground_of(family).factors(family.level))
 
 
+def _by_counting(solver: Solver) -> Newspace | None:
+    """The newspace, where a bound shows that the old forms are all the cusp forms."""
+    family, most = solver.family, solver.most_cusp_forms()
+    if most is None:
+        return None
+    old = old_forms(family) if most > 1 else []
+    if most != sum(each.form.degree * each.multiplicity for each in old):
+        return None
+    proved = all(each.form.space.proved for each in old)
+    return Newspace(family, separating_operators(family, 1), (), tuple(each.occurrence for each in old), proved)
+
+
 def from_matrices(family: Family) -> Newspace:
     """The new forms from exact Hecke matrices, which serves every family that has cusp forms."""
     # A quaternion algebra has only the forms whose levels its discriminant divides.
     ramified = _bad_primes(family) - set(ground_of(family).factors(ambient(family).level))
     _make_room()
     solver, old = Solver(family), None
+    if counted := _by_counting(solver):
+        return counted
     for count in prime_counts(family.rank):
         operators = separating_operators(family, count)
         systems = _cuspidal_systems(solver, operators)

@@ -33,6 +33,14 @@ def _by_the_search(system: HeckeSystem) -> Lift | None:
     return None
 
 
+def _may_be_a_base_change(system: HeckeSystem) -> bool:
+    """Whether its eigenvalues at conjugate primes agree, up to the values of a character of the narrow class group."""
+    ground, primes = ground_of(system.family), system.primes[:SEARCHED_PRIMES]
+    (_, residues), power = at_a_place(system, twist_order(system)), 2 * ground.class_number
+    powers = {prime: residues[Operator(prime, 1)] ** power for prime in primes}
+    return all(powers[prime] == powers[other] for prime in primes if (other := ground.conjugate(prime)) in powers)
+
+
 def _may_be_a_cube(residues: Residues, prime: Prime) -> bool:
     """Whether the Frobenius roots at one prime, with symmetric functions e_k, are a multiple of a symmetric cube's.
 
@@ -90,7 +98,7 @@ def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | Non
     """The lifts to look for where the form is a twist of its dual. None stands for one that does not fit."""
     family = system.family
     if not family.is_over_z:
-        if family.rank == 2:
+        if family.rank == 2 and _may_be_a_base_change(system):
             yield _by_the_search(system)
     elif family.rank == 3:
         # The duality is enough (Ramakrishnan), but the form below may have a larger level than any that is tried.

@@ -8,8 +8,9 @@ from typing import ClassVar
 
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.labels import Character, Level, Prime
+from welltempered.complexes.store import Formulas
 from welltempered.errors import RequestError
-from welltempered.family import Family
+from welltempered.family import Family, Operator
 from welltempered.reading.readers import RingReader
 from welltempered.rings.ring import Ring
 from welltempered.rings.table import ring_of
@@ -130,6 +131,22 @@ class GroundField(ABC):
 
     def definite_family(self, family: Family) -> Family | None:
         """A family over totally definite quaternions that holds all the new forms of this one, if we have one."""
+        return None
+
+    def is_bianchi(self, rank: int) -> bool:
+        """Whether this is rank 2 over an imaginary quadratic field, where the top cochains are modular symbols."""
+        return rank == 2 and self.signature == (0, 1)
+
+    def symbol_terms(self, family: Family, operator: Operator) -> list[Formulas] | None:
+        """An operator's formulas on the top cochains, where modular symbols give them with no complex."""
+        return None
+
+    def most_cusp_forms(self, family: Family, dimension: Callable[[], int]) -> int | None:
+        """A bound on the dimension of a family's cusp forms, where one follows from a bound on its cohomology."""
+        return None
+
+    def conjugate(self, prime: str) -> Prime | None:
+        """The image of a prime under the automorphism of a quadratic field, and None over any other field."""
         return None
 
     def reader(self, own: RingReader) -> RingReader:

@@ -6,11 +6,12 @@ from welltempered.estimates import Estimate
 from welltempered.family import Family, Operator
 from welltempered.newforms.methods.brandt import ByBrandtMatrices
 from welltempered.newforms.methods.complexes import ByComplex
+from welltempered.newforms.methods.descent import ByDescent
 from welltempered.newforms.methods.heilbronn import ByHeilbronn
 from welltempered.newforms.methods.method import EigenvalueMethod
 from welltempered.newforms.methods.symbols import BySymbols
 
-METHODS: list[type[EigenvalueMethod]] = [ByHeilbronn, BySymbols, ByBrandtMatrices, ByComplex]
+METHODS: list[type[EigenvalueMethod]] = [ByDescent, ByHeilbronn, BySymbols, ByBrandtMatrices, ByComplex]
 
 
 @lru_cache(64)

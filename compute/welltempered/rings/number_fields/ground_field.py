@@ -1,26 +1,30 @@
 """The arithmetic of a number field. `class_ground_field` adds what a class number above 1 needs."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, lru_cache, partial
 from math import gcd, lcm
 
 import numpy as np
 
 from welltempered.arithmetic.labels import Character, Level, Prime
-from welltempered.family import Family
+from welltempered.complexes.store import Formulas
+from welltempered.family import Family, Operator
 from welltempered.rings.field_quaternions.names import MAX_DEGREE
 from welltempered.rings.ground_field import GroundField, Twist
+from welltempered.rings.number_fields.cusps import most_cusp_forms
 from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.hecke_characters import FiniteCharacter
 from welltempered.rings.number_fields.ideals import Ideal, ideal_labelled, prime_ideals
 from welltempered.rings.number_fields.residues import IdealCharacter, local_rings, orbit_representatives, unit_count
+from welltempered.rings.number_fields.symbols import symbol_terms
 
 MOST_RAMIFIED = 10**4  # the norm of a prime at which an algebra is made to ramify
 _CLASS_ORDERS = lcm(*range(1, 11))  # a multiple of the exponent of a small class group
 
 
+@lru_cache(16)
 def _indices_of_order(modulus: Ideal, order: int) -> list[int]:
     """The indices of the characters of the units modulo the ideal whose order divides this one."""
     indices, stride = np.ones(1, np.int64), 1
@@ -39,6 +43,7 @@ class NumberGroundField(GroundField):
     def __init__(self, field: NumberField) -> None:
         self.field, self.name, self.ring_name = field, field.name, field.name
         self.signature, self.discriminant, self.class_number = field.signature, field.discriminant, field.class_number
+        self._twists_of = lru_cache(256)(self._find_twists)
 
     def ideal(self, label: str) -> Ideal:
         """The ideal with this label."""
@@ -86,13 +91,15 @@ class NumberGroundField(GroundField):
         return scalar, self._nebentype(family.character).exponent(ideal.generator) or 0
 
     def twists(self, level: str, order: int) -> Iterator[Twist]:
-        modulus = self.ideal(level)
-        signs_at_a_place = (False, True) if order % 2 == 0 else (False,)
-        for index in _indices_of_order(modulus, order):
-            for signs in itertools.product(signs_at_a_place, repeat=self.signature[0]):
-                psi = FiniteCharacter(IdealCharacter(modulus, index), signs)
-                if self._is_trivial_on_units(psi):
-                    yield from self._extended_twists(psi, order)
+        for index in _indices_of_order(self.ideal(level), order):
+            yield from self._twists_of(level, index, order)
+
+    def _find_twists(self, level: str, index: int, order: int) -> list[Twist]:
+        """Those with one finite part. They remember their values, as every form of the level asks for the same."""
+        finite = IdealCharacter(self.ideal(level), index)
+        all_signs = itertools.product((False, True) if order % 2 == 0 else (False,), repeat=self.signature[0])
+        signed = (FiniteCharacter(finite, signs) for signs in all_signs)
+        return [chi for psi in signed if self._is_trivial_on_units(psi) for chi in self._extended_twists(psi, order)]
 
     def _extended_twists(self, principal: FiniteCharacter, order: int) -> Iterator[Twist]:
         """The extensions to all ideals of a character of the principal ones, whose order divides this."""
@@ -102,7 +109,7 @@ class NumberGroundField(GroundField):
             psi = replace(principal, number=number)
             own_order = lcm(psi.finite_order, 2 if any(signs) else 1)
             if order % own_order == 0:
-                conductor, exponent = psi.finite.primitive.modulus, partial(self._exponent, psi, own_order)
+                conductor, exponent = psi.finite.primitive.modulus, cache(partial(self._exponent, psi, own_order))
                 yield Twist(Character(psi.label), Level(conductor.label), own_order, exponent, is_odd)
 
     def _exponent(self, psi: FiniteCharacter, order: int, prime: str) -> int:
@@ -114,6 +121,17 @@ class NumberGroundField(GroundField):
         modulus = Character(label).modulus
         every_order = 2 * unit_count(self.ideal(modulus)) * _CLASS_ORDERS
         return next((chi for chi in self.twists(modulus, every_order) if chi.label == label), None)
+
+    def symbol_terms(self, family: Family, operator: Operator) -> list[Formulas] | None:
+        return symbol_terms(self.field, operator) if self.is_bianchi(family.rank) else None
+
+    def most_cusp_forms(self, family: Family, dimension: Callable[[], int]) -> int | None:
+        if not self.is_bianchi(family.rank) or family.highest_weight or not Character(family.character).is_trivial:
+            return None
+        return most_cusp_forms(self.ideal(family.level), dimension)
+
+    def conjugate(self, prime: str) -> Prime | None:
+        return Prime(self.ideal(prime).conjugate.label) if self.degree == 2 else None
 
     def definite_family(self, family: Family) -> Family | None:
         if (discriminant := self._definite_discriminant(family)) is None:

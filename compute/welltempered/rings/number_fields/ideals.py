@@ -6,7 +6,6 @@ The label N.i names the i-th ideal of norm N. It is the one that the LMFDB uses.
 import itertools
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
@@ -20,6 +19,8 @@ from welltempered.rings.number_fields.fields import NumberField, Spelling
 from welltempered.rings.number_fields.polynomials import split_outside_brackets
 
 MAX_NORM = 2**63
+KEPT_IDEALS = 2**15
+NORMS_AT_A_TIME = 16  # in the list of the primes
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,7 @@ def _exponent_vectors(degrees: tuple[int, ...], total: int) -> list[tuple[int, .
     return sorted(found, key=lambda vector: (sum(vector), [-e for e in vector]))
 
 
+@lru_cache(4096)
 def _parts(field: NumberField, norm: int) -> list[tuple[list[PrimeIdeal], list[tuple[int, ...]]]]:
     """For each p in the norm, the primes above it and the exponents that they can have."""
     if norm >= MAX_NORM:
@@ -102,13 +104,19 @@ class Ideal:
     field: NumberField
     factors: tuple[tuple[PrimeIdeal, int], ...] = ()
 
+    @lru_cache(KEPT_IDEALS)
+    def __new__(cls, field: NumberField, factors: tuple[tuple[PrimeIdeal, int], ...] = ()) -> "Ideal":
+        """Equal ideals are mostly one object, so that its label, class and generator are found once."""
+        return super().__new__(cls)
+
     @staticmethod
     def of(field: NumberField, factors: Iterable[tuple[PrimeIdeal, int]]) -> "Ideal":
         """The product of these powers of primes, which may repeat."""
-        exponents: Counter[PrimeIdeal] = Counter()
+        exponents: dict[PrimeIdeal, int] = {}
         for prime, e in factors:
-            exponents[prime] += e
-        return Ideal(field, tuple(sorted((+exponents).items(), key=lambda item: (item[0].p, item[0].place))))
+            exponents[prime] = exponents.get(prime, 0) + e
+        positive = [(prime, e) for prime, e in exponents.items() if e > 0]
+        return Ideal(field, tuple(sorted(positive, key=lambda item: (item[0].p, item[0].place))))
 
     def __mul__(self, other: "Ideal") -> "Ideal":
         return Ideal.of(self.field, self.factors + other.factors)
@@ -132,10 +140,16 @@ class Ideal:
         for powers in itertools.product(*([(prime, j) for j in range(e + 1)] for prime, e in self.factors)):
             yield Ideal.of(self.field, powers)
 
-    @property
+    @cached_property
     def norm(self) -> int:
         """The size of its ring of residues."""
         return math.prod(prime.norm**e for prime, e in self.factors)
+
+    @property
+    def conjugate(self) -> "Ideal":
+        """Its image under the automorphism of a quadratic field."""
+        powers = ((primes_above(self.field, prime.p)[-1 - prime.place], e) for prime, e in self.factors)
+        return Ideal.of(self.field, powers)
 
     @property
     def is_prime(self) -> bool:
@@ -150,7 +164,7 @@ class Ideal:
             place = place * len(vectors) + vectors.index(tuple(exponents.get(prime, 0) for prime in primes))
         return place + 1
 
-    @property
+    @cached_property
     def label(self) -> str:
         """The LMFDB's label: its norm, and its place among the ideals of that norm."""
         return f"{self.norm}.{self.index}"
@@ -174,7 +188,7 @@ class Ideal:
         """Equal for two ideals just when their classes are."""
         return class_of(self.field, self.gen) if self.field.class_number > 1 else ()
 
-    @property
+    @cached_property
     def is_principal(self) -> bool:
         """Whether one element generates it."""
         return not any(self.ideal_class)
@@ -237,12 +251,20 @@ def ideals_of_norm(field: NumberField, norm: int) -> list[Ideal]:
     return [Ideal.of(field, itertools.chain(*choice)) for choice in itertools.product(*parts)]
 
 
-def prime_ideals(field: NumberField) -> Iterator[Ideal]:
-    """In the order of their labels."""
-    for norm in itertools.count(2):
+@lru_cache(1024)
+def _prime_ideals_from(field: NumberField, first: int) -> list[Ideal]:
+    found = []
+    for norm in range(first, first + NORMS_AT_A_TIME):
         if len(factors := flint.fmpz(norm).factor()) == 1:
             primes = (prime for prime in primes_above(field, int(factors[0][0])) if prime.norm == norm)
-            yield from (Ideal(field, ((prime, 1),)) for prime in primes)
+            found += [Ideal(field, ((prime, 1),)) for prime in primes]
+    return found
+
+
+def prime_ideals(field: NumberField) -> Iterator[Ideal]:
+    """In the order of their labels."""
+    for first in itertools.count(2, NORMS_AT_A_TIME):
+        yield from _prime_ideals_from(field, first)
 
 
 def principal_primes(field: NumberField) -> Iterator[Ideal]:

@@ -14,6 +14,7 @@ from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.ideals import Ideal, PrimeIdeal, generated_by, ideal_labelled
 
 MAX_RESIDUES = 2**30
+SMALL_RING = 2**11  # residues
 
 
 class Quotient:
@@ -202,10 +203,12 @@ class LocalRing(Quotient):
         return number
 
 
-@lru_cache(maxsize=64)
+_small_ring, _large_ring = lru_cache(1024)(LocalRing), lru_cache(64)(LocalRing)
+
+
 def local_ring(field: NumberField, prime: PrimeIdeal, exponent: int) -> LocalRing:
-    """The ring of residues modulo a power of a prime."""
-    return LocalRing(field, prime, exponent)
+    """The ring of residues modulo a power of a prime. The latest are kept, and many of the small ones."""
+    return (_small_ring if prime.norm**exponent <= SMALL_RING else _large_ring)(field, prime, exponent)
 
 
 def local_rings(ideal: Ideal) -> list[LocalRing]:
@@ -281,9 +284,13 @@ class IdealCharacter:
         """The e with eta(a) = z^e, or None where a is not a unit."""
         total = 0
         for ring, angles in self.local_angles:
-            if (place := ring.places[ring.number(a)]) < 0:
+            if (place := int(ring.places[ring.number(a)])) < 0:
                 return None
-            total += int(ring.angle_at(np.array(place), angles)) * self.order // ring.unit_count
+            turns = 0
+            for (_, order, _), angle in zip(ring.chain[1], angles, strict=False):
+                place, digit = divmod(place, order)
+                turns += digit * angle
+            total += turns % ring.unit_count * self.order // ring.unit_count
         return total % self.order
 
     def carried(self, field: NumberField) -> "IdealCharacter":
@@ -300,6 +307,8 @@ class IdealCharacter:
 
     def induced(self, modulus: Ideal) -> "IdealCharacter":
         """The same character, modulo any multiple of its conductor."""
+        if self.index == 1:
+            return IdealCharacter(modulus)
         own, index, stride = {ring.prime: (ring, angles) for ring, angles in self.primitive.local_angles}, 1, 1
         for ring in local_rings(modulus):
             if ring.prime in own:
@@ -323,6 +332,8 @@ class IdealCharacter:
     def primitive(self) -> "IdealCharacter":
         """The character modulo its conductor that induces it."""
         field, factors, index, stride = self.modulus.field, [], 1, 1
+        if self.index == 1:
+            return IdealCharacter(Ideal(field))
         for (ring, angles), table in zip(self.local_angles, self.local_exponents, strict=True):
             if not angles:
                 continue
