@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from welltempered.arithmetic.labels import Level
@@ -151,6 +152,11 @@ class Family:
         return f"{self.label}-H{degree}"
 
 
+@lru_cache(4096)
+def _last_norm(labels: str) -> int:
+    return abs(Level(labels.rpartition(",")[2]).norm)
+
+
 @dataclass(frozen=True)
 class Operator:
     """A Hecke operator. Kind "T" is T(l,k): the sum over the sublattices M of L with L/M = (Z/l)^k.
@@ -171,7 +177,7 @@ class Operator:
     @property
     def norm(self) -> int:
         """The norm of l or m, or of the last elementary divisor."""
-        return abs(Level(self.prime.rpartition(",")[2]).norm)
+        return _last_norm(self.prime)
 
     @property
     def unsigned(self) -> "Operator":

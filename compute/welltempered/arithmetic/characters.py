@@ -1,7 +1,7 @@
 """Dirichlet characters under their Conrey labels."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import gcd
 
 import flint
@@ -24,7 +24,7 @@ class DirichletCharacter:
     def from_label(cls, label: str) -> "DirichletCharacter":
         """The character with this Conrey label."""
         modulus, index = label.split(".")
-        return cls(int(modulus), int(index))
+        return _shared(int(modulus), int(index))
 
     def __reduce__(self) -> tuple[type, tuple[int, int]]:
         # FLINT's object does not travel between processes.
@@ -38,6 +38,10 @@ class DirichletCharacter:
     @cached_property
     def _flint(self) -> "flint.dirichlet_char":
         return flint.dirichlet_char(self.modulus, self.index)
+
+    @cached_property
+    def _group_exponent(self) -> int:
+        return int(self._flint.group().exponent())
 
     @cached_property
     def order(self) -> int:
@@ -61,10 +65,14 @@ class DirichletCharacter:
         if self.index == 1:
             return 0
         exponent = self._flint.chi_exponent(a % self.modulus)
-        return None if exponent is None else int(exponent) * self.order // int(self._flint.group().exponent())
+        return None if exponent is None else int(exponent) * self.order // self._group_exponent
 
     def exponents(self) -> np.ndarray:
         """`exponent` of 0, ..., modulus - 1, with 0 at the non-units."""
         if self.index == 1:
             return np.zeros(self.modulus, np.int32)
         return np.array([self.exponent(a) or 0 for a in range(self.modulus)], np.int32)
+
+
+# A character that is read again has FLINT's tables already.
+_shared = lru_cache(1024)(DirichletCharacter)

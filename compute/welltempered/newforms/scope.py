@@ -29,6 +29,7 @@ def why_no_forms(family: Family) -> str:
     return ""
 
 
+@lru_cache(64)
 def ground_of(family: Family) -> GroundField:
     """The field that the family's forms live over. A family whose forms cannot be found is refused."""
     if reason := why_no_forms(family):

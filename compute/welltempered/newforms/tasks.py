@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from welltempered.estimates import Estimate
 from welltempered.family import ComplexKey, Family, Operator, Task
@@ -32,11 +33,16 @@ class FormTask:
 
 def operators_at(family: Family, primes: Iterable[str]) -> list[Operator]:
     """T(l,k) for all k at a good prime, and U(l,k) for k below the rank at a bad one."""
-    bad, n, operators = ground_of(family).factors(family.level), family.rank, []
-    for l in primes:
-        kind, last = ("U", n - 1) if l in bad else ("T", n)
-        operators += [Operator(l, k, kind) for k in range(1, last + 1)]
-    return operators
+    bad, rank = ground_of(family).factors(family.level), family.rank
+    return [operator for l in primes for operator in _operators(str(l), rank, l in bad)]
+
+
+@lru_cache(4096)
+def _operators(prime: str, rank: int, is_bad: bool) -> tuple[Operator, ...]:
+    """Those of one prime. Equal operators that are the same object are quicker to look up."""
+    if is_bad:
+        return tuple(Operator(prime, k, "U") for k in range(1, rank))
+    return tuple(Operator(prime, k) for k in range(1, rank + 1))
 
 
 def operators_up_to(family: Family, count: int) -> list[Operator]:

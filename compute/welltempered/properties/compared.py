@@ -51,6 +51,8 @@ def fixed_primes(family: Family) -> tuple[Prime, ...]:
 
 def compared_primes(family: Family, listed: Iterable[str]) -> tuple[Prime, ...]:
     """The first good primes of those listed, or the `fixed_primes` where those are more."""
-    bad, fixed = ground_of(family).factors(family.level), fixed_primes(family)
+    bad = ground_of(family).factors(family.level)
     good = in_order(prime for prime in listed if prime not in bad)
-    return good[:MOST_PRIMES] if len(good) >= len(fixed) else fixed
+    if len(good) >= MOST_PRIMES or len(good) >= len(fixed_primes(family)):
+        return good[:MOST_PRIMES]
+    return fixed_primes(family)

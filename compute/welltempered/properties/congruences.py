@@ -10,14 +10,14 @@ sign of a congruence, except modulo 2, where every symmetric square is reducible
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from itertools import islice
-from math import lcm
+from math import lcm, prod
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.numbers import prime_powers
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.family import Family, Operator
 from welltempered.linalg.integral.abelian import factored
-from welltempered.newforms.scope import ground_of
+from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.weights import hodge_tate
 from welltempered.properties.twists import characters_at
 from welltempered.systems.elements import gp_function
@@ -31,14 +31,18 @@ FEW_PAIRS, SIEVING_PRIMES = 16, 3  # past so many pairs (chi, h), the roots at s
 # holds the coefficients of one polynomial, `q` the norms of the primes, and `e` the exponents of each character.
 _COEFFICIENTS = """(a, q, n) -> vector(#q, i,
     vector(n + 1, k, if(k == 1, a[1]^0, (-1)^(k - 1) * q[i]^binomial(k - 1, 2) * a[n * (i - 1) + k - 1])))"""
-# The factor q leaves out the condition at a prime above the modulus. A small divisor is left for the exact test.
-_COMMON_DIVISORS = """(rows, q, zeta, e, weights) -> my(common = ((chi, h) ->
-    my(g = 0);
-    for(i = 1, #q,
-        g = gcd(g, q[i] * norm(subst(Pol(rows[i]), 'x, zeta^chi[i] * q[i]^h)));
-        if(g == 1 || (i >= 4 && g && g < 2^32), break));
-    g));
-    Set(concat([[common(chi, h) | h <- weights] | chi <- e]))"""
+# The factor q leaves out the condition at a prime above the modulus. The `known` primes are divided out, and a small
+# divisor is left for the exact test.
+_COMMON_DIVISORS = """(rows, q, zeta, e, weights, known) -> my(norms = Map(), found = List());
+    foreach(e, chi, foreach(weights, h,
+        my(g = 0, n);
+        for(i = 1, #q,
+            if(!mapisdefined(norms, [i, chi[i], h], &n),
+                mapput(norms, [i, chi[i], h], n = norm(subst(Pol(rows[i]), 'x, zeta^chi[i] * q[i]^h))));
+            if(g = gcd(g, q[i] * n), g /= gcd(g, known^exponent(g)));
+            if(g == 1 || (i >= 3 && g && g < 2^32), break));
+        listput(found, g)));
+    Set(found)"""
 _ORDER = "(f, listed) -> nfinit([f, listed], 4)"  # its basis need not be reduced
 _POWERS_OF_ROOTS = """(nf, m, row, period, p) -> [polcoef(t.pol, 0) |
     t <- [r^period | r <- Vec(polrootsmod(Pol([nfmodpr(nf, lift(a), m) | a <- row])))], t^p == t]"""
@@ -104,9 +108,14 @@ class _Frobenius:
         self._norms, self._exponents = _in_pari(family, self._period, self._primes)
         self._rows = gp_function(_COEFFICIENTS)(values, self._norms, gp(family.rank))
 
-    def norm_divisors(self, weights: Sequence[int]) -> set[int]:
-        """Some primes, among them all that divide the norms of the values at one chi eps^h, with h among these."""
-        commons = gp_function(_COMMON_DIVISORS)(self._rows, self._norms, self._zeta, self._exponents, list(weights))
+    def norm_divisors(self, weights: Sequence[int], known: int) -> set[int]:
+        """Some primes, among them all that divide the norms of the values at one chi eps^h, with h among these.
+
+        The divisors of `known` are left out.
+        """
+        commons = gp_function(_COMMON_DIVISORS)(
+            self._rows, self._norms, self._zeta, self._exponents, list(weights), known
+        )
         return {p for common in map(int, commons) if common > 1 for p in factored(common)[0]}
 
     def _possible_powers(self, field: Gen, residues: Gen, p: int, powers: Sequence[int]) -> Sequence[int]:
@@ -161,6 +170,9 @@ def eisenstein_primes(system: HeckeSystem) -> tuple[int, ...] | None:
     if len(system.primes) < LEAST_PRIMES or system.absolute_degree > REDUCED_DEGREE:
         return None
     frobenius, weights = _Frobenius(system.as_written()), hodge_tate(system.family)
-    powers: dict[int, Sequence[int]] = dict.fromkeys(frobenius.norm_divisors(weights), weights)
-    powers |= {p: range(p - 1) for p in _exceptional_primes(system.family)}
+    exceptional = _exceptional_primes(system.family)
+    # In rank 2 one root gives the other, whose character is among ours too where the determinant's is.
+    tried = weights[:1] if is_classical(system.family) else weights
+    powers: dict[int, Sequence[int]] = dict.fromkeys(frobenius.norm_divisors(tried, prod(exceptional)), weights)
+    powers |= {p: range(p - 1) for p in exceptional}
     return tuple(frobenius.reducible(powers))

@@ -5,7 +5,7 @@ far too long to hold at a large prime, so it comes in pieces. At a prime of the 
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from welltempered.runtime import spans
 Piece = Callable[[], Chain]
 
 LATTICES = 2**11  # in one piece
+KEPT_INDEX = 200  # up to here the symbols are made once for all levels, and take about 30 MB
 
 
 def _chain(matrices: np.ndarray, weights: np.ndarray) -> Chain:
@@ -34,16 +35,20 @@ def frame(retract: Complex, scalars: np.ndarray) -> np.ndarray:
     return matrix
 
 
+def _in_rank_3(l: int, k: int, first: int, last: int) -> Chain:
+    entries, weights = _native.symbols_in_rank_3(l, k, first, last)
+    return _chain(entries.reshape(-1, 3, 3), weights)
+
+
+_kept_in_rank_3 = cache(_in_rank_3)
+
+
 def over_z(rank: int, l: int, k: int) -> list[Piece]:
     """The pieces of the formula for T(l,k) on modular symbols over Z, in rank 2 or 3.
 
     >>> [piece().matrices.tolist() for piece in over_z(2, 2, 1)]
     [[[[1, 0], [0, 2]], [[1, 0], [-1, 2]], [[2, -1], [0, 1]]]]
     """
-
-    def in_rank_3(span: slice) -> Chain:
-        entries, weights = _native.symbols_in_rank_3(l, k, span.start, span.stop)
-        return _chain(entries.reshape(-1, 3, 3), weights)
 
     def in_rank_2(span: slice) -> Chain:
         # The sign of a residue does not matter. Nor does exchanging the two vectors, which takes 0 to infinity.
@@ -54,7 +59,8 @@ def over_z(rank: int, l: int, k: int) -> list[Piece]:
 
     if rank == 2:
         return [partial(in_rank_2, span) for span in spans(l // 2 + 1, 4 * LATTICES)]
-    return [partial(in_rank_3, span) for span in spans(l // 2 + 1, 4 * LATTICES // l + 1)]
+    piece = _kept_in_rank_3 if l**k <= KEPT_INDEX else _in_rank_3
+    return [partial(piece, l, k, span.start, span.stop) for span in spans(l // 2 + 1, 4 * LATTICES // l + 1)]
 
 
 def over_euclidean(lattice: OrderLattice, prime: tuple[int, ...], residues: np.ndarray) -> list[Piece]:

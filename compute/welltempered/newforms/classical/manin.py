@@ -96,12 +96,19 @@ class ManinReduction:
         self.dimension = len(self._basis)
         self._places = np.column_stack([np.arange(self.dimension), np.ones(self.dimension, np.int64)])
 
-    def matrix(self, primes: Sequence[int], weights: Sequence[int]) -> np.ndarray:
-        """The sum of the T(l) at these primes with these weights, as it acts on rows."""
+    def _images(self, primes: Sequence[int], weights: Sequence[int]) -> np.ndarray:
         lattices = (Lattices(l, 0, l + 1, 0, weight) for l, weight in zip(primes, weights, strict=True) if weight)
         terms = heilbronn_terms(tuple(lattices))
-        (images,) = self._space.images(self._basis, self._places, terms, self.dimension, [self.residue])
-        return modular.product(images, self.table, self.residue.p)
+        return self._space.images(self._basis, self._places, terms, self.dimension, [self.residue])[0]
+
+    def matrix(self, primes: Sequence[int], weights: Sequence[int]) -> np.ndarray:
+        """The sum of the T(l) at these primes with these weights, as it acts on rows."""
+        return modular.product(self._images(primes, weights), self.table, self.residue.p)
+
+    def applied(self, l: int, column: np.ndarray) -> np.ndarray:
+        """The matrix of T(l) times a column, as a row. The matrix is not written down."""
+        p = self.residue.p
+        return modular.product(modular.product(column[None], self.table.T, p), self._images([l], [1]).T, p)
 
 
 @lru_cache(4)

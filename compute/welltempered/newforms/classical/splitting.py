@@ -60,10 +60,6 @@ class _Spun:
         return distinct // distinct.gcd(repeated)
 
 
-def _image_of_start(matrix: np.ndarray, p: int) -> np.ndarray:
-    return modular.product(_start(len(matrix), p)[None], matrix.T, p)
-
-
 def _eisenstein_test(trace: nmod_poly, determinant: int, order: int, f: nmod_poly) -> nmod_poly:
     """(1 - a^order)(1 - b^order) modulo f, for the roots a and b that have this trace and determinant.
 
@@ -116,23 +112,27 @@ class ManinSolver:
     def _separating(self, residue: Residue) -> tuple[tuple[Operator, ...], tuple[int, ...]] | None:
         """The first operators that tell the new forms from all other systems, with the weights of their sum."""
         reduction, p, weights = ManinReduction(self._space, residue), residue.p, [1]
-        images = np.zeros((0, reduction.dimension), np.uint32)
+        start, matrix = _start(reduction.dimension, p), reduction.matrix([self._first.norm], [1])
+        images, singles = np.zeros((0, reduction.dimension), np.uint32), dict[int, np.ndarray]()
         for wanted in prime_counts(2):
             operators = separating_operators(self.family, wanted)
-            primes = [operator.norm for operator in operators]
             weights += [0] * (wanted - len(weights))
-            more = [_image_of_start(reduction.matrix([l], [1]), p) for l in primes[len(images) :]]
-            images = np.vstack([images, *more])
-            spun = first = _Spun(reduction.matrix(primes, weights), images, p, is_whole=True)
+            images = np.vstack([images, *(reduction.applied(op.norm, start) for op in operators[len(images) :])])
+            spun = first = _Spun(matrix, images, p)
             while len(spun.undetermined):
                 place, distinct = spun.undetermined[0], len(spun.powers)
+                if place not in singles:
+                    singles[place] = reduction.matrix([operators[place].norm], [1])
                 for _ in range(reduction.dimension**2):
-                    weights[place] += 1
-                    if len((spun := _Spun(reduction.matrix(primes, weights), images, p)).powers) > distinct:
+                    weights[place], matrix = weights[place] + 1, (matrix + singles[place]) % np.uint32(p)
+                    if len((spun := _Spun(matrix, images, p)).powers) > distinct:
                         break
                 else:
                     return None
-            spun = first if spun is first else _Spun(reduction.matrix(primes, weights), images, p, is_whole=True)
+            if spun is first and wanted > 1:
+                continue  # the further primes tell nothing new
+            if len(spun.powers) < reduction.dimension:
+                spun = _Spun(matrix, images, p, is_whole=True)
             try:
                 self._new_part(spun, residue)
             except ZeroDivisionError:
@@ -147,8 +147,8 @@ class ManinSolver:
         if (found := self._solved.get((residue, weights))) is None:
             reduction = ManinReduction(self._space, residue)
             matrix = reduction.matrix(primes, weights)
-            first = reduction.matrix(primes[:1], [1]) if sum(weights) > 1 else matrix
-            found = reduction, _Spun(matrix, _image_of_start(first, residue.p), residue.p, is_whole=True)
+            first = reduction.applied(primes[0], _start(reduction.dimension, residue.p))
+            found = reduction, _Spun(matrix, first, residue.p, is_whole=True)
             if len(self._solved) * (reduction.table.size + matrix.size) < KEPT_ENTRIES:
                 self._solved[residue, weights] = found
         return found

@@ -1,7 +1,7 @@
 """The arithmetic of Q."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from math import prod
 
 from welltempered.arithmetic.character_orbits import character_orbits, conjugate_exponent, induced, orbit_of, primitive
@@ -11,13 +11,28 @@ from welltempered.arithmetic.numbers import prime_powers, primes
 from welltempered.family import Family
 from welltempered.rings.ground_field import GroundField, Twist
 
+_KEPT_VALUES = 32  # of each character, since the forms of many levels ask for it at the same primes
+
 
 def _exponent(chi: DirichletCharacter, prime: str) -> int:
     return chi.exponent(int(prime)) or 0
 
 
+@lru_cache(4096)
 def _twist(chi: DirichletCharacter) -> Twist:
-    return Twist(Character(chi.label), Level(chi.modulus), chi.order, partial(_exponent, chi), chi.is_odd)
+    return Twist(
+        Character(chi.label),
+        Level(chi.modulus),
+        chi.order,
+        lru_cache(_KEPT_VALUES)(partial(_exponent, chi)),
+        chi.is_odd,
+    )
+
+
+@lru_cache(256)
+def _twists(modulus: int, order: int) -> tuple[Twist, ...]:
+    indices = (i for i in range(1, max(modulus, 2)) if pow(i, order, modulus) == 1 % modulus)
+    return tuple(map(_twist, sorted(primitive(DirichletCharacter(modulus, i)) for i in indices)))
 
 
 class Rationals(GroundField):
@@ -56,9 +71,7 @@ class Rationals(GroundField):
         return int(prime) ** sum(family.highest_weight), _exponent(eta, prime)
 
     def twists(self, level: str, order: int) -> Iterator[Twist]:
-        modulus = int(level)
-        indices = (i for i in range(1, max(modulus, 2)) if pow(i, order, modulus) == 1 % modulus)
-        return map(_twist, sorted(primitive(DirichletCharacter(modulus, i)) for i in indices))
+        return iter(_twists(int(level), order))
 
     def character(self, label: str) -> Twist:
         return _twist(DirichletCharacter.from_label(label))
