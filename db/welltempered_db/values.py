@@ -54,3 +54,10 @@ def value_keys(connection: sqlite3.Connection, form: str, most_norm: int) -> Ite
     query = """SELECT prime, k, CASE WHEN is_integer THEN value ELSE minimal_polynomial END FROM form_eigenvalues
                WHERE form = ? AND prime_norm <= ? ORDER BY position"""
     return connection.execute(query, (form, most_norm))
+
+
+def key_trace(key: str, degree: int) -> flint.fmpq:
+    """The trace to Q of a value with this key, from a field of this degree."""
+    polynomial = key_polynomial(key)
+    top = polynomial.degree()
+    return flint.fmpq(-polynomial[top - 1] * degree, polynomial[top] * top)

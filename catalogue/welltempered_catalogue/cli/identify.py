@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,13 @@ from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
 from welltempered_catalogue.cli.catalogues import readable
 from welltempered_catalogue.cli.fitting import fitted, width_for
-from welltempered_catalogue.cli.options import AS_JSON
+from welltempered_catalogue.cli.options import AS_JSON, LIMITS
 from welltempered_catalogue.cli.terminal import showing_remarks, stopping_at_once
 from welltempered_db.account.wording import counted
 from welltempered_db.matching import MOST_FITS, Identification, identify
 
 _MOST_BYTES = 1 << 22
+_SHOWN_FACTORS = 3  # of those that a part leaves over
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how they start
 
 
@@ -67,8 +69,15 @@ def _fits(found: Identification) -> Iterator[Block]:
     rows = []
     for fit in found:
         reading = fit.reading.partition(",")[0] if len(found.readings) > 1 else ""
-        rows.append([fit.label, str(len(fit.primes)), fit.relation, reading])
+        rows.append(
+            [f"{fit.label} (computed)" if fit.is_computed else fit.label, str(len(fit.primes)), fit.relation, reading]
+        )
     yield table_of(["what fits", "primes", "your values are", "read as"], rows, 1)
+    for fit in found:
+        if fit.left_over and fit.left_name != "nothing":
+            first = (f"{factor} at {prime}" for prime, factor in islice(fit.left_over.items(), _SHOWN_FACTORS))
+            more = "; ..." if len(fit.left_over) > _SHOWN_FACTORS else ""
+            yield Line([f"{fit.label} leaves {'; '.join(first)}{more}"], 1)
     yield Line(["A fit is exact at the primes compared, and is no proof beyond them."])
 
 
@@ -82,6 +91,7 @@ def _nothing(found: Identification) -> Iterator[Block]:
 def _blocks(found: Identification) -> Iterator[Block]:
     yield Line([f"Read as {'; and as '.join(found.readings)}."])
     yield from _fits(found) if found else _nothing(found)
+    yield from (Line([remark]) for remark in found.remarks)
     if found.remark_on_chance:
         yield Line([found.remark_on_chance])
     if not found.is_all:
@@ -103,17 +113,24 @@ def _blocks(found: Identification) -> Iterator[Block]:
 @click.option("--ring", metavar="RING", help="Only entries over this ring, whose primes a bare list then follows.")
 @click.option("--twists/--no-twists", default=True, help="Allow a character and a Tate twist.  [default: twists]")
 @click.option("--most", metavar="N", default=str(MOST_FITS), show_default=True, help="The most fits to print.")
+@click.option("--conductor", metavar="LIST", help="Also compute the forms of these levels that the catalogue lacks.")
+@click.option("--weight", metavar="LIST", help="Their weights in rank 2.  [default: the least even one that can fit]")
+@click.option("--highest-weight", metavar="W", help="Their highest weight, such as 2,1,0.")
+@click.option("--character", metavar="LIST", help="Their characters, as for forms.  [default: trivial]")
+@LIMITS[0]
+@LIMITS[1]
 @AS_JSON
 @click.pass_context
 def command(context: click.Context, file: Path, values: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Find the forms, representations and eigenspaces in the catalogue FILE with these traces or Euler factors.
 
-    VALUES is text as PARI, Sage or Magma print it, or a file with it. Without it, standard input is read.
+    VALUES is text as PARI, Sage or Magma print it, a file with it, or a label. Without it, standard input is read.
 
     \b
     welltempered identify catalogue.db '[-2, -1, 1, -2, 1, 4, -2]'
     welltempered identify catalogue.db 'a_2 = -2 + sqrt(-11), a_5 = 1'
     welltempered identify catalogue.db traces.txt --modulus 5
+    welltempered identify atlas '[-2, -3, -4, -4, -6, -4]' --conductor 5000-5100
     """
     with stopping_at_once(), showing_remarks():
         found = identify(readable(file), _values(values, context), **flags)

@@ -2,13 +2,15 @@
 
 import sqlite3
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from welltempered.arithmetic.labels import Prime
+from welltempered.arithmetic.numbers import totient
 from welltempered.family import Family, Operator
 from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.systems import HeckeSystem
 from welltempered.systems.typed.factors import stored_eigenvalue
+from welltempered_db.values import Sql
 
 Kind = Literal["form", "representation", "eigenspace"]
 
@@ -108,3 +110,22 @@ EIGENSPACES = Tables(
     None,
 )
 KINDS: dict[Kind, Tables] = {tables.kind: tables for tables in (FORMS, REPRESENTATIONS, EIGENSPACES)}
+
+
+class FormRow(NamedTuple):
+    """What is needed of a stored form to tell whether its traces can fit."""
+
+    label: str
+    ring: str
+    rank: int
+    degree: int  # of its Hecke field over Q
+    weight: int  # the motivic one
+
+
+def form_rows(connection: sqlite3.Connection, rings: Sql, rank: int | None) -> list[FormRow]:
+    """The forms with primes, by increasing level, that have this rank if one is given, and a `ring` that passes."""
+    query = f"""SELECT label, ring, rank, dimension, character_order, motivic_weight FROM forms
+                WHERE prime_count > 0 AND rank = coalesce(?, rank) AND {rings.text}
+                ORDER BY level, rank, newspace, position"""
+    rows = connection.execute(query, (rank, *rings.parameters))
+    return [FormRow(label, ring, n, size * totient(order), weight) for label, ring, n, size, order, weight in rows]

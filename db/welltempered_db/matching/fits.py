@@ -29,6 +29,13 @@ class Fit:
     modulus: int | None = None
     differing: tuple[str, ...] = ()  # primes of the level at which the traces differ
     chance: float | None = None  # that so simple a character would fit if the given signs were random
+    is_trace: bool = False  # whether the given values are the traces to Q of the entry's
+    # Where the entry is only a part of the given Euler factors:
+    conjugates: int | None = None  # how many conjugates of its Euler factors divide them
+    field_degree: int | None = None  # how many there are: its norm to Q is the product of so many
+    left_name: str | None = None  # the quotient, in words
+    left_over: dict[str, str] | None = None  # the quotient at each prime
+    is_computed: bool = False  # whether the form is not in the catalogue, and was computed
 
     def _twists(self) -> list[str]:
         twists = [f"chi_{self.character}"] if self.character else []
@@ -36,10 +43,26 @@ class Fit:
             twists.append("eps" if self.tate_twist == 1 else f"eps^{self.tate_twist}")
         return twists
 
+    def _part(self) -> str:
+        """What divides the given Euler factors, and what that leaves."""
+        conjugates, degree = self.conjugates or 1, self.field_degree or 1
+        times, name = conjugates, "its Euler factors"
+        if self.y is None and self.z is None and degree > 1:
+            is_norm = conjugates % degree == 0
+            times = conjugates // degree if is_norm else 1
+            name = "its norm to Q" if is_norm else f"{conjugates} of its {degree} conjugates"
+        name += f" to the power {times}" if times > 1 else ""
+        name += f", twisted by {self._twists()[0]}" if self.tate_twist else ""
+        return name if self.left_name == "nothing" else f"divisible by {name}, leaving {self.left_name}"
+
     @property
     def relation(self) -> str:
         """How the given values come from the entry's, in words."""
-        if self.modulus:
+        if self.left_over is not None:
+            text = self._part()
+        elif self.is_trace:
+            text = "its traces to Q"
+        elif self.modulus:
             text = f"congruent modulo {'a prime above ' if is_small_prime(self.modulus) else ''}{self.modulus}"
         else:
             text = f"twisted by {' and '.join(self._twists())}" if self._twists() else "equal"
@@ -53,11 +76,12 @@ class Fit:
         return text
 
     @property
-    def merit(self) -> tuple[bool, bool, int, int, int, float]:
+    def merit(self) -> tuple[bool, bool, bool, int, int, int, float]:
         """The key that sorts fits, the best first. A twist loses the primes where it ramifies, so they count later."""
         conductor = Character(self.character).modulus.norm if self.character else inf
         kind = list(KINDS).index(self.kind)
-        return self.order > 1, bool(self.tate_twist), kind, -len(self.primes), len(self.differing), conductor
+        is_part, is_twist = self.left_over is not None, self.order > 1
+        return is_part, is_twist, bool(self.tate_twist), kind, -len(self.primes), len(self.differing), conductor
 
 
 def _odds(chance: float) -> str:
@@ -84,6 +108,7 @@ class Identification(Sequence[Fit]):
     by_chance: int = 0  # how many entries agree up to roots of unity that no character explains
     account: Searched | None = None  # where nothing fits: the levels that were searched, and what was left out
     advice: list[str] = field(default_factory=list)  # where nothing fits: what else might find the entry
+    remarks: list[str] = field(default_factory=list)  # on what parts leave over, and on what was computed
 
     @property
     def remark_on_chance(self) -> str:

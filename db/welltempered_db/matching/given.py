@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,9 +10,10 @@ from welltempered.errors import RequestError
 from welltempered.family import Family
 from welltempered.newforms.scope import ground_of
 from welltempered.reading.limits import Limits
-from welltempered.reading.typed import as_text, shown
+from welltempered.reading.typed import as_text, shown, whole_number
 from welltempered.rings.table import requested_ring
-from welltempered.systems.typed.readings import MOST_PRIMES, Reading, Setting, readings_of
+from welltempered.systems.typed.readings import MOST_PRIMES, Reading, Setting, is_small_prime, readings_of
+from welltempered_db.values import Sql
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,22 @@ class Given:
     readings: list[Reading]
     ring: str | None  # the standard name, if one is given
     bad_primes: list[str] | None
+
+    def modulo(self, modulus: object) -> "Given":
+        """The same values modulo a prime, if one is given."""
+        if modulus in (None, ""):
+            return self
+        p = whole_number(modulus, "the modulus", least=2)
+        if not is_small_prime(p) or any(each.modulus not in (None, p) for each in self.readings):
+            raise RequestError("with a label, give a prime modulus below 2^53 that suits its characteristic")
+        return replace(self, readings=[_at_good_primes(replace(each, modulus=p), []) for each in self.readings])
+
+    @property
+    def rings(self) -> Sql:
+        """The condition on the column `ring` of a form that can have these values."""
+        if self.ring is not None:
+            return Sql("ring = ?", (self.ring,))
+        return Sql("ring != 'Z'" if any(prime.is_ideal for prime in self.readings[0].primes) else "ring = 'Z'")
 
 
 def prime_named(connection: sqlite3.Connection, typed: str) -> str:
@@ -71,7 +88,7 @@ def read_given(
     bad = None if bad_primes is None else labels(bad_primes, "--bad-primes")
     listed = [] if primes is None else labels(primes, "--primes")
     default = ground.primes if own.levels_are_ideals else None
-    setting = Setting(listed, default, bad or (), letters, modulus, partial(prime_named, connection))
+    setting = Setting(listed, default, bad or (), letters, modulus, partial(prime_named, connection), is_wide=True)
     readings = [_at_good_primes(each, bad or []) for each in readings_of(_pasted(values), setting)]
     if not (readings := [each for each in readings if each.values]):
         raise RequestError("there is no value at a good prime: paste traces such as [-2, -1, 1, -2], or Euler factors")
@@ -83,4 +100,5 @@ def read_given(
 def _at_good_primes(reading: Reading, bad: list[str]) -> Reading:
     """There is no Frobenius at the characteristic either."""
     modulus = reading.modulus or 1
+    bad = [] if reading.is_by_norm else bad
     return reading.without({*bad, *(prime for prime in reading.primes if modulus % prime.characteristic == 0)})

@@ -32,7 +32,7 @@ def identify_page(catalogue: Catalogue, arguments: Arguments) -> Reply:
     context: dict[str, Any] = {"boxes": boxes, "rings": list(rings), "found": None, "error": None}
     if "values" not in boxes and not kind:
         return Page("identify", context)
-    given: dict[str, Any] = {"values": "", **boxes, "most_degree": MAXIMAL_DEGREE}
+    given: dict[str, Any] = {"values": "", **boxes, "most_degree": MAXIMAL_DEGREE, "may_compute": False}
     try:
         found = arithmetic.with_pari(partial(identify, catalogue.connection, **given, pause=catalogue.check_time))
     except RequestError as error:

@@ -14,7 +14,7 @@ from welltempered.systems.systems import hecke_scale
 from welltempered.systems.typed.numbers import Numbers
 from welltempered.systems.written import ONE, Element, X, by_power, factor_terms, in_one_variable, quotient
 
-MOST_RANK = 12
+MOST_RANK = 48
 _MOST_NORM_BITS, _MOST_FOUND_PRIME = 4000, 10**4  # for reading a factor's prime from its determinant
 
 

@@ -1,7 +1,8 @@
 """What typed text says of a system of eigenvalues. A bare list may be read in more than one way."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -25,6 +26,7 @@ from welltempered.systems.written import ONE, Element, X, by_power
 
 MOST_PRIMES = 200  # further ones are not read
 MOST_TERMS = 2000  # of a q-expansion
+MOST_TRACES = 200  # the last a_n whose trace to Q is read
 LARGEST_PRIME_MODULUS = 2**53
 
 # A number; a range of integers; or a text in the y and z of the stored entry, which is compared as it is written.
@@ -58,6 +60,7 @@ class Setting:
     letters: str = ""  # defines the letters in the values
     modulus: object = None
     prime_named: Callable[[str], str] = _no_generators  # the label of the prime with a typed generator
+    is_wide: bool = False  # whether the values may also be traces to Q, or be known only by the norms of their primes
 
     @property
     def is_rational(self) -> bool:
@@ -81,6 +84,8 @@ class Reading:
     rank: int | None = None  # the degree of the Euler factors, if those were given
     modulus: int | None = None
     notes: list[str] = field(default_factory=list)
+    traced_degree: int | None = None  # where the values are the traces to Q of the a_n, that of a_1
+    is_by_norm: bool = False  # then the labels of the primes of one norm only count the values
 
     @cached_property
     def exact(self) -> dict[Operator, Element]:
@@ -125,7 +130,9 @@ class Reading:
     def description(self) -> str:
         """How the text was read, such as "traces, at the 5 primes from 2 to 11"."""
         parts, primes = [self.kind], self.primes
-        if len(primes) > 3:
+        if self.is_by_norm and primes:
+            parts.append(f"at {len(primes)} primes with norms from {primes[0].norm} to {primes[-1].norm}")
+        elif len(primes) > 3:
             parts.append(f"at the {len(primes)} primes from {primes[0]} to {primes[-1]}")
         elif primes:
             parts.append(f"at the {'primes' if primes[1:] else 'prime'} {', '.join(primes)}")
@@ -155,12 +162,26 @@ def _at_primes(coefficients: Sequence[Value | None]) -> dict[Operator, Value]:
     return {Operator(str(n), 1): a for n, a in listed if a is not None and flint.fmpz(n).is_prime()}
 
 
-def _of_expansion(expansion: Expansion, definitions: list[str]) -> Reading:
+def _of_traces_to_q(numbers: Numbers, traces: Mapping[int, Value | None]) -> Reading | None:
+    """The reading of integers as the traces of the a_n with these n. None unless that of a_1 is a degree above 1."""
+    known = {n: a for n, a in traces.items() if a is not None and 0 < n <= MOST_TRACES}
+    if not all(isinstance(a, Element) and a.is_constant() and a[0, 0, 0].q == 1 for a in known.values()):
+        return None
+    first = known.pop(1, None)
+    if not isinstance(first, Element) or first[0, 0, 0] < 2 or not known:
+        return None
+    values = {Operator(str(n), *((1, "T") if flint.fmpz(n).is_prime() else (0, "Tm"))): a for n, a in known.items()}
+    return Reading(f"the traces to Q of a_1 to a_{max(known)}", numbers, values, traced_degree=int(first[0, 0, 0].p))
+
+
+def _of_expansion(expansion: Expansion, definitions: list[str], is_wide: bool) -> Reading:
     numbers = numbers_for([expansion.series], definitions, expansion.variable)
     coefficients = by_power(numbers.value(expansion.series, {expansion.variable: X}), X)
+    zeros = [0 * ONE] * (min(expansion.length or 0, MOST_TERMS) - len(coefficients))
+    if is_wide and coefficients[0] == 0 and (traces := _of_traces_to_q(numbers, dict(enumerate(coefficients + zeros)))):
+        return traces
     if coefficients[:2] != [0, 1]:
         raise RequestError("a q-expansion must start with q, as that of a normalised cusp form does")
-    zeros = [0 * ONE] * (min(expansion.length or 0, MOST_TERMS) - len(coefficients))
     return Reading("a q-expansion", numbers, _at_primes(coefficients[1:] + zeros))
 
 
@@ -267,6 +288,9 @@ class _Entries:
             yield Reading(f"the coefficients a_1 to a_{len(series)}{remark}", self.numbers, _at_primes(series))
         if verdict != "yes":
             yield from self._of_traces(values, remark)
+        may_be_traced = self._setting.is_wide and self._setting.is_rational and not modulus
+        if may_be_traced and (traces := _of_traces_to_q(self.numbers, dict(enumerate(series, 1)))):
+            yield traces
 
     def _of_column(self, modulus: int | None) -> Iterator[Reading]:
         """An empty line may stand for a prime that is left out, or for nothing. Given primes tell which."""
@@ -279,6 +303,34 @@ class _Entries:
         yield from self._of_list(self._values, modulus, f" with no value in {where}")
         yield from self._of_list(closed, modulus, f" without {where}")
 
+    def _by_norm(self, norms: list[int]) -> Reading | None:
+        """The reading of rows as pairs of a norm and a trace. Without a ring, two norms must be no single primes."""
+        if any(entry.key and (entry.key.kind, entry.key.k) != ("row", 1) for entry in self._entries):
+            return None
+        if not all(is_prime_label(f"{norm}.1") for norm in norms):
+            return None
+        single_primes = {norm for norm in norms if is_prime_label(str(norm))}
+        if self._setting.default_primes is None and len(norms) - len(single_primes) < 2:
+            return None
+        counts, values = Counter[int](), {}
+        for norm, value in zip(norms, self._values, strict=True):
+            if value is not None:
+                counts[norm] += 1
+                values[Operator(f"{norm}.{counts[norm]}", 1)] = value
+        return Reading("pairs of a norm and a trace", self.numbers, values, is_by_norm=True)
+
+    def _of_whole_numbers(self, modulus: int | None) -> Reading | None:
+        """Where every key is a number: the values by norm, or the traces to Q, if they can only be that."""
+        indices = [entry.key.index if entry.key else "" for entry in self._entries]
+        if not self._setting.is_wide or not all(re.fullmatch("[1-9][0-9]{0,14}", index) for index in indices):
+            return None
+        numbers = list(map(int, indices))
+        if numbers[0] > 1:
+            return self._by_norm(numbers)
+        if modulus or len(set(numbers)) < len(numbers) or not self._setting.is_rational:
+            return None
+        return _of_traces_to_q(self.numbers, dict(zip(numbers, self._values, strict=True)))
+
     def readings(self, modulus: int | None) -> Iterable[Reading]:
         """All the ways to read them."""
         has_keys = any(entry.key for entry in self._entries)
@@ -288,6 +340,8 @@ class _Entries:
             return [self._of_factors()]
         if not has_keys:
             return self._of_column(modulus)
+        if reading := self._of_whole_numbers(modulus):
+            return [reading]
         values = self._keyed()
         are_traces = all(operator == Operator(operator.prime, 1) for operator in values)
         return [Reading("traces" if are_traces else "eigenvalues", self.numbers, values)]
@@ -327,7 +381,7 @@ def readings_of(text: str, setting: Setting | None = None) -> list[Reading]:
     setting = setting or Setting()
     typed = read_values(text, is_prime_label, setting.letters)
     if typed.expansion:
-        reading = _of_expansion(typed.expansion, typed.definitions)
+        reading = _of_expansion(typed.expansion, typed.definitions, setting.is_wide)
         modulus = _one_modulus([setting.modulus, *typed.moduli, *reading.numbers.moduli])
         return [_finished(reading, modulus, typed.notes)]
     entries = _Entries(typed, setting)
