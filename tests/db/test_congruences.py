@@ -1,22 +1,29 @@
 """The search of a catalogue finds what comparing each pair finds."""
 
 import json
+from contextlib import closing
 
 import pytest
 from click.testing import CliRunner
 
 import welltempered as wt
+from welltempered.engine import compute_forms
+from welltempered.request.forms import parse_forms
 from welltempered_catalogue.cli import main
+from welltempered_db.files import open_for_writing
+from welltempered_db.form_rows import newspace_rows
+from welltempered_db.forms import write_newspace
 
 LEVELS = "11,23,33,37,46,69"
+STORED = [{"level": LEVELS, "primes": "2-30"}, {"level": 14, "primes": "none"}]
 
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory, private_cache):
     path = tmp_path_factory.mktemp("congruences") / "catalogue.db"
-    for flags in (f"--level {LEVELS} --primes 2-30", "--level 14 --primes none"):
-        result = CliRunner().invoke(main, ["fill", str(path), "--workers=1", "--forms", "--rank=2", *flags.split()])
-        assert result.exit_code == 0, result.output
+    with closing(open_for_writing(path)) as connection:
+        for task in (task for flags in STORED for task in parse_forms(rank=2, **flags).tasks()):
+            write_newspace(connection, newspace_rows(compute_forms(task)))
     return path
 
 

@@ -1,33 +1,39 @@
 """`identify` takes what a variety gives. PARI counts the points."""
 
 import json
+from contextlib import closing
 
 import pytest
 from click.testing import CliRunner
 from cypari import pari
 
 from welltempered import RequestError
+from welltempered.engine import compute_forms
+from welltempered.request.forms import parse_forms
 from welltempered_catalogue.cli import main
+from welltempered_db.files import open_for_writing
+from welltempered_db.form_rows import newspace_rows
+from welltempered_db.forms import write_newspace
 from welltempered_db.matching import identify
 
-FILLS = [
-    "--rank 2 --level 11,13,23,37,99 --character 11.1,13.4,23.1,37.1,99.1 --primes 2-30",
-    "--rank 2 --level 80 --character 80.h --weight 5 --primes 2-7",
-    "--rank 2 --ring Q(sqrt(5)) --level 31 --primes 2-30",
-]
 X_0_23 = "(x^3 - x + 1)*(x^3 - 8*x^2 + 3*x - 7)"
 X_0_37 = "-x^6 - 9*x^4 - 11*x^2 + 37"
 X_0_22 = "x^6 + 12*x^5 + 56*x^4 + 148*x^3 + 224*x^2 + 192*x + 64"
 X_1_13 = "x^6 + 2*x^5 + x^4 + 2*x^3 + 6*x^2 + 4*x + 1"
 PRIMES = (3, 5, 7, 17, 19, 29)
+STORED = [
+    {"level": "11,13,23,37,99", "character": "11.1,13.4,23.1,37.1,99.1", "primes": "2-50"},
+    {"level": 80, "character": "80.h", "weight": 5, "primes": "2-7"},
+    {"ring": "Q(sqrt(5))", "level": "31-31", "primes": "2-30"},
+]
 
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory, private_cache):
     path = tmp_path_factory.mktemp("varieties") / "catalogue.db"
-    for flags in FILLS:
-        result = CliRunner().invoke(main, ["fill", str(path), "--forms", "--workers", "1", *flags.split()])
-        assert result.exit_code == 0, result.output
+    with closing(open_for_writing(path)) as connection:
+        for task in (task for flags in STORED for task in parse_forms(rank=2, **flags).tasks()):
+            write_newspace(connection, newspace_rows(compute_forms(task)))
     return path
 
 
@@ -102,7 +108,10 @@ def test_pairs_of_a_norm_and_a_trace(path):
 
 def test_a_label_stands_for_its_values(path):
     assert found(path, "11.a3") == [("11.2.a.a", "equal"), *found(path, "11.2.a.a")[1:]]
-    assert [(fit.label, fit.character) for fit in identify(path, "11.2.a.a")] == [("11.2.a.a", None), ("99.2.a.d", "3.2")]
+    assert [(fit.label, fit.character) for fit in identify(path, "11.2.a.a")] == [
+        ("11.2.a.a", None),
+        ("99.2.a.d", "3.2"),
+    ]
     assert [(fit.label, fit.is_computed) for fit in identify(path, "46.2.a.a", modulus=5)] == [
         ("46.2.a.a", True),
         ("23.2.a.a", False),

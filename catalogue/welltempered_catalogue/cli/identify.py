@@ -69,9 +69,8 @@ def _fits(found: Identification) -> Iterator[Block]:
     rows = []
     for fit in found:
         reading = fit.reading.partition(",")[0] if len(found.readings) > 1 else ""
-        rows.append(
-            [f"{fit.label} (computed)" if fit.is_computed else fit.label, str(len(fit.primes)), fit.relation, reading]
-        )
+        name = f"{fit.label} (computed)" if fit.is_computed else fit.label
+        rows.append([name, str(len(fit.primes)), fit.relation, reading])
     yield table_of(["what fits", "primes", "your values are", "read as"], rows, 1)
     for fit in found:
         if fit.left_over and fit.left_name != "nothing":

@@ -49,10 +49,9 @@ def _of_label(
         return _named(connection, entry)
     if not may_compute or label.lower().startswith(("rho", "sl", "gl")):
         raise RequestError(f"{shown(label)} is not the label of a stored form, representation or eigenspace")
-    from welltempered.request.forms import parse_forms
-    from welltempered_db.matching.lacking import computed_catalogue
+    from welltempered_db.matching.lacking import computed_catalogue, form_request
 
-    request = parse_forms(label, **limits)
+    request = form_request(label, **limits)
     with closing(computed_catalogue(request, list(request.tasks()))) as computed:
         own = FORMS.entry(computed, computed.execute("SELECT label FROM forms").fetchone()[0])
         fit, given = _named(computed, own)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from typing import Any
 
 from welltempered.api.stopping import stoppably
 from welltempered.arithmetic.labels import Character
@@ -46,6 +47,11 @@ def _far_primes(reading: Reading) -> str | None:
     return ",".join(f"{prime.norm}-{prime.norm}" if reading.is_by_norm else prime for prime in first)
 
 
+def form_request(label: str | None, **flags: Any) -> FormRequest:
+    """The request for a labelled form, or for the forms that some flags name."""
+    return parse_forms(label, **flags)
+
+
 def request_for(given: Given, rank: int | None, conductor: object, flags: Mapping[str, object]) -> FormRequest:
     """The forms of these conductors that may have the given values. The flags are those of `welltempered forms`."""
     reading = given.readings[0]
@@ -55,7 +61,7 @@ def request_for(given: Given, rank: int | None, conductor: object, flags: Mappin
     if rank == 2 and given.ring in (None, "Z") and not {"weight", "highest_weight"} & flags.keys():
         flags = {**flags, "weight": sorted(set(map(_least_weight, given.readings)))}
     try:
-        return parse_forms(ring=given.ring, rank=rank, level=conductor, primes=_far_primes(reading), **flags)
+        return form_request(None, ring=given.ring, rank=rank, level=conductor, primes=_far_primes(reading), **flags)
     except RequestError as error:
         raise type(error)(str(error).replace("--level", "--conductor")) from None
 

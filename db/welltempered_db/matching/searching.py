@@ -160,7 +160,9 @@ class Search:
                     if entry.kind != "eigenspace":
                         self.listed.update(filter(None, (entry.form, entry.representation)))
         more = [fit for reading in self.given.readings for fit in islice(self._of_forms(reading), most + 1)]
-        return sorted([*found.values(), *more], key=lambda fit: fit.merit)
+        traced = {fit.label for fit in more if fit.is_trace}
+        kept = [fit for fit in found.values() if not (fit.differing and fit.label in traced)]
+        return sorted(kept + more, key=lambda fit: fit.merit)
 
     def remarks(self) -> list[str]:
         """Sentences on the parts that were found."""

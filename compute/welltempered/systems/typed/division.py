@@ -83,8 +83,9 @@ class Divisors:
         found, step = set(), self._prime.residue_degree * degree
         for valuation, traces in self._traces.get(degree, {}).items():
             twist, rest = divmod(2 * valuation - step * weight, 2 * step)
-            is_open = trace is None or not self._has_traces
-            if not rest and (is_open or trace * flint.fmpq(self._prime.norm) ** twist in traces):
+            if rest:
+                continue
+            if trace is None or not self._has_traces or trace * flint.fmpq(self._prime.norm) ** twist in traces:
                 found.add(twist)
         return found
 
@@ -193,7 +194,7 @@ class EulerFactors:
                 names.append(_power_name(power))
         if left.degree:
             names.append((left.degree == 1 and left._character_name()) or f"a part of degree {left.degree}")
-        return " + ".join(names) or "nothing"
+        return "the trivial character" if names == ["1"] else " + ".join(names) or "nothing"
 
 
 @dataclass(frozen=True)
