@@ -1,45 +1,127 @@
-"""Runs plain Python side by side, which threads would not speed up: the walks of several complexes, or the slabs."""
+"""Runs plain Python side by side, which threads would not speed up: the levels of a range, or the walks of complexes.
 
+The processes are forked, so the work itself is not copied, and only its items and results travel.
+"""
+
+import gc
+import io
+import math
 import multiprocessing
-from collections.abc import Callable, Iterator, Sequence
-from contextvars import ContextVar
+import os
+import pickle
+import threading
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import chain, islice
 from multiprocessing.connection import Connection, wait
-from typing import TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
-from welltempered.child import Child
-from welltempered.errors import reporting_memory
-from welltempered.runtime import threads
+from welltempered.child import Child, ChildDiedError
+from welltempered.errors import ComputationError, reporting_memory
+from welltempered.runtime import listening, report, threads
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Kind = Literal["progress", "result", "error"]  # of a child's message
 
-_has_share: ContextVar[bool] = ContextVar("has_share", default=False)
+WARMING_SECONDS = 0.1  # of quick jobs that are done before any fork, so that all the workers inherit their caches
+QUICK_SECONDS = 0.5  # by its estimate, a job that may be one of those
+THREADED_SECONDS = 1  # by its estimate, a job that can use more than one core
+REPORT_SECONDS = 0.05  # between two reports of a worker's progress
+MARGIN = 3  # an estimate of memory may be this many times too low
+AHEAD_JOBS, AHEAD_BYTES = 64, 2**26  # the results that may wait for an earlier one, for each core
 
 
-def _serve(work: Callable[[Item], Result], share: Sequence[Item], pipe: Connection) -> None:
-    _has_share.set(True)
-    for item in share:
-        try:
-            with reporting_memory():
-                outcome: Result | Exception = work(item)
-        except Exception as error:
-            outcome = error
-        pipe.send(outcome)
+def packed(message: object, shared: Sequence[object]) -> bytes:
+    """The `shared` objects were there at the fork, and travel by number: a user's function cannot be pickled."""
+    numbers = {id(each): number for number, each in enumerate(shared) if each is not None}
+    if not numbers:
+        return pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, value: object) -> int | None:
+            return numbers.get(id(value))
+
+    data = io.BytesIO()
+    Pickler(data, pickle.HIGHEST_PROTOCOL).dump(message)
+    return data.getvalue()
+
+
+def unpacked(data: bytes, shared: Sequence[object]) -> Any:
+    """The message that was `packed` with these shared objects."""
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, number: int) -> object:
+            return shared[number]
+
+    return Unpickler(io.BytesIO(data)).load()
+
+
+def failure(error: Exception) -> tuple[Exception, str]:
+    """An error that is being handled, in a form that survives pickling, with its traceback."""
+    trace = traceback.format_exc()
+    try:
+        return pickle.loads(pickle.dumps(error)), trace
+    except Exception:
+        return ComputationError(f"{type(error).__name__}: {error}"), trace
+
+
+def result_of(kind: Kind, value: Any) -> Any:
+    """The result that a child has sent. Its `failure` is raised."""
+    if kind == "error":
+        error, trace = value
+        raise error from ChildProcessError(f"in the process that computed it:\n{trace}")
+    return value
+
+
+def _serve(work: Callable[[Item], Result], shared: Sequence[object], pipe: Connection) -> None:
+    """A worker's life: it is sent some items with its number of cores, and answers for each item in turn."""
+    from threadpoolctl import ThreadpoolController
+
+    gc.freeze()  # a collection would copy every page that is shared with the parent
+    libraries, due = ThreadpoolController(), 0.0
+
+    def listen(stage: str, done: int, total: int | None) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + REPORT_SECONDS
+            pipe.send(("progress", packed((stage, done, total), ())))
+
+    while True:
+        items, cores = unpacked(pipe.recv(), shared)
+        os.environ["WELLTEMPERED_THREADS"] = str(cores)
+        libraries.limit(limits=cores)
+        for item in items:
+            due = time.monotonic() + REPORT_SECONDS
+            try:
+                with listening(listen), reporting_memory():
+                    answer = "result", packed(work(item), shared)
+            except Exception as error:
+                answer = "error", packed(failure(error), ())
+            pipe.send(answer)
+
+
+def _cores() -> int:
+    """A process in a user's pool is one of several already, and has only its own core."""
+    return 1 if multiprocessing.current_process().daemon else threads()
 
 
 def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """`map`, with a run of neighbouring items for each core. The processes are forked, so only results are copied."""
-    count = min(threads(), len(items))
-    # A process that is one of several already, here or in a user's pool, has only its own core.
-    if count <= 1 or _has_share.get() or multiprocessing.current_process().daemon:
+    """`map`, with a run of neighbouring items for each core. The items are not copied."""
+    count = min(_cores(), len(items))
+    if count <= 1:
         yield from map(work, items)
         return
-    owed: dict[Child, list[int]] = {}  # the places of the results that each child has yet to send
+    owed: dict[Child, deque[int]] = {}  # the places of the results that each child has yet to send
     try:
         for i in range(count):
-            places = list(range(len(items) * i // count, len(items) * (i + 1) // count))
-            owed[Child.fork(partial(_serve, work, [items[place] for place in places]))] = places
+            child = Child.fork(partial(_serve, lambda place: work(items[place]), ()))
+            owed[child] = deque(range(len(items) * i // count, len(items) * (i + 1) // count))
+            child.send(packed((owed[child], 1), ()))
         results: dict[int, Result] = {}
         for wanted in range(len(items)):
             while wanted not in results:
@@ -50,12 +132,130 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
             child.end()
 
 
-def _receive(owed: dict[Child, list[int]], results: dict[int, Result]) -> None:
-    """Waits for at least one more result. The first error or death of any child is raised at once."""
+def _receive(owed: dict[Child, deque[int]], results: dict[int, Result]) -> None:
+    """Waits for at least one more message. The first error or death of any child is raised at once."""
     ready = wait([child.connection for child, places in owed.items() if places])
     for child, places in owed.items():
         if child.connection in ready:
-            outcome = child.receive()
-            if isinstance(outcome, Exception):
-                raise outcome
-            results[places.pop(0)] = outcome
+            kind, data = child.receive()
+            if kind != "progress":
+                results[places.popleft()] = result_of(kind, unpacked(data, ()))
+
+
+@dataclass(frozen=True)
+class Job(Generic[Item]):
+    """An item of work with its estimate. The bytes are those of a whole process."""
+
+    item: Item
+    seconds: float = 0
+    bytes: float = 0
+
+
+class Crew(Generic[Item, Result]):
+    """Workers that take the next job as they become free, as far as the estimates fit into `memory` together.
+
+    The `shared` objects may occur in items and results without being pickled.
+    """
+
+    def __init__(self, work: Callable[[Item], Result], memory: float = math.inf, shared: Sequence[object] = ()) -> None:
+        self._work, self._memory, self._shared, self._cores = work, memory, shared, _cores()
+        self._idle: list[Child] = []
+        self._running: dict[Child, tuple[int, Job[Item]]] = {}  # with the place of each one's job
+        self._upcoming: deque[Job[Item]] = deque()
+        self._answers: dict[int, tuple[Kind, bytes]] = {}
+        self._started = self._delivered = 0
+        self._error: Exception | None = None  # of the listing of the jobs, which follows all their results
+
+    @staticmethod
+    def is_of_use() -> bool:
+        """Whether there are several cores, and this is the main thread, which alone may fork and be interrupted."""
+        return _cores() > 1 and threading.current_thread() is threading.main_thread()
+
+    def _list_ahead(self, jobs: Iterator[Job[Item]]) -> None:
+        try:
+            for job in islice(jobs, self._cores - len(self._upcoming)) if self._error is None else ():
+                self._upcoming.append(job)
+        except Exception as error:
+            self._error = error
+
+    def _has_room(self, job: Job[Item]) -> bool:
+        """A job that seems too large to share the memory still runs, alone."""
+        waiting = sum(len(data) for _, data in self._answers.values())
+        if len(self._answers) >= AHEAD_JOBS * self._cores or waiting >= AHEAD_BYTES * self._cores:
+            return False
+        if any(kind == "error" for kind, _ in self._answers.values()):
+            return False
+        taken = sum(other.bytes for _, other in self._running.values())
+        return not self._running or (len(self._running) < self._cores and MARGIN * (taken + job.bytes) <= self._memory)
+
+    def _share(self, job: Job[Item]) -> int:
+        """The cores of a job: more than one where it outweighs those that will run beside it, or leaves no room."""
+        if job.seconds < THREADED_SECONDS:
+            return 1
+        beside = [*(other for _, other in self._running.values()), *self._upcoming]
+        seconds = sum(other.seconds for other in beside if MARGIN * (job.bytes + other.bytes) <= self._memory)
+        return max(1, round(self._cores * job.seconds / (job.seconds + seconds)))
+
+    def _start(self, jobs: Iterator[Job[Item]]) -> None:
+        self._list_ahead(jobs)
+        while self._upcoming and self._has_room(self._upcoming[0]):
+            job = self._upcoming.popleft()
+            if MARGIN * job.bytes * self._cores > self._memory:  # an idle worker keeps the memory of its last job
+                while len(self._idle) > 1:
+                    self._idle.pop().end()
+            child = self._idle.pop() if self._idle else Child.fork(partial(_serve, self._work, self._shared))
+            cores = self._share(job)
+            self._running[child], self._started = (self._started, job), self._started + 1
+            child.send(packed(([job.item], cores), self._shared))
+            self._list_ahead(jobs)
+
+    def _collect(self, timeout: float | None) -> None:
+        """Takes the messages that come within this time. Only the progress of the earliest job is reported."""
+        ready = wait([child.connection for child in self._running], timeout)
+        for child in [child for child in self._running if child.connection in ready]:
+            try:
+                kind, data = child.receive()
+            except ChildDiedError as error:
+                kind, data = "error", packed(failure(error), ())
+            if kind != "progress":
+                self._answers[self._running.pop(child)[0]] = kind, data
+                self._idle.append(child)
+            elif self._running[child][0] == self._delivered:
+                report(*unpacked(data, ()))
+
+    def results(self, jobs: Iterable[Job[Item]]) -> Generator[Result, None, None]:
+        """Those of the jobs, in their order, and an error in its place. The workers end with the generator."""
+        left = iter(jobs)
+        try:
+            self._start(left)
+            while self._delivered < self._started:
+                self._collect(0 if self._delivered in self._answers else None)
+                self._start(left)
+                if self._delivered in self._answers:
+                    kind, data = self._answers.pop(self._delivered)
+                    self._delivered += 1
+                    yield result_of(kind, unpacked(data, self._shared))
+                    self._start(left)
+        finally:
+            for child in (*self._idle, *self._running):
+                child.end()
+        if self._error:
+            raise self._error
+
+
+def side_by_side(
+    work: Callable[[Item], Result], jobs: Iterable[Job[Item]], memory: float = math.inf, shared: Sequence[object] = ()
+) -> Iterator[Result]:
+    """`map` on the items of the jobs, lazily and on all cores. A short list is done in this process."""
+    left, warm = iter(jobs), time.monotonic() + WARMING_SECONDS
+    for job in left:
+        if Crew.is_of_use() and (job.seconds > QUICK_SECONDS or time.monotonic() > warm):
+            try:
+                following = next(left, None)
+            except Exception:
+                yield work(job.item)
+                raise
+            if following:
+                yield from Crew(work, memory, shared).results(chain((job, following), left))
+                return
+        yield work(job.item)

@@ -84,6 +84,19 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
+def reporting_on(subject: str) -> Iterator[None]:
+    """Puts a subject, such as a label, before each stage that is reported."""
+    outer = _listener.get()
+
+    def listener(stage: str, done: int, total: int | None) -> None:
+        if outer is not None:
+            outer(f"{subject}, {stage}", done, total)
+
+    with listening(listener):
+        yield
+
+
+@contextmanager
 def collecting_remarks() -> Iterator[list[str]]:
     """The list fills with sentences on how a request was read, where it could have meant something else."""
     remarks: list[str] = []

@@ -16,18 +16,16 @@ from welltempered_catalogue.cli.terminal import showing_progress, showing_remark
 
 
 def _families(flags: dict[str, object]) -> Iterator[list[SpaceResult]]:
-    from welltempered.api.stopping import bounded
+    from welltempered.api.ranges import for_each_family
+    from welltempered.api.stopping import bounded_items
     from welltempered.engine import compute
     from welltempered.request import parse_request
 
     with showing_remarks():
         request = parse_request(**flags)
         request.check_total()
-    computed = bounded(compute, request.limits.bounds)
     with showing_progress() as progress:
-        for task in request.tasks():
-            progress.subject = task.family.label
-            spaces = computed(task)
+        for spaces in bounded_items(for_each_family(compute, request), request.limits.bounds):
             progress.clear()
             yield spaces
 

@@ -1,20 +1,25 @@
 """Cohomology spaces that compute what they are asked for, when they are asked, and remember it."""
 
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property
+import dataclasses
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from welltempered.api.documents import Document, space_document
 from welltempered.api.eigenspaces import Eigenspace
 from welltempered.api.listing import SHOWING_SECONDS, Listing
-from welltempered.api.stopping import Stoppable, stoppably
+from welltempered.api.ranges import for_each_family
+from welltempered.api.reading_ahead import Question, ReadingAhead
+from welltempered.api.stopping import InPlace, Stoppable, stoppably
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.coefficients.user_modules import own_module
 from welltempered.display.blocks import Cell, Line
 from welltempered.display.words import coefficient_ring, size_text
 from welltempered.engine import compute, compute_matrices, describe, is_prepared
 from welltempered.errors import RequestError
+from welltempered.estimates import Estimate
 from welltempered.family import Operator, Task
 from welltempered.hecke_module import HeckeModule
 from welltempered.linalg.charpoly.charpoly import charpoly
@@ -65,6 +70,22 @@ class _Work:
         return charpoly(matrix)
 
 
+@dataclass
+class _Known:
+    """What has been computed of one space."""
+
+    bare: SpaceResult | None = None
+    matrices: dict[Operator, OperatorResult] = dataclasses.field(default_factory=dict)
+    charpolys: dict[Operator, str] = dataclasses.field(default_factory=dict)
+    described: dict[tuple[Operator, ...], SpaceResult] = dataclasses.field(default_factory=dict)
+
+    def add(self, other: "_Known") -> None:
+        self.bare = self.bare or other.bare
+        self.matrices |= other.matrices
+        self.charpolys |= other.charpolys
+        self.described |= other.described
+
+
 def _work_on(request: Request, task: Task) -> Stoppable[_Work]:
     return Stoppable(_Work(task), own_module(task.family), bounds=request.limits.bounds)
 
@@ -82,12 +103,15 @@ class Space:
         degree: int,
         defaults: dict[str, object],
         work: Stoppable[_Work] | None = None,
+        expect: Callable[[Question, bool], None] | None = None,
     ) -> None:
+        """`expect` is told of each question and whether it is open, and may have the answer computed elsewhere."""
         self._request, self._task, self._defaults = request, replace(task, degrees=(degree,)), defaults
         self.family, self.degree, self.label = task.family, degree, task.family.space_label(degree)
-        self._matrices: dict[Operator, OperatorResult] = {}
-        self._described: dict[tuple[Operator, ...], SpaceResult] = {}
-        self._work = work or _work_on(request, task)
+        self._known, self._work, self._expect = _Known(), work or _work_on(request, task), expect
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_expect": None}
 
     def __repr__(self) -> str:
         return f"<space {self.label} of dimension {self.dimension} over {coefficient_ring(self._bare)}>"
@@ -96,7 +120,7 @@ class Space:
         """The most that has been computed. The default operators are computed for it only if that is quick."""
         from welltempered.display import notebook, spaces
 
-        known = max(self._described.values(), key=lambda space: len(space.operators), default=self._bare)
+        known = max(self._known.described.values(), key=lambda space: len(space.operators), default=self._bare)
         if not known.operators:
             with suppress(RequestError):
                 seconds = self._seconds(self._operators({})) + _search_seconds(self._task, self.dimension)
@@ -109,9 +133,17 @@ class Space:
         over = coefficient_ring(self._bare)
         return {"space": self.label, "dimension or group": size, "over": over, "status": self.status}
 
-    @cached_property
+    def _ask(self, is_open: bool, method: str, /, *arguments: object, **keywords: object) -> None:
+        if self._expect:
+            self._expect(Question(self.degree, method, arguments, keywords), is_open)
+
+    @property
     def _bare(self) -> SpaceResult:
-        return self._compute(())
+        return self._without_operators()
+
+    def _without_operators(self) -> SpaceResult:
+        self._ask(self._known.bare is None, "_without_operators")
+        return self._known.bare or self._compute(())
 
     def _seconds(self, operators: tuple[Operator, ...]) -> float:
         task = replace(self._task, operators=operators)
@@ -120,17 +152,20 @@ class Space:
 
     def _compute(self, operators: tuple[Operator, ...]) -> SpaceResult:
         result = self._work.call(self._seconds(operators), _Work.matrices, self.degree, operators)
-        self._matrices |= {each.operator: each for each in result.operators}
-        self._bare = replace(result, operators=())
+        self._known.matrices |= {each.operator: each for each in result.operators}
+        self._known.bare = replace(result, operators=())
         return result
 
     def _with(self, operators: tuple[Operator, ...]) -> SpaceResult:
-        if missing := tuple(operator for operator in operators if operator not in self._matrices):
+        if missing := tuple(operator for operator in operators if operator not in self._known.matrices):
             self._compute(missing)
-        return replace(self._bare, operators=tuple(self._matrices[operator] for operator in operators))
+        return replace(self._bare, operators=tuple(self._known.matrices[operator] for operator in operators))
 
     def _operators(self, flags: dict[str, object]) -> tuple[Operator, ...]:
         return self._request.operators_for(self._task, **(flags or self._defaults))
+
+    def _operators_of(self, primes: object, **other: object) -> tuple[Operator, ...]:
+        return self._operators(other if primes is None else {"primes": primes, **other})
 
     @property
     def dimension(self) -> int:
@@ -168,7 +203,9 @@ class Space:
 
     def exact_matrix(self, prime: object = None, k: int | None = None, **other: object) -> ExactMatrix:
         """The matrix as numpy's integers over one denominator, which suits large spaces."""
-        return self._with((self.operator(prime, k, **other),)).operators[0].matrix
+        operator = self.operator(prime, k, **other)
+        self._ask(operator not in self._known.matrices, "exact_matrix", prime, k, **other)
+        return self._with((operator,)).operators[0].matrix
 
     def hecke_matrix(self, prime: object = None, k: int | None = None, **other: object) -> "sympy.Matrix":
         """The matrix of one operator, as sympy's."""
@@ -180,19 +217,25 @@ class Space:
         """The characteristic polynomial, in x. Over Z it is that on the free part."""
         from welltempered.api import symbolic
 
-        operators = (self.operator(prime, k, **other),)
-        matrix = on_free_part(self._with(operators).operators[0].matrix, self.dimension)
-        text = self._work.call(self._seconds(operators), _Work.charpoly, matrix)
-        return symbolic.polynomial(text, symbolic.x, self.family.characteristic)
+        return symbolic.polynomial(self._charpoly(prime, k, **other), symbolic.x, self.family.characteristic)
+
+    def _charpoly(self, prime: object, k: int | None, **other: object) -> str:
+        operator, known = self.operator(prime, k, **other), self._known.charpolys
+        self._ask(operator not in known, "_charpoly", prime, k, **other)
+        if operator not in known:
+            matrix = on_free_part(self._with((operator,)).operators[0].matrix, self.dimension)
+            known[operator] = self._work.call(self._seconds((operator,)), _Work.charpoly, matrix)
+        return known[operator]
 
     def result(self, primes: object = None, **other: object) -> SpaceResult:
         """All that is known under some operators, as plain values. The default operators are those given to `space`."""
-        operators = self._operators(other if primes is None else {"primes": primes, **other})
-        if operators not in self._described:
+        operators = self._operators_of(primes, **other)
+        self._ask(operators not in self._known.described, "result", primes, **other)
+        if operators not in self._known.described:
             space = self._with(operators)
             seconds = self._seconds(operators) + _search_seconds(self._task, space.dimension)
-            self._described[operators] = self._work.call(seconds, _Work.described, space)
-        return self._described[operators]
+            self._known.described[operators] = self._work.call(seconds, _Work.described, space)
+        return self._known.described[operators]
 
     def eigenspaces(self, primes: object = None, **other: object) -> list[Eigenspace]:
         """The common generalised eigenspaces of some operators, one for each Galois orbit."""
@@ -211,6 +254,47 @@ class Space:
         return frame_of([self.result(primes, **other)])
 
 
+class _Range:
+    """The spaces of a request by family. A loop that asks each the same is served by all the cores."""
+
+    def __init__(self, request: Request, defaults: dict[str, object]) -> None:
+        self._request, self._defaults, self._tasks = request, defaults, list(request.tasks())
+        shared = [own_module(request.template)]
+        self._ahead = ReadingAhead(len(self._tasks), self._answers, self._cost, request.limits, shared)
+        self._known: list[list[_Known]] = []
+
+    def spaces(self) -> Iterator[Space]:
+        for place, task in enumerate(self._tasks):
+            work, expect = _work_on(self._request, task), partial(self._expect, place)
+            family = [Space(self._request, task, each, self._defaults, work, expect) for each in task.degrees]
+            self._known.append([space._known for space in family])
+            yield from family
+
+    def _expect(self, place: int, question: Question, is_open: bool) -> None:
+        if answers := self._ahead.expect(place, question, is_open):
+            for known, answer in zip(self._known[place], answers, strict=True):
+                known.add(answer)
+
+    def _cost(self, place: int, questions: Sequence[Question]) -> Estimate:
+        """That of the family with the operators that are asked for."""
+        task = self._tasks[place]
+        space, operators = Space(self._request, task, task.degrees[0], self._defaults), set[Operator]()
+        for question in questions:
+            if question.method == "result":
+                operators.update(space._operators_of(*question.arguments, **question.keywords))
+            elif question.arguments:
+                operators.add(space.operator(*question.arguments, **question.keywords))  # type: ignore[arg-type]
+        return estimate(replace(task, operators=tuple(operators)))
+
+    def _answers(self, place: int, questions: Sequence[Question]) -> list[_Known]:
+        task = self._tasks[place]
+        work = InPlace(_Work(task))
+        family = {each: Space(self._request, task, each, self._defaults, work) for each in task.degrees}
+        for degree, method, arguments, keywords in questions:
+            getattr(family[degree], method)(*arguments, **keywords)
+        return [space._known for space in family.values()]
+
+
 def spaces(rank: int, level: object = 1, degree: object = None, **flags: object) -> list[Space]:
     """Every space that these flags name, by level, character, weight and degree. None is computed yet."""
     representation = flags.pop("representation", None)
@@ -220,8 +304,7 @@ def spaces(rank: int, level: object = 1, degree: object = None, **flags: object)
     request = parse_request(rank=rank, level=level, degree=degree, **(flags | unnamed))
     if representation is not None:
         request = with_representation(request, representation)
-    works = ((task, _work_on(request, task)) for task in request.tasks())
-    return Listing(Space(request, task, each, defaults, work) for task, work in works for each in task.degrees)
+    return Listing(_Range(request, defaults).spaces())
 
 
 def space(rank: int, level: object = 1, degree: int | None = None, **flags: object) -> Space:
@@ -252,7 +335,8 @@ def frame(rank: int, level: object = 1, degree: object = None, **flags: object) 
     request.check_total()
 
     def results() -> list[SpaceResult]:
-        return [_without_matrices(result) for task in request.tasks() for result in compute(task)]
+        families = for_each_family(lambda task: list(map(_without_matrices, compute(task))), request)
+        return [space for family in families for space in family]
 
     module = own_module(request.template)
     return frame_of(stoppably(request.total_seconds(), results, module, bounds=request.limits.bounds))

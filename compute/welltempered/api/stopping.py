@@ -1,26 +1,24 @@
 """Long calls of the library run in a forked process, since Python sees no Ctrl-C while FLINT, cddlib or PARI works."""
 
-import io
-import pickle
 import sys
 import threading
 import time
-import traceback
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from multiprocessing.connection import Connection
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from welltempered.arithmetic.pari import pari
 from welltempered.child import Child
-from welltempered.errors import ComputationError, TooLargeError, reporting_memory
+from welltempered.errors import TooLargeError, reporting_memory
+from welltempered.processes import Kind, failure, packed, result_of, unpacked
 from welltempered.reading.limits import UNBOUNDED, Bounds
 from welltempered.runtime import listening, report
 
 State = TypeVar("State")
 Result = TypeVar("Result")
-_Kind = Literal["progress", "result", "error"]  # of a child's message
 
 LONG_SECONDS = 0.5  # work estimated to take less is done in this process, where it shares what is remembered
 WATCH_SECONDS = 0.05
@@ -29,46 +27,17 @@ KEPT = 2  # processes that wait for their next call
 _waiting: list[weakref.finalize] = []
 
 
-def _packed(message: object, shared: Sequence[object]) -> bytes:
-    """The `shared` objects were there at the fork, and travel by number: a user's function cannot be pickled."""
-    numbers = {id(each): number for number, each in enumerate(shared)}
-
-    class Pickler(pickle.Pickler):
-        def persistent_id(self, value: object) -> int | None:
-            return numbers.get(id(value))
-
-    data = io.BytesIO()
-    Pickler(data, pickle.HIGHEST_PROTOCOL).dump(message)
-    return data.getvalue()
-
-
-def _unpacked(data: bytes, shared: Sequence[object]) -> Any:
-    class Unpickler(pickle.Unpickler):
-        def persistent_load(self, number: int) -> object:
-            return shared[number]
-
-    return Unpickler(io.BytesIO(data)).load()
-
-
-def _portable(error: Exception) -> Exception:
-    try:
-        copy: Exception = pickle.loads(pickle.dumps(error))
-    except Exception:
-        return ComputationError(f"{type(error).__name__}: {error}")
-    return copy
-
-
 def _serve(state: object, shared: Sequence[object], pipe: Connection) -> None:
-    def send(kind: _Kind, value: object) -> None:
-        pipe.send(_packed((kind, value), shared))
+    def send(kind: Kind, value: object) -> None:
+        pipe.send(packed((kind, value), shared))
 
     while True:
-        work, arguments = _unpacked(pipe.recv(), shared)
+        work, arguments = unpacked(pipe.recv(), shared)
         try:
             with listening(lambda *progress: send("progress", progress)), reporting_memory():
                 send("result", work(state, *arguments))
         except Exception as error:
-            send("error", (_portable(error), traceback.format_exc()))
+            send("error", failure(error))
         sys.stdout.flush()
 
 
@@ -108,10 +77,7 @@ class Stoppable(Generic[State]):
             end()
             raise
         _keep_waiting(end)
-        if kind == "error":
-            error, trace = value
-            raise error from ChildProcessError(f"in the process that computed it:\n{trace}")
-        result: Result = value
+        result: Result = result_of(kind, value)
         return result
 
     def _start(self) -> _Kept:
@@ -128,16 +94,23 @@ class Stoppable(Generic[State]):
                 return
         raise TooLargeError(f"the work was {reason}")
 
-    def _exchange(self, child: Child, work: object, arguments: object) -> tuple[_Kind, Any]:
+    def _exchange(self, child: Child, work: object, arguments: object) -> tuple[Kind, Any]:
         since = self._since or time.monotonic()
-        child.send(_packed((work, arguments), self._shared))
+        child.send(packed((work, arguments), self._shared))
         while True:
             if self._bounds:
                 self._watch(child, since)
-            kind, value = _unpacked(child.receive(), self._shared)
+            kind, value = unpacked(child.receive(), self._shared)
             if kind != "progress":
                 return kind, value
             report(*value)
+
+
+class InPlace(Stoppable[State]):
+    """Makes every call in this process, which is a worker that its parent can end."""
+
+    def call(self, seconds: float, work: Callable[..., Result], *arguments: object) -> Result:
+        return work(self._state, *arguments)
 
 
 def _keep_waiting(end: weakref.finalize) -> None:
@@ -159,3 +132,14 @@ def stoppably(seconds: float, work: Callable[[], Result], *shared: object, bound
 def bounded(work: Callable[..., Result], bounds: Bounds) -> Callable[..., Result]:
     """The same function, whose calls together keep to the bounds. Without any, they are made in this process."""
     return partial(Stoppable(work, bounds=bounds, in_all=True).call, 0, _run)
+
+
+def _next(items: Iterator[Result]) -> list[Result]:
+    return list(islice(items, 1))
+
+
+def bounded_items(items: Iterator[Result], bounds: Bounds) -> Iterator[Result]:
+    """The same items, whose making keeps to the bounds in all. Without any, they are made in this process."""
+    source = Stoppable(items, bounds=bounds, in_all=True)
+    while found := source.call(0, _next):
+        yield from found
