@@ -20,6 +20,7 @@ from itertools import chain, islice
 from multiprocessing.connection import Connection, wait
 from typing import Any, Generic, Literal, TypeVar
 
+from welltempered import remembering
 from welltempered.child import Child, ChildDiedError
 from welltempered.errors import ComputationError, reporting_memory
 from welltempered.runtime import listening, report, threads
@@ -79,7 +80,10 @@ def result_of(kind: Kind, value: Any) -> Any:
 
 
 def _serve(work: Callable[[Item], Result], shared: Sequence[object], pipe: Connection) -> None:
-    """A worker's life: it is sent some items with its number of cores, and answers for each item in turn."""
+    """A worker's life: it is sent some items with its number of cores, and answers for each item in turn.
+
+    The notes of what the workers have `remembered` come with the items, and go with the answers.
+    """
     from threadpoolctl import ThreadpoolController
 
     gc.freeze()  # a collection would copy every page that is shared with the parent
@@ -89,10 +93,11 @@ def _serve(work: Callable[[Item], Result], shared: Sequence[object], pipe: Conne
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + REPORT_SECONDS
-            pipe.send(("progress", packed((stage, done, total), ())))
+            pipe.send(("progress", packed((stage, done, total), ()), []))
 
     while True:
-        items, cores = unpacked(pipe.recv(), shared)
+        items, cores, notes = unpacked(pipe.recv(), shared)
+        remembering.learn(notes)
         os.environ["WELLTEMPERED_THREADS"] = str(cores)
         libraries.limit(limits=cores)
         for item in items:
@@ -102,7 +107,7 @@ def _serve(work: Callable[[Item], Result], shared: Sequence[object], pipe: Conne
                     answer = "result", packed(work(item), shared)
             except Exception as error:
                 answer = "error", packed(failure(error), ())
-            pipe.send(answer)
+            pipe.send((*answer, remembering.news()))
 
 
 def _cores() -> int:
@@ -121,7 +126,7 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
         for i in range(count):
             child = Child.fork(partial(_serve, lambda place: work(items[place]), ()))
             owed[child] = deque(range(len(items) * i // count, len(items) * (i + 1) // count))
-            child.send(packed((owed[child], 1), ()))
+            child.send(packed((owed[child], 1, []), ()))
         results: dict[int, Result] = {}
         for wanted in range(len(items)):
             while wanted not in results:
@@ -137,7 +142,7 @@ def _receive(owed: dict[Child, deque[int]], results: dict[int, Result]) -> None:
     ready = wait([child.connection for child, places in owed.items() if places])
     for child, places in owed.items():
         if child.connection in ready:
-            kind, data = child.receive()
+            kind, data, _ = child.receive()
             if kind != "progress":
                 results[places.popleft()] = result_of(kind, unpacked(data, ()))
 
@@ -161,6 +166,7 @@ class Crew(Generic[Item, Result]):
         self._work, self._memory, self._shared, self._cores = work, memory, shared, _cores()
         self._idle: list[Child] = []
         self._running: dict[Child, tuple[int, Job[Item]]] = {}  # with the place of each one's job
+        self._untold: dict[Child, list[remembering.Note]] = {}  # what the others have learnt since its last job
         self._upcoming: deque[Job[Item]] = deque()
         self._answers: dict[int, tuple[Kind, bytes]] = {}
         self._started = self._delivered = 0
@@ -202,21 +208,30 @@ class Crew(Generic[Item, Result]):
             job = self._upcoming.popleft()
             if MARGIN * job.bytes * self._cores > self._memory:  # an idle worker keeps the memory of its last job
                 while len(self._idle) > 1:
-                    self._idle.pop().end()
+                    del self._untold[retired := self._idle.pop()]
+                    retired.end()
             child = self._idle.pop() if self._idle else Child.fork(partial(_serve, self._work, self._shared))
             cores = self._share(job)
             self._running[child], self._started = (self._started, job), self._started + 1
-            child.send(packed(([job.item], cores), self._shared))
+            child.send(packed(([job.item], cores, self._untold.get(child, [])), self._shared))
+            self._untold[child] = []
             self._list_ahead(jobs)
+
+    def _pass_on(self, notes: list[remembering.Note], source: Child) -> None:
+        remembering.learn(notes)  # for the workers that are yet to be forked
+        for child, untold in self._untold.items():
+            if child is not source:
+                untold += notes
 
     def _collect(self, timeout: float | None) -> None:
         """Takes the messages that come within this time. Only the progress of the earliest job is reported."""
         ready = wait([child.connection for child in self._running], timeout)
         for child in [child for child in self._running if child.connection in ready]:
             try:
-                kind, data = child.receive()
+                kind, data, notes = child.receive()
             except ChildDiedError as error:
-                kind, data = "error", packed(failure(error), ())
+                kind, data, notes = "error", packed(failure(error), ()), []
+            self._pass_on(notes, child)
             if kind != "progress":
                 self._answers[self._running.pop(child)[0]] = kind, data
                 self._idle.append(child)
@@ -226,6 +241,7 @@ class Crew(Generic[Item, Result]):
     def results(self, jobs: Iterable[Job[Item]]) -> Generator[Result, None, None]:
         """Those of the jobs, in their order, and an error in its place. The workers end with the generator."""
         left = iter(jobs)
+        remembering.news()  # or each worker would report what it has inherited
         try:
             self._start(left)
             while self._delivered < self._started:

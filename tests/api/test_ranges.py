@@ -10,8 +10,11 @@ from click.testing import CliRunner
 import welltempered as wt
 from welltempered import processes
 from welltempered.api import spaces
+from welltempered.api.ranges import described
 from welltempered.errors import ComputationError, RequestError
+from welltempered.newforms import spaces as newspaces
 from welltempered.processes import Job, side_by_side
+from welltempered.request.forms import parse_forms
 from welltempered_catalogue.cli import main
 
 
@@ -103,3 +106,35 @@ def test_a_loop_over_spaces_is_computed_ahead_and_only_once(monkeypatch):
 def test_a_guess_that_fails_is_no_error_of_the_loop():
     found = [H.hecke_matrix(5).trace() if H.family.level != "15" else None for H in wt.spaces(2, "11-17", 1)]
     assert (found[0], found[4], found[6]) == (8, None, 2)
+
+
+def test_a_lower_level_is_solved_once_by_all_the_workers(monkeypatch, tmp_path):
+    def logged(family):
+        with (tmp_path / "solved").open("a") as file:
+            print(family.level, file=file)
+        return own(family)
+
+    command, own = (
+        "forms --ring Q(sqrt(5)) --rank 2 --level 31.1,124.1,155.1,279.1 --primes 2-30 --json",
+        newspaces.from_matrices,
+    )
+    monkeypatch.setenv("WELLTEMPERED_THREADS", "1")
+    alone = CliRunner().invoke(main, command.split())
+    newspaces.newspace.cache_clear()
+    monkeypatch.setattr(newspaces, "from_matrices", logged)
+    family = next(parse_forms("F2-Qsqrt5-31.1.a-a").tasks())
+    assert list(processes.Crew(lambda task: described(task).space.new).results([Job(family)])) == [1]
+    monkeypatch.setenv("WELLTEMPERED_THREADS", "3")
+    assert CliRunner().invoke(main, command.split()).stdout == alone.stdout and '"multiplicity": 2' in alone.stdout
+    # Its own task solves it again for the eigenvectors, but does not split it.
+    assert (tmp_path / "solved").read_text().split().count("31.1") == 1
+
+
+def test_the_forms_of_a_range_come_with_their_primes_and_can_get_more(monkeypatch):
+    listed = wt.forms(2, "11-15,23", primes="2-30")
+    alone = [wt.form(form.label, primes="2-30") for form in listed]
+    with monkeypatch.context() as patch:
+        patch.setattr("welltempered.api.forms.compute_forms", None)
+        found = [form.result() for form in listed]
+    assert len(found) == 4 and found == [form.result() for form in alone]
+    assert listed[0].eigenvalue(997) == 38 and listed[3].result("2-3,101") == alone[3].result("2-3,101")

@@ -9,7 +9,18 @@ import pytest
 import welltempered
 
 SOURCE = Path(welltempered.__file__).parent
-SHARED = ["_native", "errors", "runtime", "storage", "child", "processes", "family", "rates", "estimates"]
+SHARED = [
+    "_native",
+    "errors",
+    "runtime",
+    "storage",
+    "child",
+    "remembering",
+    "processes",
+    "family",
+    "rates",
+    "estimates",
+]
 LABELS = "arithmetic.labels"  # plain values, which any module may import
 # Each may import those on the lines above it.
 ORDER = [

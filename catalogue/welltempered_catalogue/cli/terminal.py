@@ -27,7 +27,6 @@ class Progress:
         self.start = time.monotonic()
         self.due = self.start + (TERMINAL_WAIT if self.redraws else LOG_WAIT)
         self.drawn = False
-        self.subject = ""
 
     def __call__(self, stage: str, done: int, total: int | None) -> None:
         now = time.monotonic()
@@ -35,8 +34,7 @@ class Progress:
             return
         self.due = now + (TERMINAL_PERIOD if self.redraws else LOG_PERIOD)
         minutes, seconds = divmod(int(now - self.start), 60)
-        subject = self.subject and f"{self.subject}, "
-        line = f"[{minutes}:{seconds:02}] {subject}{stage}: {done:,}" + ("" if total is None else f" of {total:,}")
+        line = f"[{minutes}:{seconds:02}] {stage}: {done:,}" + ("" if total is None else f" of {total:,}")
         if self.redraws:
             with suppress(OSError):
                 width = os.get_terminal_size(sys.stderr.fileno()).columns or 80

@@ -3,21 +3,23 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from welltempered.api.congruences import congruences_of
 from welltempered.api.documents import Document, form_document
 from welltempered.api.listing import SHOWING_SECONDS, Listing
-from welltempered.api.stopping import Stoppable, stoppably
+from welltempered.api.ranges import MOST_SEARCHED, for_each_newspace
+from welltempered.api.stopping import LONG_SECONDS, Stoppable, stoppably
 from welltempered.api.stored import Catalogue, bare, catalogue_named, from_stored
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.blocks import Cell, Line
 from welltempered.engine import compute_forms
-from welltempered.errors import RequestError
+from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import Family, Operator
+from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.saving import saved
 from welltempered.newforms.spaces import Newspace, newspace
-from welltempered.newforms.tasks import FormTask, form_estimate
+from welltempered.newforms.tasks import FormTask, form_estimate, primes_estimate
 from welltempered.properties.congruent_forms import Congruences
 from welltempered.properties.describe import chosen_places
 from welltempered.properties.resuming import resumed
@@ -28,6 +30,8 @@ from welltempered.systems.polynomials import euler_factors
 if TYPE_CHECKING:
     import pandas
     import sympy
+
+AT_ONCE_SECONDS = 2  # by their estimate, of the primes that each newspace of a range gets unasked
 
 
 class _Work:
@@ -54,6 +58,7 @@ class Form:
         self.label, self.family, self.dimension = known.label, known.family, known.dimension
         self._known, self._bare = known, bare(known)  # the first has primes only if it was stored
         self._results: dict[FormTask, FormResult] = {}
+        self._default: FormTask | None = None  # the task of the defaults, where that came with a range
 
     def __repr__(self) -> str:
         return f"<form {self.label} of dimension {self.dimension}>"
@@ -83,6 +88,8 @@ class Form:
 
     def result(self, primes: object = None, lfunction: bool | None = None) -> FormResult:
         """All that is known at some primes, as plain values. The defaults are those given to `forms`."""
+        if self._default and primes is None and lfunction in (None, self._default.lfunction):
+            return self._results[self._default]
         request = self._request if primes is None else self._request.with_primes(primes)
         task = replace(request, lfunction=request.lfunction if lfunction is None else lfunction).task(self.family)
         if task not in self._results:
@@ -169,33 +176,61 @@ class Form:
         return form_document(self.result())
 
 
-_Known = tuple[NewspaceResult, bytes]  # a newspace with all its forms, and its saved eigenvectors
+class _Known(NamedTuple):
+    """A newspace with all its forms, and its saved eigenvectors."""
+
+    space: NewspaceResult
+    eigenvectors: bytes
+    task: FormTask | None = None  # that it was computed for; None if it was stored
 
 
-def _solved(tasks: list[FormTask]) -> dict[FormTask, _Known]:
-    """The result and the saved state of each task's newspace that has forms, or of which a form is named."""
-    results = {task: compute_forms(replace(task, only=None)) for task in tasks}
-    wanted = ((task, result) for task, result in results.items() if result.forms or task.only is not None)
-    return {task: (result, saved(newspace(task.family))) for task, result in wanted}
+def _first_task(request: FormRequest, labels_only: FormTask, is_long: bool) -> FormTask:
+    """What is computed at once. In a range that includes the primes where they are quick, as all the cores help."""
+    with suppress(TooLargeError):
+        task = request.task(labels_only.family)
+        if primes_estimate(task.family, task.primes).seconds <= AT_ONCE_SECONDS:
+            return replace(task, searches=not is_long)
+    return labels_only
 
 
-def _forms_of(request: FormRequest, space: NewspaceResult, eigenvectors: bytes) -> list[Form]:
+def _solved(task: FormTask) -> _Known:
+    """The task's newspace. A quick one is solved again when it must be, which costs less than saving them all."""
+    result = compute_forms(replace(task, only=None))
+    is_kept = result.forms and newspace_estimate(task.family).seconds >= LONG_SECONDS
+    return _Known(result, saved(newspace(task.family)) if is_kept else b"", task)
+
+
+def _all_solved(request: FormRequest, tasks: list[FormTask]) -> list[_Known]:
+    firsts = (_first_task(request, task, len(tasks) > MOST_SEARCHED) if len(tasks) > 1 else task for task in tasks)
+    return list(for_each_newspace(_solved, firsts, request.limits))
+
+
+def _forms_of(request: FormRequest, known: _Known) -> list[Form]:
     """The forms of a newspace that the request names. A label past the last form is refused."""
-    places = chosen_places(space.family, len(space.forms), request.only)
-    work = Stoppable(_Work(space, eigenvectors), bounds=request.limits.bounds)
-    return [Form(request, place, space.forms[place], work, space.field) for place in places]
+    space, forms = known.space, []
+    work = Stoppable(_Work(space, known.eigenvectors), bounds=request.limits.bounds)
+    for place in chosen_places(space.family, len(space.forms), request.only):
+        result = space.forms[place]
+        forms.append(form := Form(request, place, bare(result) if known.task else result, work, space.field))
+        if known.task and known.task.primes:
+            form._default = replace(known.task, only=place, searches=True)
+            form._results[form._default] = result
+    return forms
 
 
 def _found(label: str | None, name: object, flags: dict[str, object]) -> list[Form]:
     """The forms of a request. Those that the catalogue with this name lacks are computed, and are not stored."""
     catalogue = None if name is None else catalogue_named(name)
     request = parse_forms(label, partial(_stored_space, catalogue), **flags)
-    labels_only = replace(request, primes=(), lfunction=False)
+    labels_only = replace(request, primes=(), lfunction=False, coefficients=0)
     labels_only.check_total()
-    spaces = {task: catalogue.newspace(task.family) if catalogue else None for task in labels_only.tasks()}
-    if missing := [task for task, stored in spaces.items() if stored is None]:
-        spaces |= stoppably(labels_only.total_seconds(), partial(_solved, missing), bounds=request.limits.bounds)
-    return Listing(form for known in spaces.values() if known for form in _forms_of(request, *known))
+    stored = {task: catalogue.newspace(task.family) if catalogue else None for task in labels_only.tasks()}
+    spaces = {task: _Known(*found) for task, found in stored.items() if found}
+    if missing := [task for task in stored if task not in spaces]:
+        seconds = labels_only.total_seconds() if len(missing) == 1 else LONG_SECONDS
+        solved = stoppably(seconds, partial(_all_solved, request, missing), bounds=request.limits.bounds)
+        spaces |= zip(missing, solved, strict=True)
+    return Listing(form for task in stored for form in _forms_of(request, spaces[task]))
 
 
 def _stored_space(catalogue: Catalogue | None, family: Family) -> NewspaceResult | None:

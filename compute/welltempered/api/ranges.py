@@ -1,7 +1,9 @@
 """The tasks of a request on all cores, with their results in order. The commands and the library share it."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from welltempered import engine
@@ -18,10 +20,13 @@ from welltempered.runtime import reporting_on
 if TYPE_CHECKING:
     from welltempered.newforms.tasks import FormTask
     from welltempered.reading.limits import Limits
+    from welltempered.request.forms import FormRequest
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Twist = tuple[str, str, str]  # a form, its twist, and the character
+
+MOST_SEARCHED = 12  # newspaces in a request whose minimal twists are searched for, as that slows a long table
 
 
 def job_of(item: Item, cost: Estimate) -> Job[Item]:
@@ -38,6 +43,13 @@ def for_each_family(work: Callable[[Task], Result], request: Request) -> Iterato
 
     jobs = (job_of(task, estimate(task)) for task in request.tasks())
     return side_by_side(labelled, jobs, request.limits.bytes, [own_module(request.template)])
+
+
+def table_tasks(request: "FormRequest") -> Iterator["FormTask"]:
+    """The tasks of a request. Minimal twists are searched for only where they are few."""
+    families = (family for level in request.levels for family in request.families(level))
+    searches = len(list(islice(families, MOST_SEARCHED + 1))) <= MOST_SEARCHED
+    return (replace(task, searches=searches) for task in request.tasks())
 
 
 def for_each_newspace(

@@ -1,8 +1,8 @@
 """Cohomology spaces that compute what they are asked for, when they are asked, and remember it."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-import dataclasses
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING

@@ -19,16 +19,13 @@ from welltempered.family import Family, Operator
 from welltempered.linalg.modular.sparse import Block
 from welltempered.newforms.ambient import top_degree
 from welltempered.newforms.classical.manin import manin_space
-from welltempered.newforms.scope import ground_of, is_classical
+from welltempered.newforms.scope import is_classical
 from welltempered.newforms.solving import cochains_of
-from welltempered.newforms.spaces import Newspace
+from welltempered.newforms.spaces import Newspace, Summary, revived
 from welltempered.newforms.weights import motivic_weight
 from welltempered.results import Occurrence
 from welltempered.systems.factoring import Factor
-from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.quotients import flattened, nested
-from welltempered.systems.systems import HeckeSystem
-from welltempered.systems.values import Computed
 
 VERSION = 1
 REACH, LOW_WEIGHT = 10**4, 12  # in a low weight, the moduli that are kept serve the primes up to this
@@ -85,22 +82,23 @@ def saved(space: Newspace) -> bytes:
 
 
 def _restored(family: Family, arrays: np.lib.npyio.NpzFile, with_vectors: bool) -> Newspace | None:
-    header, field = json.loads(arrays["header"].tobytes()), ground_of(family).base_field(family)
+    header = json.loads(arrays["header"].tobytes())
     if header["version"] != VERSION:
         return None
 
     def read(rows: list[list[str]]) -> Factor:
         return [[int(x, 16) for x in row] for row in rows]
 
-    operators, values, orbits = tuple(Operator(*each) for each in header["operators"]), [], []
-    for form in header["forms"]:
-        own = HeckeField.of_coefficients(field, read(form["polynomial"]))
-        tops = {Operator(*op): flattened(read(g)) for op, g in form["values"]}
-        values.append(known := Computed(own, {}))
-        known.learn({op: top + [0] * (own.absolute_degree - len(top)) for op, top in tops.items()})
-        orbits.append(HeckeSystem(family, own, known.only(operators), weights=tuple(form["weights"])))
-    space = Newspace(family, operators, orbits, tuple(Occurrence(*each) for each in header["old"]), header["proved"])
-    space.values, space.order = values, header["order"]
+    forms = [
+        (
+            read(form["polynomial"]),
+            tuple(form["weights"]),
+            {Operator(*op): flattened(read(g)) for op, g in form["values"]},
+        )
+        for form in header["forms"]
+    ]
+    operators, old = (Operator(*each) for each in header["operators"]), (Occurrence(*each) for each in header["old"])
+    space = revived(family, Summary(tuple(operators), tuple(old), header["proved"], header["order"], forms))
     if with_vectors and header["residues"] and header["cache"] == _coordinates(family):
         size = manin_space(family).size if is_classical(family) else cochains_of(family).size(top_degree(family))
 

@@ -7,7 +7,7 @@ added until every cuspidal system is either simple, and so new, or is filled by 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,7 +25,9 @@ from welltempered.newforms.ordering import in_order
 from welltempered.newforms.scope import ground_of, has_cusp_forms, is_classical
 from welltempered.newforms.solving import MOST_PRIMES, Solver, cochains_of, prime_counts, separating_operators
 from welltempered.newforms.weights import bound_bits, motivic_weight
+from welltempered.remembering import remembered
 from welltempered.results import Occurrence
+from welltempered.systems.factoring import Factor
 from welltempered.systems.hecke_fields import HeckeField, Number
 from welltempered.systems.quotients import Quotient, power_of_z
 from welltempered.systems.residues import containing
@@ -34,6 +36,7 @@ from welltempered.systems.values import Computed
 
 # A solver holds its eliminations. Those of the newspaces before the latest may have this many top cochains in all.
 KEPT_COCHAINS = 50_000
+NOTED_OPERATORS = 30  # whose eigenvalues are remembered of a newspace that is no longer held
 
 _holding: WeakKeyDictionary["Newspace", int] = WeakKeyDictionary()  # those with a solver, oldest first, by its size
 
@@ -280,7 +283,42 @@ def _from_symbols(family: Family) -> Newspace:
     )
 
 
-@lru_cache(64)
+class Summary(NamedTuple):
+    """What the higher levels need of a newspace. For any further eigenvalue it is solved again."""
+
+    operators: tuple[Operator, ...]
+    old: tuple[Occurrence, ...]
+    proved: bool
+    order: list[int]
+    forms: list[tuple[Factor, tuple[int, ...], dict[Operator, list[int]]]]  # f, the weights in y, some numerators
+
+
+def _summary(space: Newspace) -> Summary | None:
+    """Nothing is computed for it, so a space whose labels or first eigenvalues are unknown has none."""
+    if space.orbits and ("order" not in vars(space) or any(own.lacks(set(space.operators)) for own in space.values)):
+        return None
+    forms = []
+    for orbit, values in zip(space.orbits, space.values, strict=True):
+        kept = {*space.operators, *sorted(values, key=lambda operator: operator.norm)[:NOTED_OPERATORS]}
+        tops = {operator: list(values.quotient(operator).top) for operator in kept}
+        forms.append((orbit.hecke_field.coefficients, tuple(orbit.weights), tops))
+    return Summary(space.operators, space.old, space.proved, space.order if space.orbits else [], forms)
+
+
+def revived(family: Family, summary: Summary) -> Newspace:
+    """The newspace of a summary, without eigenvectors."""
+    base, values, orbits = ground_of(family).base_field(family), [], []
+    for polynomial, weights, tops in summary.forms:
+        field = HeckeField.of_coefficients(base, polynomial)
+        values.append(known := Computed(field, {}))
+        known.learn({operator: top + [0] * (field.absolute_degree - len(top)) for operator, top in tops.items()})
+        orbits.append(HeckeSystem(family, field, known.only(summary.operators), weights=weights))
+    space = Newspace(family, summary.operators, orbits, summary.old, summary.proved)
+    space.values, space.order = values, summary.order
+    return space
+
+
+@remembered(64, _summary, revived)
 def newspace(family: Family) -> Newspace:
     """The new forms of a family that `homes.home` gives.
 

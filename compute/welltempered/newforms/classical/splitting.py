@@ -27,6 +27,7 @@ from welltempered.newforms.eigenvectors import Eigencolumns, by_prime
 from welltempered.newforms.scope import ground_of, most_forms
 from welltempered.newforms.solving import prime_counts, separating_operators
 from welltempered.newforms.weights import motivic_weight
+from welltempered.remembering import remembered
 from welltempered.runtime import report
 from welltempered.systems.factoring import Factor, factors, reduced_factor
 
@@ -209,7 +210,7 @@ def manin_solver(family: Family) -> ManinSolver:
     return ManinSolver(family)
 
 
-@lru_cache(2048)
+@remembered(2048)
 def new_factors(family: Family) -> NewFactors:
     """The family's new forms. Those of many levels are kept, as they return as old forms."""
     return manin_solver(family).new_factors() if most_forms(family) else NewFactors(separating_operators(family, 1))
