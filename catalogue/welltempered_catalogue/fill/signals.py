@@ -37,6 +37,7 @@ class Signals:
             yield
             return
         numbers = [number for number in _STOPS if signal.getsignal(number) != signal.SIG_IGN]
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)  # a process inherits what its parent has blocked
         with _watchdog(numbers), ExitStack() as handlers:
             try:
                 for number in numbers:
