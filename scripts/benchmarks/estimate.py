@@ -1,4 +1,4 @@
-"""Prints the estimate of a command: estimate.py IS_COLD hecke|forms FLAGS."""
+"""Prints the estimate of a command: estimate.py IS_COLD hecke|forms FLAGS. The tasks of a range share the cores."""
 
 import json
 import sys
@@ -12,6 +12,7 @@ from welltempered.request.forms import parse_forms
 from welltempered.request.parse import parse_request
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import complexes_needed, estimate
+from welltempered.runtime import threads
 from welltempered_catalogue.cli import main
 
 
@@ -22,11 +23,13 @@ def estimate_of(is_cold: bool, name: str, arguments: list[str]) -> Estimate:
     flags = {key: value for key, value in given.items() if key not in ("as_json", "matrices", "pretty")}
     if name == "forms":
         request = parse_forms(**flags)
-        return Estimate(request.total_seconds(), max(form_estimate(task).bytes for task in request.tasks()))
+        sizes = [form_estimate(task).bytes for task in request.tasks()]
+        return Estimate(request.total_seconds() / min(threads(), len(sizes)), max(PROCESS_BYTES, *sizes))
     tasks = list(parse_request(**flags).tasks())
     keys = {key for task in tasks for key in complexes_needed(task) if is_cold}
-    costs = [*map(estimate, tasks), *map(estimate_complex, keys)]
-    return Estimate(sum(cost.seconds for cost in costs), max(PROCESS_BYTES, *(cost.bytes for cost in costs)))
+    own, once = list(map(estimate, tasks)), list(map(estimate_complex, keys))
+    seconds = sum(cost.seconds for cost in own) / min(threads(), len(own)) + sum(cost.seconds for cost in once)
+    return Estimate(seconds, max(PROCESS_BYTES, *(cost.bytes for cost in own + once)))
 
 
 if __name__ == "__main__":

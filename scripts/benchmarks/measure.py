@@ -1,4 +1,4 @@
-"""Runs work in a process of its own, for its wall time and peak memory."""
+"""Runs work in a process of its own, for its wall time, CPU time and peak memory."""
 
 import json
 import math
@@ -17,6 +17,7 @@ import psutil
 
 PROGRAM = Path(sys.executable).with_name("welltempered")
 START = 1  # seconds that a command may take before it computes, which no estimate counts
+CLOCKS = "import os\ndef clocks(): return time.perf_counter(), sum(os.times()[:4])"
 ECLIB = "passagemath-eclib==10.8.13"
 
 Row = tuple[str, str, str, bool]  # the work, what was measured, the goal, and whether it is met
@@ -25,13 +26,16 @@ Row = tuple[str, str, str, bool]  # the work, what was measured, the goal, and w
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu: float  # seconds, of all its processes
     bytes: int  # of the largest process
     output: str
     command: tuple[str, ...] = ()  # the arguments of welltempered
     is_cold: bool = True
 
     def text(self, yardstick: float) -> str:
-        return f"{self.seconds / yardstick:.3g} Y ({self.seconds:.3g} s), {self.bytes / 1e9:.2f} GB"
+        return (
+            f"{self.seconds / yardstick:.3g} Y ({self.seconds:.3g} s; CPU {self.cpu:.3g} s), {self.bytes / 1e9:.2f} GB"
+        )
 
     @property
     def dimensions(self) -> list[int]:
@@ -49,7 +53,8 @@ def run(command: list[str | Path], cache: str = "") -> Run:
         if status:
             raise RuntimeError(f"{shlex.join(map(str, command))} failed")
         seconds, size = time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return Run(seconds, size, output, tuple(map(str, command[1:])) * (command[0] == PROGRAM), not cache)
+        arguments = tuple(map(str, command[1:])) if command[0] == PROGRAM else ()
+        return Run(seconds, usage.ru_utime + usage.ru_stime, size, output, arguments, not cache)
 
 
 def within(work: str, found: Run, yardstick: float, ratio: float = 0, gigabytes: float = 0) -> Row:
@@ -72,11 +77,12 @@ def hecke(flags: str, cache: str = "") -> Run:
 
 def in_process(setup: str, work: str, cache: str = "", python: str | Path = sys.executable, repeats: int = 3) -> Run:
     """The median over some new processes, each of which times the work alone."""
-    script = f"import time\n{setup}\nstart = time.perf_counter()\n{work}\nprint(time.perf_counter() - start)"
+    script = (
+        f"import time\n{setup}\n{CLOCKS}\nstart = clocks()\n{work}\nprint(*(b - a for a, b in zip(start, clocks())))"
+    )
     runs = [run([python, "-c", script], cache) for _ in range(repeats)]
-    return sorted((Run(float(each.output), each.bytes, "") for each in runs), key=lambda each: each.seconds)[
-        repeats // 2
-    ]
+    timed = (Run(float(each.output.split()[0]), float(each.output.split()[1]), each.bytes, "") for each in runs)
+    return sorted(timed, key=lambda each: each.seconds)[repeats // 2]
 
 
 def yardstick() -> float:
