@@ -34,6 +34,22 @@ class ProjectiveSpace {
     u64 level = 1;
     std::vector<Factor> factors;
 
+    // Adds the part of one factor to the number and the twist of a vector.
+    INLINE void number_one(const Factor& f, const u32* w, size_t n, i32 stride, i32& target, i32& twist) const {
+        size_t last = n;
+        while (last > 0 && !f.inverse[w[last - 1]]) last--;
+        if (last-- == 0 || target < 0) {
+            target = -1;
+            return;
+        }
+        u32 scale = f.inverse[w[last]], digits = 0;
+        for (size_t j = 0; j < last; j++) digits = digits * f.q.p + f.q.times(w[j], scale);
+        for (size_t j = last + 1; j < n; j++) digits = digits * f.multiples + f.q.times(w[j], scale) / f.p.p;
+        target += stride * i32(f.starts[last] + digits);
+        const i32 sum = twist + f.twist[w[last]];
+        twist = sum >= period ? sum - period : sum;
+    }
+
     template <size_t N>
     void act_modulo(const Factor& f, const u32* v, const u32* g, size_t count, i32 stride, i32* targets, i32* twists) const {
         const size_t n = N ? N : rank;
@@ -44,18 +60,7 @@ class ProjectiveSpace {
                 for (size_t i = 0; i < n; i++) sum += u64(v[i]) * g[i * n + j];
                 w[j] = f.q.reduce(sum);
             }
-            size_t last = n;
-            while (last > 0 && !f.inverse[w[last - 1]]) last--;
-            if (last-- == 0 || targets[t] < 0) {
-                targets[t] = -1;
-                continue;
-            }
-            u32 scale = f.inverse[w[last]], digits = 0;
-            for (size_t j = 0; j < last; j++) digits = digits * f.q.p + f.q.times(w[j], scale);
-            for (size_t j = last + 1; j < n; j++) digits = digits * f.multiples + f.q.times(w[j], scale) / f.p.p;
-            targets[t] += stride * i32(f.starts[last] + digits);
-            i32 twist = twists[t] + f.twist[w[last]];
-            twists[t] = twist >= period ? twist - period : twist;
+            number_one(f, w, n, stride, targets[t], twists[t]);
         }
     }
 
@@ -210,6 +215,40 @@ public:
                               to_array(std::move(twists), {points.size(), count}));
     }
 
+    // The point and the twist of each column. Entries are from 0 to 2^30, and a column that is not primitive gets -1.
+    nb::tuple numbers(In<i32, 2> columns) const {
+        const size_t count = columns.shape(1);
+        require(columns.shape(0) == rank, "the vectors have the wrong size");
+        Buffer<i32> targets, twists;
+        {
+            nb::gil_scoped_release released;
+            const i32* entries = columns.data();
+            i32 bits = 0;
+            for (size_t e = 0; e < rank * count; e++) bits |= entries[e];
+            require(!(bits >> 30), "an entry is out of range");
+            targets.assign(count, 0), twists.assign(count, 0);
+            i32 stride = 1;
+            for (const Factor& f : factors) {
+                size_t k = 0;
+                // The float quotient is right to within one only for small entries.
+                if (rank == 4 && f.multiples == 1 && f.p.p < 1 << 14 && !(bits >> 21))
+                    dispatch([&]() KERNEL {
+                        for (; k + RUN <= count; k += RUN) {
+                            auto term = [&, own = entries + k](size_t i, size_t j, size_t lane) KERNEL { return i ? 0 : u32(own[j * count + lane]); };
+                            number_run<4>(f, term, RUN, 1, stride, targets.data() + k, twists.data() + k);
+                        }
+                    });
+                for (; k < count; k++) {
+                    u32 w[MAX_RANK];
+                    for (size_t j = 0; j < rank; j++) w[j] = f.q.reduce(u64(entries[j * count + k]));
+                    number_one(f, w, rank, stride, targets[k], twists[k]);
+                }
+                stride *= i32(f.starts.back());
+            }
+        }
+        return nb::make_tuple(to_array(std::move(targets)), to_array(std::move(twists)));
+    }
+
     // A vector modulo the level for each point.
     Out<i64> vectors(In<i32, 1> points) const {
         std::vector<i64> all(points.size() * rank, 0);
@@ -250,6 +289,7 @@ void bind_projective(nb::module_& m) {
         .def(nb::init<size_t, const std::vector<u32>&, const std::vector<In<i32, 1>>&, i32>())
         .def_ro("size", &ProjectiveSpace::size)
         .def("act", &ProjectiveSpace::act)
+        .def("numbers", &ProjectiveSpace::numbers)
         .def("vectors", &ProjectiveSpace::vectors)
         .def("coordinates", &ProjectiveSpace::coordinates);
 }
