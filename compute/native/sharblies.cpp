@@ -122,6 +122,7 @@ template <size_t N> class InRank : public AnyRank {
     // Of the call in progress. The rows are carried along with the tuple, and come out in the basis of each cell.
     size_t row_count = 0, total = 0;
     i64 modulus = 0;
+    double reciprocal = 0;
     std::vector<Visit> visits;
     std::vector<i32> visit_rows;
 
@@ -224,8 +225,8 @@ template <size_t N> class InRank : public AnyRank {
         total += flat->count;
         for (size_t r = 0; r < row_count; r++)
             for (i64 x : rows[r]) {
-                if (modulus) x %= modulus;
-                if (add_product(0, std::max(std::abs(x), modulus), flat->height) >= i64(1) << 29)
+                if (modulus) x -= i64(double(x) * reciprocal) * modulus;  // any quotient leaves it right
+                if (add_product(0, std::max(std::abs(x), modulus), flat->height) >= i64(1) << 29 || (modulus && std::abs(x) > modulus))
                     throw std::overflow_error("the coordinates in a cell do not fit in 32 bits");
                 visit_rows.push_back(i32(x));
             }
@@ -279,7 +280,7 @@ public:
         size_t stride;
         {
             nb::gil_scoped_release released;
-            row_count = rows.shape(0), modulus = modulus_, total = 0, visits.clear(), visit_rows.clear();
+            row_count = rows.shape(0), modulus = modulus_, reciprocal = 1 / double(std::max<i64>(modulus, 1)), total = 0, visits.clear(), visit_rows.clear();
             Tuple<N> given, image;
             Square<N> carried, moved;
             for (size_t i = 0; i <= N; i++) std::copy_n(tuple.data() + i * N, N, given[i].begin());
@@ -330,7 +331,7 @@ public:
 template <class Slot>
 void tally_cells(In<uint8_t, 1> cells, In<i32, 1> points, In<i32, 1> twists, In<i64, 1> weights, const std::vector<In<Slot, 1>>& tables,
                  In<i64, 1> starts, InOut<i64, 2> out) {
-    constexpr size_t RUN = 512;
+    constexpr size_t RUN = 128;
     const size_t count = cells.size(), half = out.shape(1);
     require(points.size() == count && twists.size() == count && weights.size() == count && starts.size() > tables.size() && half &&
                 !tables.empty(),
@@ -344,23 +345,33 @@ void tally_cells(In<uint8_t, 1> cells, In<i32, 1> points, In<i32, 1> twists, In<
     const i64 *weight = weights.data(), *start = starts.data();
     i64* counts = out.data();
     nb::gil_scoped_release released;
-    // Both tables are read at random, so each has a short loop of its own in which many reads are under way.
+    // By the sum of two twists: the column, and -1 where the sign changes. Tables keep the loops free of branches.
+    std::vector<std::array<i64, 2>> turns;
+    for (size_t sum = 0; sum < 4 * half; sum++) turns.push_back({i64((4 * half - sum) % half), -i64((4 * half - sum) / half % 2)});
+    // Slots and counts are read at random, so each has a short loop of its own in which many reads are under way.
     for (size_t first = 0; first < count; first += RUN) {
         const size_t run = std::min(RUN, count - first);
-        i64 found[RUN];
+        const Slot* sources[RUN];
+        i64 targets[RUN], amounts[RUN];
+        const Slot nothing = -1;
         for (size_t k = 0, e = first; k < run; k++, e++) {
             require(cell[e] < slots.size() && point[e] < i64(size), "no such cell or point");
-            found[k] = point[e] < 0 ? -1 : slots[cell[e]][point[e]];
+            __builtin_prefetch(sources[k] = point[e] < 0 ? &nothing : slots[cell[e]] + point[e]);
         }
         for (size_t k = 0, e = first; k < run; k++, e++) {
-            if (found[k] < 0) continue;
-            size_t power = 4 * half - size_t(twist[e]) - size_t(found[k] & ((1 << bits) - 1));
-            power = std::min(power, power - 2 * half), power = std::min(power, power - 2 * half);
-            const size_t place = size_t(start[cell[e]] + (found[k] >> bits)) * half + std::min(power, power - half);
-            require(place < places, "a coordinate or a twist is out of range");
-            const i64 flip = -i64(power >= half);
-            if (__builtin_add_overflow(counts[place], (weight[e] ^ flip) - flip, counts + place))
-                throw std::overflow_error("a tally does not fit in 64 bits");
+            const i64 slot = *sources[k], kept = ~(slot >> 63);
+            const size_t sum = size_t((twist[e] + (slot & ((1 << bits) - 1))) & kept);
+            require(sum < 4 * half, "a twist is out of range");
+            const auto [column, flip] = turns[sum];
+            targets[k] = ((start[cell[e]] + (slot >> bits)) * i64(half) + column) & kept;
+            amounts[k] = ((weight[e] ^ flip) - flip) & kept;
+            require(size_t(targets[k]) < places, "a coordinate is out of range");
+            __builtin_prefetch(counts + targets[k], 1);
+        }
+        for (size_t k = 0; k < run; k++) {
+            i64 total;
+            if (__builtin_add_overflow(counts[targets[k]], amounts[k], &total)) throw std::overflow_error("a tally does not fit in 64 bits");
+            counts[targets[k]] = total;
         }
     }
 }

@@ -1,6 +1,7 @@
 """The C++ kernels. Residues are uint32, points and columns int32, matrices of the group int64."""
 
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 from numpy import ndarray
 
@@ -68,6 +69,9 @@ class ProjectiveSpace:
     def __init__(self, rank: int, primes: Sequence[int], twists: Sequence[ndarray], period: int, /) -> None: ...
     def act(self, points: ndarray, matrices: ndarray, /) -> tuple[ndarray, ndarray]:
         """(targets, twists), by point and matrix. A target is -1 where the image is not primitive."""
+
+    def numbers(self, columns: ndarray, /) -> tuple[ndarray, ndarray]:
+        """(points, twists) of some columns with entries from 0 to 2^30. A point is -1 where one is not primitive."""
 
     def vectors(self, points: ndarray, /) -> ndarray:
         """One modulo the level for each point."""
@@ -197,6 +201,41 @@ def symbols_in_rank_3(l: int, k: int, first: int, last: int, /) -> tuple[ndarray
 
 def tally(targets: ndarray, twists: ndarray, starts: ndarray, weights: ndarray, slots: ndarray, out: ndarray) -> None:
     """Adds each matrix's weight at the target's coordinate, and at the point's start less the twists."""
+
+class Sharblies:
+    """Reduces n + 1 vectors to Voronoi cells. It keeps what it learns, and serves one thread at a time.
+
+    The cell of kind t is the rows of `frames[t]`, after minus the sum of the first t + 2, times `signs[t]`. If
+    `is_twisted`, a change of basis brings in its determinant. Tuples with minors up to `most_flat` keep their cells,
+    and up to `most_kept` their step.
+    """
+
+    WHOLE: ClassVar[int]
+    def __init__(
+        self, frames: ndarray, signs: ndarray, is_twisted: bool, most_flat: int, most_kept: int, /
+    ) -> None: ...
+    def reduce(
+        self, vectors: ndarray, rows: ndarray, matrices: ndarray, weights: ndarray, modulus: int, /
+    ) -> tuple[ndarray, ndarray, ndarray]:
+        """The weighted sum of the vectors times each matrix, as (kinds, rows, weights in parts of WHOLE).
+
+        The rows go through the same matrices into each cell's basis. With a modulus they are not negative, and right
+        only modulo it. The last few terms have the weight 0.
+        """
+
+def superlattices(l: int, pivots: ndarray, group: ndarray, first: int, last: int, /) -> tuple[ndarray, ndarray]:
+    """(matrices, orbit sizes) for a range of the subspaces modulo l with these pivots, one of each orbit."""
+
+def tally_cells(
+    cells: ndarray,
+    points: ndarray,
+    twists: ndarray,
+    weights: ndarray,
+    slots: Sequence[ndarray],
+    starts: ndarray,
+    out: ndarray,
+) -> None:
+    """Adds each weight at its cell's coordinate for the point, and at minus the twists, up to half the period."""
 
 def instruction_sets() -> list[str]: ...
 def use_instructions(name: str, /) -> None: ...

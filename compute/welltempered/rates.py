@@ -330,3 +330,13 @@ class Symbols:
     WEIGHTED_TERM_SECONDS = {2: 3e-6, 3: 4e-7}  # by rank, for each modulus
     VALUE_SECONDS = 2e-8  # for each term and modulus, times the module's rank to the power VALUE_GROWTH
     VALUE_GROWTH = {2: 1.6, 3: 1.25}
+
+
+class Sharblies:
+    """An eigenvalue in rank 4 at a prime l, from a cycle of one cell with 12 symmetries."""
+
+    CELLS, CELL_GROWTH = 0.45, 2.7  # cells for each lattice of index d: this times log(2d) to that power
+    CELL_SECONDS = 8e-9
+    CACHED_POINTS, CACHE_GROWTH = 2e6, 0.3  # a cell takes longer once the tables leave the processor's cache
+    MATRIX_SECONDS, VALUE_SECONDS = 5e-7, 2e-8  # for a cell with a weight; the second for each value and embedding
+    POINT_SECONDS, POINT_BYTES = 2e-9, 40  # for each value and embedding

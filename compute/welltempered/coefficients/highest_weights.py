@@ -150,6 +150,7 @@ class HighestWeight(ShearModule):
         self.weight, self._shape = weight, tuple(w - weight[-1] for w in weight)
         tableaux = Tableaux(self._shape)
         super().__init__(np.array(tableaux.weights()), weight[-1])
+        self.highest = list(map(tuple, self._weights.T.tolist())).index(self._shape)  # the place of the highest vector
         self._straightening = tableaux.straightening_norm()
         self._shears = {}
         for i, j in permutations(range(len(weight)), 2):

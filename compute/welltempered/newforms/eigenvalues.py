@@ -23,6 +23,7 @@ from welltempered.linalg.modular.sparse import Block
 from welltempered.newforms.confirming import BOTH_ROUTES, disagreement, is_sampled
 from welltempered.newforms.eigenvectors import coefficients_of
 from welltempered.newforms.methods.complexes import ByComplex
+from welltempered.newforms.methods.method import Eigenvectors
 from welltempered.newforms.methods.table import method_of
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import eigenvalue_bounds, highest_weight
@@ -31,11 +32,6 @@ from welltempered.systems.quotients import Flat, inverse_modulo, nested
 from welltempered.systems.systems import HeckeSystem
 
 SPARE = 2**16
-
-
-def _with_lanes(bases: Bases, lanes: np.ndarray) -> Bases:
-    w = bases.cycles
-    return Bases(bases.residue, bases.cocycles, Block(w.size, w.cells, w.values.take(lanes, axis=1)))
 
 
 class Eigenvalues:
@@ -60,8 +56,15 @@ class Eigenvalues:
         self._conjugations: dict[tuple[int, Residue], np.ndarray] = {}
         self.vectors: list[list[Bases]] = []  # by prime, then by embedding
 
-    def enough(self, forms: Sequence[int], operators: Sequence[Operator]) -> list[Bases]:
-        """The eigenvectors modulo as many primes as these eigenvalues need."""
+    def _of_forms(self, forms: Sequence[int], bases: Bases) -> Eigenvectors:
+        w = bases.cycles
+        if list(forms) != list(range(len(self._orbits))):
+            lanes = np.hstack([np.arange(self._starts[form], self._starts[form + 1]) for form in forms])
+            w = Block(w.size, w.cells, w.values.take(lanes, axis=1))
+        return Eigenvectors(bases.residue, bases.cocycles, w, [self._polynomials[form] for form in forms])
+
+    def enough(self, forms: Sequence[int], operators: Sequence[Operator]) -> list[Eigenvectors]:
+        """The eigenvectors of these forms modulo as many primes as these eigenvalues need."""
         wanted = 2 * SPARE * max(eigenvalue_bounds(self.family, operators)) * max(self._growths[i] for i in forms)
         if prod(each[0].residue.p for each in self.vectors) <= wanted:
             is_first, known = not self.vectors, {each[0].residue.p: each for each in self.vectors}
@@ -77,11 +80,11 @@ class Eigenvalues:
             if modulus <= wanted:
                 chosen += by_embedding
                 modulus *= by_embedding[0].residue.p
-        return chosen
+        return [self._of_forms(forms, bases) for bases in chosen]
 
     def check(self) -> None:
         """Raises ComputationError unless the eigenvectors give the eigenvalues that the orbits already have."""
-        operators, bases = self._orbits[0].operators, self.vectors[0][0]
+        operators, bases = self._orbits[0].operators, self._of_forms(range(len(self._orbits)), self.vectors[0][0])
         if not operators:
             return
         p, root = bases.residue.p, bases.residue.root
@@ -145,9 +148,6 @@ class Eigenvalues:
         lower = [applied[place] for place in paired]
         every = [*applied, *map(self._opposite, lower)]
         bases = self.enough(forms, every)
-        if list(forms) != list(range(len(self._orbits))):
-            lanes = np.hstack([np.arange(self._starts[form], self._starts[form + 1]) for form in forms])
-            bases = [_with_lanes(each, lanes) for each in bases]
         if is_sampled(self.family):
             self.confirm(applied, bases[0])
         images = dict(zip((each.residue for each in bases), self._method.all_images(applied, bases), strict=True))

@@ -119,7 +119,7 @@ class FormRequest:
         if self.lfunction:
             self.limits.ranges(f"2-{max(terms_needed(family), 2)}", "the L-function's range of primes", least=0)
             return primes_needed(family)
-        is_cheap = has_cheap_primes(family) and (family.rank == 2 or not family.highest_weight)
+        is_cheap = has_cheap_primes(family) and (family.rank == 2 or (family.rank == 3 and not family.highest_weight))
         return ground_of(family).primes_up_to(CHEAP_NORM if is_cheap else DEAR_NORM)
 
     def _too_costly(self, family: Family, primes: list[str], seconds: float) -> set[str]:

@@ -13,7 +13,7 @@ from welltempered.coefficients.roots import Roots, companion
 from welltempered.errors import ComputationError
 from welltempered.linalg.matrices import to_flint
 from welltempered.linalg.modular import modular
-from welltempered.linalg.modular.lifted import LiftedArray
+from welltempered.linalg.modular.lifted import LiftedArray, times
 
 
 class Invariants:
@@ -26,6 +26,7 @@ class Invariants:
 
     def __init__(self, module: Module, group: np.ndarray, twists: np.ndarray, order: int, roots: Roots) -> None:
         self.module, self._group, self._period = module, group, period_of(order)
+        self.group_order = len(group)
         flipped, folded = np.divmod(twists, self._period // 2)
         self.twists, self._parts = np.unique(folded, return_inverse=True)
         self._signs = 1 - 2 * flipped.astype(np.int64)
@@ -75,6 +76,14 @@ class Invariants:
     def basis_over(self, roots: Roots) -> np.ndarray:
         """The basis of the invariants, as a matrix over the prime field of `roots`."""
         return roots.total(self.basis.modulo(roots.p), self.twists)
+
+    def summed(self, vectors: np.ndarray, roots: Roots) -> np.ndarray:
+        """The coordinates of the sums over the group of some rows, over a prime field."""
+        if self.is_whole:
+            return times(vectors, self.group_order, roots.p)
+        units = np.eye(self.module.size, dtype=np.uint32)[:, self.columns]
+        columns = roots.total(self._sums(units, roots.p, transposed=True).transpose(0, 2, 1), self.twists)
+        return self.coordinates(modular.product(vectors, columns, roots.p), roots)
 
     def coordinates(self, entries: np.ndarray, roots: Roots) -> np.ndarray:
         """The coordinates of some invariants in the basis, from rows that hold their entries in the `columns`."""

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -10,6 +11,14 @@ from welltempered.cochains.cochains import Bases
 from welltempered.estimates import Estimate
 from welltempered.family import Family, Operator
 from welltempered.runtime import report
+from welltempered.systems.factoring import Factor
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenvectors(Bases):
+    """One cocycle, and for each form a cycle over F_p[y] / (f). Its lanes are the coefficients of 1, y, ..."""
+
+    polynomials: Sequence[Factor]  # the f of the forms, in the order of their lanes
 
 
 class EigenvalueMethod(ABC):

@@ -9,9 +9,10 @@ from welltempered.newforms.methods.complexes import ByComplex
 from welltempered.newforms.methods.descent import ByDescent
 from welltempered.newforms.methods.heilbronn import ByHeilbronn
 from welltempered.newforms.methods.method import EigenvalueMethod
+from welltempered.newforms.methods.sharblies import BySharblies
 from welltempered.newforms.methods.symbols import BySymbols
 
-METHODS: list[type[EigenvalueMethod]] = [ByDescent, ByHeilbronn, BySymbols, ByBrandtMatrices, ByComplex]
+METHODS: list[type[EigenvalueMethod]] = [ByDescent, ByHeilbronn, BySymbols, BySharblies, ByBrandtMatrices, ByComplex]
 
 
 @lru_cache(64)
