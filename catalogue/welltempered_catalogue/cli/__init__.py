@@ -16,6 +16,7 @@ COMMANDS = {
     "hecke": "Compute cohomology and its Hecke operators, and print them.",
     "forms": "Find the cusp forms of some levels, with eigenvalues and L-functions.",
     "congruences": "Find the primes modulo which cusp forms are congruent.",
+    "lfunction": "Compute values, derivatives and zeros of a form's L-function.",
     "complex": "Compute one well-tempered complex, and print it.",
     "fill": "Compute what a catalogue lacks.",
     "merge": "Put catalogues together.",

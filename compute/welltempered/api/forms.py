@@ -1,5 +1,6 @@
 """Cusp forms that compute what they are asked for, when they are asked, and remember it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -7,7 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from welltempered.api.congruences import congruences_of
 from welltempered.api.documents import Document, form_document
+from welltempered.api.lfunctions import FormLFunction, Setting, fixed_norm
 from welltempered.api.listing import SHOWING_SECONDS, Listing
+from welltempered.api.newspace_work import NewspaceWork
 from welltempered.api.ranges import MOST_SEARCHED, for_each_newspace
 from welltempered.api.stopping import LONG_SECONDS, Stoppable, stoppably
 from welltempered.api.stored import Catalogue, bare, catalogue_named, from_stored
@@ -16,45 +19,48 @@ from welltempered.display.blocks import Cell, Line
 from welltempered.engine import compute_forms
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.family import Family, Operator
+from welltempered.lfunctions.equations import NO_TWIST
 from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.saving import saved
-from welltempered.newforms.spaces import Newspace, newspace
-from welltempered.newforms.tasks import FormTask, form_estimate, primes_estimate
+from welltempered.newforms.scope import ground_of, is_classical
+from welltempered.newforms.spaces import newspace
+from welltempered.newforms.tasks import (
+    FormTask,
+    form_estimate,
+    operators_at,
+    operators_estimate,
+    operators_up_to,
+    primes_estimate,
+)
+from welltempered.properties.atkin_lehner import has_signs
+from welltempered.properties.coefficients import coefficient_texts
 from welltempered.properties.congruent_forms import Congruences
 from welltempered.properties.describe import chosen_places
-from welltempered.properties.resuming import resumed
+from welltempered.properties.minimal import lower_families
+from welltempered.properties.stored import hecke_field_of, written_system
 from welltempered.request.forms import FormRequest, parse_forms
-from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, SatoTate
+from welltempered.request.lfunctions import bounded_number, parse_twist
+from welltempered.results import FormFacts, FormResult, LFunction, MinimalTwist, NewspaceResult, SatoTate
 from welltempered.systems.polynomials import euler_factors
+from welltempered.systems.systems import HeckeSystem
 
 if TYPE_CHECKING:
     import pandas
     import sympy
 
 AT_ONCE_SECONDS = 2  # by their estimate, of the primes that each newspace of a range gets unasked
-
-
-class _Work:
-    """The newspace, with the eigenvectors and eigenvalues that its forms share."""
-
-    def __init__(self, known: NewspaceResult, eigenvectors: bytes) -> None:
-        self._known, self._eigenvectors = known, eigenvectors
-
-    @cached_property
-    def _space(self) -> Newspace:
-        return resumed(self._known, self._eigenvectors)
-
-    def described(self, task: FormTask) -> NewspaceResult:
-        return compute_forms(task, self._space)
+# Atkin-Lehner signs are looked for with the primes up to the first number, and at most to the second times the level.
+FIRST_SIGN_PRIMES, SIGN_PRIMES_PER_LEVEL = 100, 4
 
 
 class Form:
     """A Galois orbit of new cuspidal systems. Its values are in y, a root of `field_polynomial`, and in z."""
 
     def __init__(
-        self, request: FormRequest, place: int, known: FormResult, work: Stoppable[_Work], field: BaseField
+        self, request: FormRequest, place: int, known: FormResult, work: Stoppable[NewspaceWork], field: BaseField
     ) -> None:
         self._request, self._work, self._field = replace(request, only=place), work, field
+        self._place = place
         self.label, self.family, self.dimension = known.label, known.family, known.dimension
         self._known, self._bare = known, bare(known)  # the first has primes only if it was stored
         self._results: dict[FormTask, FormResult] = {}
@@ -93,12 +99,12 @@ class Form:
         request = self._request if primes is None else self._request.with_primes(primes)
         task = replace(request, lfunction=request.lfunction if lfunction is None else lfunction).task(self.family)
         if task not in self._results:
-            stored = from_stored(self._known, task) if self._known.primes else None
+            stored = from_stored(self._known, task) if self._known.primes and not task.coefficients else None
             self._results[task] = stored or self._computed(task)
         return self._results[task]
 
     def _computed(self, task: FormTask) -> FormResult:
-        result: NewspaceResult = self._work.call(form_estimate(task).seconds, _Work.described, task)
+        result: NewspaceResult = self._work.call(form_estimate(task).seconds, NewspaceWork.described, task)
         return result.forms[0]
 
     @property
@@ -108,28 +114,140 @@ class Form:
 
         return symbolic.polynomial(self._bare.field_polynomial, symbolic.y)
 
-    def _at(self, prime: object) -> tuple[str, FormResult]:
-        """The label of one typed prime, and a result that has it."""
+    def _prime(self, prime: object) -> str:
+        """The label of one typed prime."""
         primes = self._request.with_primes(prime).primes or ()
         if len(primes) != 1:
             raise RequestError(f"this names {len(primes)} primes: give exactly one")
-        known = (result for result in self._results.values() if primes[0] in result.primes)
+        return primes[0]
+
+    def _at(self, prime: object) -> tuple[str, FormResult]:
+        """The label of one typed prime, and a result that has it."""
+        label = self._prime(prime)
+        known = (result for result in self._results.values() if label in result.primes)
         result = next(known, None) or self.result(prime, lfunction=False)
-        if primes[0] not in result.primes:
-            raise RequestError(f"the Euler factor of {self.label} at {primes[0]} is past the limits: raise limit_time")
-        return primes[0], result
+        if label not in result.primes:
+            raise RequestError(f"the Euler factor of {self.label} at {label} is past the limits: raise limit_time")
+        return label, result
+
+    def _system(self, operators: Sequence[Operator], name: str) -> HeckeSystem:
+        """Its eigenvalues of some operators. `name` says in a refusal what they are for."""
+        cost = operators_estimate(self.family, [each for each in operators if each.prime not in self._known.primes])
+        self._request.limits.check(name, cost.seconds, cost.bytes)
+        texts = self._work.call(cost.seconds, NewspaceWork.texts, self._place, operators)
+        return written_system(self.family, hecke_field_of(self._bare), texts)
 
     def eigenvalue(self, prime: object, k: int = 1) -> "sympy.Expr":
-        """The eigenvalue a(l,k), at a prime that does not divide the level."""
+        """The eigenvalue a(l,k) of T(l,k), or of U(l,k) at a prime of the level."""
         from welltempered.api import symbolic
 
-        label, result = self._at(prime)
-        if (value := dict(result.eigenvalues).get(Operator(label, k))) is None:
+        label, rank = self._prime(prime), self.family.rank
+        known = {operator.k: operator for operator in operators_at(self.family, [label])}
+        if k not in known:
             raise RequestError(
-                f"{self.label} has no a({label},{k}): give k from 1 to {self.family.rank} and a prime that does not "
-                "divide the level, or call euler_factor()"
+                f"{self.label} has no a({label},{k}): give k from 1 to {rank}, or to {rank - 1} at a prime of the level"
             )
-        return symbolic.expression(value)
+        texts = (dict(result.eigenvalues).get(known[k]) for result in self._results.values())
+        text = next(filter(None, texts), None) or self._system([known[k]], f"a({label},{k})").texts[known[k]]
+        return symbolic.expression(text)
+
+    def coefficients(self, count: object) -> list["sympy.Expr"]:
+        """a_1 to a_count of the L-function. Over a number field, a_n sums the ideals of norm n.
+
+        >>> form("11.2.a.a").coefficients(11)
+        [1, -2, -1, 2, 1, 2, -2, 0, -2, -2, 1]
+        """
+        from welltempered.api import symbolic
+
+        number = self._request.with_coefficients(count).coefficients
+        system = self._system(operators_up_to(self.family, number), f"a_1 to a_{number}")
+        return list(map(symbolic.expression, coefficient_texts(system, number)))
+
+    def q_expansion(self, terms: object = 10) -> "sympy.Expr":
+        """The sum of the a_n q^n of a classical form up to n = terms, with sympy's O() for the rest.
+
+        >>> form("1.12.a.a").q_expansion(3)
+        q - 24*q**2 + 252*q**3 + O(q**4)
+        """
+        import sympy
+
+        if not is_classical(self.family):
+            raise RequestError(f"{self.label} is no classical form, and has no q-expansion: call coefficients()")
+        q, a = sympy.Symbol("q"), self.coefficients(terms)
+        return sympy.Add(*(c * q**n for n, c in enumerate(a, 1)), sympy.O(q ** (len(a) + 1)))
+
+    @property
+    def atkin_lehner(self) -> dict[str, int | None] | None:
+        """In rank 2 with the trivial character, the sign at each prime of the level. It adds the primes that tell.
+
+        A sign is None where it is not decided, as at a square factor of an ideal.
+        """
+        if not has_signs(self.family):
+            return None
+        ground = ground_of(self.family)
+        if not is_classical(self.family):
+            simple = [prime for prime, exponent in ground.factors(self.family.level).items() if exponent == 1]
+            return {
+                prime: self._sign(prime) if prime in simple else None for prime in ground.factors(self.family.level)
+            }
+        bound = FIRST_SIGN_PRIMES
+        while True:
+            signs = dict(self.result(f"2-{bound}", lfunction=False).atkin_lehner or ())
+            if None not in signs.values() or bound > SIGN_PRIMES_PER_LEVEL * self.family.level_norm:
+                return signs
+            bound *= 2
+
+    def _sign(self, prime: str) -> int:
+        return -1 if self.eigenvalue(prime) > 0 else 1
+
+    def _some_facts(self) -> FormFacts:
+        """Its facts, even where it was asked for without primes."""
+        facts = self.facts or self.result(next(ground_of(self.family).good_primes(self.family.level)), False).facts
+        assert facts is not None
+        return facts
+
+    @property
+    def inner_twists(self) -> tuple[str, ...] | None:
+        """The characters that seem to twist it into a Galois conjugate, the trivial one first. None if undecided."""
+        return self._some_facts().inner_twists
+
+    @cached_property
+    def minimal_twist(self) -> MinimalTwist | None:
+        """The `form` of least level that it seems to be a twist of, and the `character`. None if primes are too few.
+
+        >>> form("121.2.a.d").minimal_twist
+        MinimalTwist(form='11.2.a.a', character='11.10')
+        """
+        facts = self._some_facts()
+        if facts.minimal_twist:
+            return facts.minimal_twist
+        costs = [form_estimate(FormTask(lower, facts.primes)) for lower in lower_families(self.family)]
+        seconds, size = sum(cost.seconds for cost in costs), max((cost.bytes for cost in costs), default=0)
+        self._request.limits.check(f"the search for the minimal twist of {self.label}", seconds, size)
+        found: MinimalTwist | None = self._work.call(seconds, NewspaceWork.minimal_twist, self._place, facts)
+        return found
+
+    @property
+    def embedding_count(self) -> int:
+        """The number of its complex embeddings: the degree of its Hecke field over Q."""
+        return self.dimension * self._field.degree
+
+    def lfunction(
+        self, embedding: object = 1, *, twist: object = None, digits: object = None, primes: object = None
+    ) -> FormLFunction:
+        """Its L-function under one embedding, to be called. With `primes`, here or in `forms`, it takes no others.
+
+        >>> form("389.2.a.a").lfunction()(1, derivative=2, digits=12)
+        1.518633000577
+        """
+        number = bounded_number(embedding, "--embedding", 1, self.embedding_count)
+        chi = NO_TWIST if twist is None else parse_twist(twist, self.family)
+        fixed = (self._request if primes is None else self._request.with_primes(primes)).primes
+        if primes is None and not fixed:
+            fixed = None  # `none` only spares the forms their default primes
+        most_norm = None if fixed is None else fixed_norm(self.family, fixed)
+        setting = Setting(self.family, self._place, number, chi, most_norm, self._request.limits)
+        return FormLFunction(self._bare, self._work, setting, digits)
 
     def euler_factor(self, prime: object) -> "sympy.Poly":
         """The Hecke polynomial, in X, at a good or a bad prime."""
@@ -208,7 +326,7 @@ def _all_solved(request: FormRequest, tasks: list[FormTask]) -> list[_Known]:
 def _forms_of(request: FormRequest, known: _Known) -> list[Form]:
     """The forms of a newspace that the request names. A label past the last form is refused."""
     space, forms = known.space, []
-    work = Stoppable(_Work(space, known.eigenvectors), bounds=request.limits.bounds)
+    work = Stoppable(NewspaceWork(space, known.eigenvectors), bounds=request.limits.bounds)
     for place in chosen_places(space.family, len(space.forms), request.only):
         result = space.forms[place]
         forms.append(form := Form(request, place, bare(result) if known.task else result, work, space.field))

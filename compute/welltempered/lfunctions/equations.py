@@ -4,6 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from welltempered.arithmetic.characters import DirichletCharacter
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.family import Family
@@ -15,6 +16,7 @@ HEIGHT = 10  # values and zeros are found up to this height on the critical line
 ORDERS = 4  # the derivatives that are looked at for a central zero
 USUAL_BITS = 34  # for 8 digits
 LEAST_SHARE = 6  # with less than one in so many of the terms for 8 digits, no values are tried
+NO_TWIST = DirichletCharacter(1)
 
 _COST = "(V, N, h, r, b) -> localbitprec(b); lfuncost(lfuncreate([[1], 1, V, 1, N, 0]), [1/2, 0, h], r)[1]"
 
@@ -38,10 +40,11 @@ class FunctionalEquation:
     weight: int
 
     @classmethod
-    def of(cls, family: Family) -> "FunctionalEquation":
-        """The equation of the L-functions, over Q, of the family's new cuspidal systems."""
+    def of(cls, family: Family, twist: DirichletCharacter = NO_TWIST) -> "FunctionalEquation":
+        """The equation over Q of the family's cusp forms, twisted by a primitive character prime to their conductor."""
+        shifts = gamma_shifts(family, twist.is_odd)
         conductor = family.level_norm * abs(ground_of(family).discriminant) ** family.rank
-        return cls(conductor, gamma_shifts(family), motivic_weight(family))
+        return cls(conductor * twist.modulus ** len(shifts), shifts, motivic_weight(family))
 
     @property
     def degree(self) -> int:
@@ -58,18 +61,19 @@ class FunctionalEquation:
         return int(closure(_COST)(self.analytic_shifts, self.conductor, HEIGHT + 1, ORDERS, bits))
 
 
-def _real_shifts(family: Family, weights: tuple[int, ...], w: int) -> list[int]:
+def _real_shifts(family: Family, weights: tuple[int, ...], w: int, is_odd_twist: bool) -> list[int]:
     """At a real place with these Hodge-Tate weights: a Gamma_C for each pair, and a Gamma_R for a middle one."""
     lower = [h for h in weights if 2 * h < w]
     shifts = [shift for h in lower for shift in (-h, 1 - h)]
     if family.rank % 2:
         # The signs of the factors multiply to that of the nebentype.
         is_product_odd = sum(w - 2 * h + 1 for h in lower) % 2 == 1
-        shifts.append(-w // 2 + (0 if is_product_odd == ground_of(family).is_odd(family) else 1))
+        is_nebentype_odd = ground_of(family).is_odd(family) != is_odd_twist
+        shifts.append(-w // 2 + (0 if is_product_odd == is_nebentype_odd else 1))
     return shifts
 
 
-def gamma_shifts(family: Family) -> tuple[int, ...]:
+def gamma_shifts(family: Family, is_odd_twist: bool = False) -> tuple[int, ...]:
     """The a of the factors Gamma_R(s + a), from the Hodge-Tate weights.
 
     >>> gamma_shifts(Family(2, "1", "1.1", highest_weight=(10, 0)))
@@ -77,7 +81,7 @@ def gamma_shifts(family: Family) -> tuple[int, ...]:
     """
     (real, complex_pairs), w, shifts = ground_of(family).signature, motivic_weight(family), []
     for weight in family.weights * (real // len(family.weights)):
-        shifts += _real_shifts(family, hodge_tate(replace(family, highest_weight=weight)), w)
+        shifts += _real_shifts(family, hodge_tate(replace(family, highest_weight=weight)), w, is_odd_twist)
     at_a_complex_place = [shift - min(h, w - h) for h in hodge_tate(family) for shift in (0, 1)]
     return tuple(sorted(shifts + at_a_complex_place * complex_pairs))
 

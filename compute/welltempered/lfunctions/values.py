@@ -2,37 +2,32 @@
 
 These are floating-point values. Each is computed twice: with 1 as the Euler factor at the primes that are not known,
 and then more precisely with eigenvalues there as large as they can be. Only the digits that agree are given.
-PARI gets the analytic normalisation, as it loses digits unnoticed in a high weight.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import count
 from math import copysign, floor, log10
 from typing import NamedTuple
 
-from welltempered.arithmetic.labels import Prime, in_order
-from welltempered.arithmetic.pari import Gen, pari
+from welltempered.arithmetic.pari import Gen
 from welltempered.errors import ComputationError
 from welltempered.lfunctions.equations import HEIGHT, ORDERS, FunctionalEquation, closure
+from welltempered.lfunctions.series import EulerFactors, euler_factors_under, guessed_series, rough_root
 from welltempered.results import ComplexNumber, LFunction
 from welltempered.runtime import report
 from welltempered.systems.embeddings import Embedding
-from welltempered.systems.hecke_fields import HeckeField, Number
 from welltempered.systems.systems import HeckeSystem
 
 SAMPLES = 200  # intervals in the plot of Z(t)
 COMPARED_STEP = 10  # one in so many of those values is computed twice
 LEAST_DIGITS, MOST_DIGITS, PLOT_DIGITS, FLOAT_DIGITS = 2, 13, 4, 17
 BITS, SECOND_BITS, CHECK_BITS = 64, 80, 128  # for the values, for their second computation, and for the equation
+SERIES_BITS = 192
 LEAST_ERROR = 1e-38  # the least that `CHECK_BITS` can show
 ROUNDING = 1e-20  # an error that needs no explanation
 SLOPE_STEP = 1e-6  # over which the slope at a zero is taken
 
-_SERIES = """(F, G, w, B) -> localbitprec(192);
-    my(a = direuler(p = 2, B, 1 / subst(if(primepi(p) > #F, subst(G, 'x, 'x * p^(w/2)), F[primepi(p)]), 'x, 'X), B));
-    vector(B, n, a[n] / n^(w/2))"""
 _ROOT_NUMBER = "(a, V, N, b) -> localbitprec(b); lfunrootres(lfuncreate([a, 1, V, 1, N, 0]))[3]"
 _ERROR = "(a, V, N, e, b) -> localbitprec(b); lfuncheckfeq(lfuncreate([a, 1, V, 1, N, e / abs(e)]))"
 # At the point where lfuncheckfeq compares the theta function, and at its inverse.
@@ -48,8 +43,6 @@ _TAYLOR = "(L, j, b) -> localbitprec(b); lfun(L, 1/2, j) / j!"
 _ZEROS = "(L, h, b) -> localbitprec(b); lfunzeros(L, [-h, h], 32)"
 
 HEIGHTS = tuple(HEIGHT * (2 * j / SAMPLES - 1) for j in range(SAMPLES + 1))
-
-EulerFactors = Mapping[Prime, Sequence[Gen]]  # by their complex coefficients, constant first
 
 
 class _Guess(NamedTuple):
@@ -88,28 +81,14 @@ def _guesses(
     equation: FunctionalEquation, terms: int, factors: EulerFactors, plain: _Guess | None = None
 ) -> tuple[_Guess, _Guess]:
     """The series with the Euler factor 1 at the unknown primes, unless it is given, and with the largest values."""
-    gp, x, local = pari(), pari().Pol([1, 0]), dict[int, Gen]()
     # Past its own estimate PARI would warn, so it gets more than that.
     length = 2 * equation.terms_needed(CHECK_BITS) + 50
-    for prime, coefficients in factors.items():
-        p = prime.characteristic
-        local[p] = local.get(p, 1) * gp.Polrev(list(coefficients)).subst(x, x**prime.residue_degree)
-    primes = list(map(int, gp.primes([2, min(length, terms)])))
-    known = rough = [local.get(p, x**0) for p in primes]
-    worst = (1 - gp("(3 + 4*I) / 5") * x) ** equation.degree
 
-    def of_higher_degree(p: int) -> Gen:
-        """Over a number field, a prime ideal of higher degree may be unknown above a prime that is known."""
-        f = next(f for f in count(1) if p**f > terms)
-        return worst.subst(x, x**f * gp.sqrt(p ** (f * equation.weight)))
-
-    def guess(own: list[Gen], elsewhere: Gen) -> _Guess:
-        series = closure(_SERIES)(own, elsewhere, equation.weight, length)
+    def guess(root: Gen) -> _Guess:
+        series = guessed_series(equation, terms, factors, root, length, SERIES_BITS)
         return _Guess(series, closure(_ROOT_NUMBER)(series, equation.analytic_shifts, equation.conductor, CHECK_BITS))
 
-    if any(prime.is_ideal for prime in factors):
-        rough = [factor * of_higher_degree(p) for p, factor in zip(primes, known, strict=True)]
-    return plain or guess(known, x**0), guess(rough, worst)
+    return plain or guess(0), guess(rough_root())
 
 
 def _error(equation: FunctionalEquation, plain: _Guess) -> float:
@@ -248,38 +227,26 @@ def _rounded(found: LFunction, digits: int) -> LFunction:
     )
 
 
-def _euler_factors(system: HeckeSystem, terms: int) -> dict[Prime, list[Number]]:
-    """The system's Euler factors at the primes of norm up to `terms`."""
-    primes = in_order({operator.prime for operator in system.operators if operator.norm <= terms})
-    return {prime: system.euler_factor(prime) for prime in primes}
-
-
-def _under(embedding: Embedding, field: HeckeField, exact: Mapping[Prime, Sequence[Number]]) -> EulerFactors:
-    values = iter(field.embedded([c for factor in exact.values() for c in factor], embedding))
-    return {prime: [next(values) for _ in factor] for prime, factor in exact.items()}
-
-
 def fitting_root_number(system: HeckeSystem, equation: FunctionalEquation, terms: int) -> complex | None:
     """The root number under embedding 1, or None where the Euler factors up to `terms` break the equation."""
-    field = system.hecke_field
-    plain, rough = _guesses(equation, terms, _under(field.embeddings(1)[0], field, _euler_factors(system, terms)))
+    (first,) = system.hecke_field.embeddings(1)
+    plain, rough = _guesses(equation, terms, euler_factors_under(system, first, terms))
     return complex(plain.root_number) if _is_explained(_error(equation, plain), equation, plain, rough) else None
 
 
 def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int) -> tuple[tuple[LFunction, ...], int]:
     """The L-function under each embedding in the order of their numbers, and the decimal places that they all have.
 
-    The system must know its Euler factors at all the primes of norm up to `terms`. Where those justify too few digits
+    The system must have every prime of norm up to `terms`, if only in part. Where those justify too few digits
     under one embedding, there are no L-functions and no digits.
     """
     field, found = system.hecke_field, []
-    exact = _euler_factors(system, terms)
     lines: dict[tuple[ComplexNumber, ComplexNumber], _Line] = {}  # by z and y
     for done, embedding in enumerate(field.embeddings()):
         report("L-functions", done, field.absolute_degree)
         z, y = (_pair(complex(value).conjugate(), MOST_DIGITS) for value in (embedding.z, embedding.y))
         mirror = lines.pop((z, y), None) if z[1] or y[1] else None
-        factors = _under(embedding, field, exact)
+        factors = euler_factors_under(system, embedding, terms)
         result = _embedded(equation, terms, factors, embedding, system.family.label, mirror and mirror.conjugate())
         if result is None:
             return (), 0
