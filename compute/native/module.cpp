@@ -20,6 +20,7 @@ void bind_sparse(nb::module_&);
 void bind_spinning(nb::module_&);
 void bind_superlattices(nb::module_&);
 void bind_symbols(nb::module_&);
+void bind_unipotent(nb::module_&);
 void bind_unit_pivots(nb::module_&);
 void bind_walk(nb::module_&);
 void bind_watchdog(nb::module_&);
@@ -46,6 +47,7 @@ NB_MODULE(_native, m) {
     bind_spinning(m);
     bind_superlattices(m);
     bind_symbols(m);
+    bind_unipotent(m);
     bind_unit_pivots(m);
     bind_walk(m);
     bind_watchdog(m);

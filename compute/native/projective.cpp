@@ -64,16 +64,18 @@ class ProjectiveSpace {
         }
     }
 
-    // Modulo a prime with n p^2 < 2^31, a run of images fits the vector units. A float guesses each quotient to within
+    // Modulo a prime power with n q^2 < 2^31, a run of images fits the vector units. A float guesses each quotient to within
     // one, and integers correct it. `term(i, j, k)` is a summand of the j-th coordinate of the k-th image.
-    template <size_t N, class Term>
+    template <size_t N, bool IS_PRIME, class Term>
     INLINE void number_run(const Factor& f, const Term& term, size_t run, size_t step, i32 stride, i32* targets, i32* twists) const {
-        const i32 p = i32(f.p.p), wrap = period;
-        const float reciprocal = 1.0f / float(p);
+        const i32 q = i32(f.q.p), p = i32(f.p.p), multiples = i32(f.multiples), wrap = period;
+        const float over_q = 1.0f / float(q), over_p = 1.0f / float(p);
         auto reduce = [=](i32 x) KERNEL {
-            const u32 r = u32(x) - u32(i32(float(x) * reciprocal)) * u32(p), up = std::min(r, r + u32(p));
-            return i32(std::min(up, up - u32(p)));
+            const u32 r = u32(x) - u32(i32(float(x) * over_q)) * u32(q), up = std::min(r, r + u32(q));
+            return i32(std::min(up, up - u32(q)));
         };
+        // A residue is below 2^15, so this is its exact quotient where p divides it.
+        auto share = [=](i32 x) KERNEL { return i32(float(x) * over_p + 0.5f); };
         // Masks stand for conditions, so that no loop has a branch.
         alignas(64) i32 w[N][RUN], past[N][RUN], pivot[RUN], scale[RUN], twist[RUN], number[RUN];
         i32 starts[N];
@@ -86,7 +88,7 @@ class ProjectiveSpace {
                 u32 sum = 0;
 #pragma GCC unroll 8
                 for (size_t i = 0; i < N; i++) sum += term(i, j, k);
-                const i32 x = w[j][k] = reduce(i32(sum)), is_lead = -i32(x != 0) & ~seen;
+                const i32 x = w[j][k] = reduce(i32(sum)), is_lead = -i32(x != (IS_PRIME ? 0 : share(x) * p)) & ~seen;
                 past[j][k] = seen, seen |= is_lead, lead |= x & is_lead, start |= starts[j] & is_lead;
             }
             pivot[k] = lead, number[k] = start | ~seen;
@@ -98,7 +100,11 @@ class ProjectiveSpace {
         for (size_t k = 0; k < RUN; k++) {
             i32 digits = 0;
 #pragma GCC unroll 8
-            for (size_t j = 0; j + 1 < N; j++) digits += past[j][k] & (digits * (p - 1) + reduce(w[j][k] * scale[k]));
+            for (size_t j = 0; j < (IS_PRIME ? N - 1 : N); j++) {
+                const i32 x = reduce(w[j][k] * scale[k]), before = past[j][k] & (digits * (q - 1) + x);
+                const i32 is_after = IS_PRIME || j == 0 ? 0 : ~past[j - 1][k];
+                digits += before + (is_after & (digits * (multiples - 1) + share(x)));
+            }
             number[k] += digits;
         }
         if (&f == factors.data()) {
@@ -113,7 +119,7 @@ class ProjectiveSpace {
     }
 
     // The lanes are points, or where those are few, matrices. Returns how many points were done.
-    template <size_t N>
+    template <size_t N, bool IS_PRIME = true>
     size_t act_in_runs(const Factor& f, const i32* points, size_t total, const u32* g, size_t count, i32 stride, i32* targets,
                        i32* twists) const {
         const bool by_matrices = total < RUN && count >= 4 * RUN;
@@ -128,7 +134,7 @@ class ProjectiveSpace {
             dispatch([&]() KERNEL {
                 for (size_t t = 0; !by_matrices && t < count; t++) {
                     auto term = [&, own = g + t * N * N](size_t i, size_t j, size_t k) KERNEL { return columns[i][k] * own[i * N + j]; };
-                    number_run<N>(f, term, run, count, stride, target + t, twist + t);
+                    number_run<N, IS_PRIME>(f, term, run, count, stride, target + t, twist + t);
                 }
                 for (size_t t = 0; by_matrices && t < count; t += RUN) {
                     u32 entries[N * N][RUN] = {};
@@ -137,7 +143,7 @@ class ProjectiveSpace {
                         for (size_t e = 0; e < N * N; e++) entries[e][k] = g[(t + k) * N * N + e];
                     for (size_t own = 0; own < run; own++) {
                         auto term = [&](size_t i, size_t j, size_t k) KERNEL { return columns[i][own] * entries[i * N + j][k]; };
-                        number_run<N>(f, term, lanes, 1, stride, target + own * count + t, twist + own * count + t);
+                        number_run<N, IS_PRIME>(f, term, lanes, 1, stride, target + own * count + t, twist + own * count + t);
                     }
                 }
             });
@@ -193,12 +199,16 @@ public:
                     g[i] = x < 0 ? f.q.minus(0, f.q.reduce(0 - u64(x))) : f.q.reduce(u64(x));
                 }
                 size_t k = 0;
-                if (n >= 2 && n <= 6 && f.multiples == 1 && u64(f.p.p) * f.p.p * (n + 1) < (1u << 31)) {
+                if (n >= 2 && n <= (f.multiples == 1 ? 6 : 4) && u64(f.q.p) * f.q.p * (n + 1) < (1u << 31)) {
                     auto in_runs = n == 2   ? &ProjectiveSpace::act_in_runs<2>
                                    : n == 3 ? &ProjectiveSpace::act_in_runs<3>
                                    : n == 4 ? &ProjectiveSpace::act_in_runs<4>
                                    : n == 5 ? &ProjectiveSpace::act_in_runs<5>
                                             : &ProjectiveSpace::act_in_runs<6>;
+                    if (f.multiples > 1)
+                        in_runs = n == 2   ? &ProjectiveSpace::act_in_runs<2, false>
+                                  : n == 3 ? &ProjectiveSpace::act_in_runs<3, false>
+                                           : &ProjectiveSpace::act_in_runs<4, false>;
                     k = (this->*in_runs)(f, points.data(), points.size(), g.data(), count, stride, targets.data(), twists.data());
                 }
                 for (Buffer<i32>* table : {&targets, &twists})

@@ -300,6 +300,13 @@ class ManinSymbols:
         A source is (row, weight, power of X), and a term (row, weight). Their rows add and their weights multiply.
         """
 
+class UnipotentOrbits:
+    """The radical fixes the first two coordinates if it `fixes_pair`, and else the last."""
+
+    def __init__(self, level: int, prime_powers: Sequence[int], fixes_pair: bool, /) -> None: ...
+    def named(self, vectors: ndarray, /) -> tuple[ndarray, ndarray]:
+        """For each primitive vector v, the chosen u v of its orbit as a number in the base N, and the unit u."""
+
 def spin(
     matrix: ndarray, start: ndarray, targets: ndarray, p: int, is_whole: bool, /
 ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray]:

@@ -1,15 +1,17 @@
 """The inner twists of a cusp form: the characters that twist it into one of its own Galois conjugates."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 from math import gcd, lcm
 from typing import NamedTuple
+
+from flint import nmod
 
 from welltempered.arithmetic.labels import Character, Prime
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.family import Family, Operator
 from welltempered.newforms.scope import ground_of
-from welltempered.properties.residues import at_a_place, is_twist
+from welltempered.properties.residues import Conjugates
 from welltempered.properties.twists import EVIDENCE, twist_order
 from welltempered.rings.ground_field import Twist
 from welltempered.systems.systems import HeckeSystem
@@ -45,30 +47,29 @@ def _candidates(family: Family, primes: tuple[Prime, ...], base_order: int, orde
     return found
 
 
-def _keeps_traces(traces: Sequence[Sequence[int]], candidate: _Candidate, base_order: int, order: int) -> bool:
-    """Whether twisting the traces of the a(l,1) to the base field conjugates them, modulo a large prime."""
+def _traces(system: HeckeSystem, p: int, z: int) -> list[nmod]:
+    """The traces of the a(l,1) to the base field, with z at this root modulo p."""
+    f, values = system.table(Operator(prime, 1) for prime in system.primes).modulo(p, z)
+    slope = f.derivative()
+    return [(a * slope % f)[f.degree() - 1] for a in values]
+
+
+def _keeps_traces(traces: Callable[[int, int], list[nmod]], candidate: _Candidate, base_order: int, order: int) -> bool:
+    """Whether twisting the traces of the a(l,1) to the base field may conjugate them, as a large prime sees it."""
     if lcm(2, base_order) % candidate.chi.order:
         return True  # its values do not come out of the trace
     p, zeta = next(split_places(order))
     z = pow(zeta, order // base_order, p)
-
-    def value(trace: Sequence[int], point: int) -> int:
-        total = 0
-        for c in reversed(trace):
-            total = (total * point + int(c)) % p
-        return total
-
-    conjugate = pow(z, candidate.power, p)
-    return all(
-        value(trace, conjugate) == value(trace, z) * pow(zeta, angle, p) % p
-        for trace, angle in zip(traces, candidate.angles, strict=True)
-    )
+    try:
+        rows = zip(traces(p, pow(z, candidate.power, p)), traces(p, z), candidate.angles, strict=True)
+    except ZeroDivisionError:
+        return True
+    return all(conjugate == trace * pow(zeta, angle, p) for conjugate, trace, angle in rows)
 
 
 def _gives_a_conjugate(system: HeckeSystem, candidate: _Candidate) -> bool:
-    place, residues = at_a_place(system, twist_order(system))
-    rows = place.systems(system, candidate.power)
-    return any(is_twist(dict(zip(system.operators, row, strict=True)), residues, candidate.chi, place) for row in rows)
+    both = Conjugates(system, system, system.operators, twist_order(system), candidate.power)
+    return both.differ_by(candidate.chi, -1)
 
 
 def inner_twists(system: HeckeSystem, duality: Twist | None) -> tuple[str, ...] | None:
@@ -79,12 +80,11 @@ def inner_twists(system: HeckeSystem, duality: Twist | None) -> tuple[str, ...] 
     """
     base_order, order = system.field.order, twist_order(system)
     trivial, *candidates = _candidates(system.family, system.primes, base_order, order)
-    found, traces = [trivial.chi.label], None
+    found, traces = [trivial.chi.label], cache(partial(_traces, system))
     for candidate in candidates:
         if (label := candidate.chi.label) in found:
             continue
         if not duality or label != duality.label:
-            traces = traces or [system.hecke_field.trace(system[Operator(prime, 1)]) for prime in system.primes]
             if not _keeps_traces(traces, candidate, base_order, order) or not _gives_a_conjugate(system, candidate):
                 continue
             if sum(1 for angle in candidate.angles if angle) < EVIDENCE:

@@ -7,7 +7,7 @@ from itertools import islice
 from math import lcm
 from operator import add
 
-from flint import fmpq, nmod
+from flint import fmpq
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.prime_fields import conjugates, split_places
@@ -16,9 +16,8 @@ from welltempered.family import Family, Operator
 from welltempered.linalg.remainders import Remainders
 from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.weights import highest_weight, motivic_weight
-from welltempered.properties.residues import Residues, at_a_place, is_twist
+from welltempered.properties.residues import Conjugates, Residues, at_a_place, is_twist
 from welltempered.rings.ground_field import Twist
-from welltempered.systems.places import PRIMES_PER_DEGREE
 from welltempered.systems.residues import TRIES
 from welltempered.systems.systems import HeckeSystem
 
@@ -143,40 +142,11 @@ def _possible_twists(first: HeckeSystem, second: HeckeSystem, order: int) -> lis
     return [chi for chi in ground.twists(common_multiple, order) if changed <= ground.factors(chi.conductor).keys()]
 
 
-def _conjugate_values(system: HeckeSystem, operators: Sequence[Operator], p: int, z: int) -> list[list[nmod]]:
-    """The values of the conjugates that lie in F_p, with z at this root, by increasing y."""
-    f, values = system.table(operators).modulo(p, z)
-    if f.gcd(f.derivative()) != 1:
-        raise ZeroDivisionError
-    return [[value(y) for value in values] for y in sorted(int(root) for root, _ in f.roots())]
-
-
-def _at_a_prime(
-    twisted: HeckeSystem, plain: HeckeSystem, operators: Sequence[Operator], order: int
-) -> tuple[nmod, list[nmod], list[list[nmod]]]:
-    """Modulo a large prime: a root of unity of this order, one conjugate of the first system, and all of the second."""
-    for p, zeta in islice(split_places(order), PRIMES_PER_DEGREE * (twisted.degree + TRIES)):
-        with suppress(ZeroDivisionError):
-            if own := _conjugate_values(twisted, operators, p, pow(zeta, order // twisted.field.order, p)):
-                roots = conjugates(pow(zeta, order // plain.field.order, p), plain.field.order, p)
-                return nmod(zeta, p), own[0], [row for z in roots for row in _conjugate_values(plain, operators, p, z)]
-    raise ComputationError("no large prime has degree 1 in a Hecke field")
-
-
 def twisting_character(twisted: HeckeSystem, plain: HeckeSystem) -> Twist | None:
     """A character that seems to take some conjugate of the second form to the first, and shows at some prime."""
     order = lcm(twist_order(twisted), twist_order(plain))
     operators = [operator for operator in twisted.operators if operator in plain]
-    zeta, own, others = _at_a_prime(twisted, plain, operators, order)
-    telling = [
-        op.prime for op, value in zip(operators, own, strict=True) if op.k == 1 and op.kind == "T" and value != 0
-    ]
-    for chi in _possible_twists(twisted, plain, order):
-        fitting, root = others, zeta ** (order // chi.order)
-        for place, operator in enumerate(operators):
-            factor = root ** (operator.k * chi.exponent(operator.prime))
-            if not (fitting := [row for row in fitting if row[place] * factor == own[place]]):
-                break
-        if fitting and any(map(chi.exponent, telling)):
-            return chi
-    return None
+    both = Conjugates(twisted, plain, operators, order)
+    telling = [op.prime for op in operators if op.k == 1 and op.kind == "T" and not twisted.vanishes(op)]
+    fitting = (chi for chi in _possible_twists(twisted, plain, order) if both.differ_by(chi))
+    return next((chi for chi in fitting if any(map(chi.exponent, telling))), None)

@@ -8,10 +8,11 @@ G(x, y, z) + G(y, z, x) + G(z, x, y) is a cycle. These cycles are Eisenstein, an
 from functools import cached_property
 from math import lcm
 
-import flint
 import numpy as np
 
+from welltempered import _native
 from welltempered.arithmetic.arrays import inverses
+from welltempered.arithmetic.numbers import prime_powers
 from welltempered.arithmetic.prime_fields import Residue, powers_of_zeta
 from welltempered.cochains.layouts import Layout
 from welltempered.coefficients.points import ProjectivePoints
@@ -28,21 +29,13 @@ _RELATIONS = ((_QUARTER, 2, 1), (_MIRROR, 2, -1), (_THIRD, 3, 1))
 Table = tuple[np.ndarray, np.ndarray]  # columns and twists
 
 
-def _last(entries: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    """The last chosen entry of each row."""
-    return np.where(chosen[:, -1], entries[:, -1], entries[:, 0])
-
-
 class _Orbits:
     """The orbits of the points under one unipotent radical, which adds multiples of `fixed` to `moving`."""
 
     def __init__(self, points: ProjectivePoints, fixed: slice, moving: slice) -> None:
         self._points, self._fixed, self._moving, level = points, fixed, moving, points.level
-        self._powers = [(int(p), int(p**e)) for p, e in flint.fmpz(level).factor()]
+        self._native = _native.UnipotentOrbits(level, [p**e for p, e in prime_powers(level)], fixed.start == 0)
         self._gcds = np.gcd(np.arange(level), level)
-        self._inverses = {
-            q: np.array([pow(c, -1, q) if c % p else 0 for c in range(q)], np.int64) for p, q in self._powers
-        }
         divisors, parts = np.unique(self._gcds).tolist(), []
         for m in (m for m in divisors if lcm(m, level // m) % points.character.conductor == 0):
             # A point of P^1(Z/m), and a unit modulo the rest of the level.
@@ -59,26 +52,12 @@ class _Orbits:
 
     def _named(self, vectors: np.ndarray) -> Table:
         """One vector u v of each orbit, as a number, and the twist with G(v) = zeta^twist G(u v)."""
-        level, scale = self._points.level, np.zeros(len(vectors), np.int64)
-        common = np.gcd.reduce(self._gcds[vectors[:, self._fixed]], axis=1)
-        for p, q in self._powers:
-            local, power, inverse = vectors % q, np.gcd(common, q), self._inverses[q]
-            fixed, moving = local[:, self._fixed] // power[:, None], local[:, self._moving]
-            lead = _last(fixed, fixed % p > 0)
-            unit = inverse[np.where(power == 1, lead, _last(moving, moving % p > 0))]
-            if q > p:
-                # Units that are 1 modulo the power keep the moving coordinates, and shorten the fixed ones.
-                lead = lead * unit % (q // power)
-                unit = np.where((power > 1) & (power < q), unit * inverse[lead] % q * (lead % power) % q, unit)
-            scale += unit * (level // q * pow(level // q, -1, q))
-        scale %= level
-        named = vectors * scale[:, None] % level
-        named[:, self._moving] %= common[:, None]
-        return np.ravel_multi_index(tuple(named.T), (level,) * 3), self._points.twists[scale]
+        names, units = self._native.named(vectors)
+        return names, self._points.twists[units]
 
     def located(self, vectors: np.ndarray) -> Table:
         """The orbits, or -1 where the nebentype makes G vanish, and the twists."""
-        keys, twists = self._named(vectors % self._points.level)
+        keys, twists = self._named(vectors)
         places = np.minimum(np.searchsorted(self._keys, keys), len(self) - 1)
         return np.where(self._keys[places] == keys, places, -1), twists
 
@@ -101,7 +80,8 @@ class Boundary:
 
     def _located(self, kind: int, images: list[np.ndarray]) -> Table:
         """The functions G of both parabolics stand side by side."""
-        columns, twists = map(np.column_stack, zip(*map(self._orbits[kind].located, images), strict=True))
+        located = self._orbits[kind].located(np.stack(images, axis=1).reshape(-1, 3))
+        columns, twists = (table.reshape(-1, len(images)) for table in located)
         return np.where(columns < 0, -1, columns + kind * len(self._orbits[0])).astype(np.int32), twists.astype(
             np.int32
         )
