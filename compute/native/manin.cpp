@@ -11,18 +11,54 @@ enum Move : size_t { EXCHANGE, REFLECTION, ROTATION, DOUBLE_ROTATION, MOVES };
 constexpr i64 ROTATIONS[3][4] = {{1, 0, 0, 1}, {0, -1, 1, -1}, {-1, 1, -1, 0}};
 
 // The coefficients of (aX + bY)^i (cX + dY)^(g-i), by the power of X.
-INLINE void move_monomial(const i64* matrix, size_t i, size_t g, const Modulus& modulus, u32* out) {
-    u64 entries[4];
-    for (size_t e = 0; g && e < 4; e++)
-        entries[e] = matrix[e] < 0 ? modulus.minus(0, modulus.reduce(0 - u64(matrix[e]))) : modulus.reduce(u64(matrix[e]));
-    out[0] = 1;
-    for (size_t step = 0; step < g; step++) {
-        const u64 x = entries[step < i ? 0 : 2], y = entries[step < i ? 1 : 3];
-        out[step + 1] = modulus.reduce(x * out[step]);
-        for (size_t j = step; j > 0; j--) out[j] = modulus.reduce(x * out[j - 1] + y * out[j]);
-        out[0] = modulus.reduce(y * out[0]);
+class Monomials {
+    static constexpr size_t LONG = 16;  // from this degree on, the two powers are expanded apart
+    size_t g;
+    Modulus modulus;
+    std::vector<u32> factorials, reciprocals, factors[2];
+
+    void expand(u32 x, u32 y, size_t e, std::vector<u32>& out) const {
+        out.resize(e + 1);
+        u32 power = factorials[e];
+        for (size_t j = 0; j <= e; j++, power = modulus.times(power, x)) out[j] = modulus.times(power, reciprocals[j]);
+        power = 1;
+        for (size_t j = 0; j <= e; j++, power = modulus.times(power, y))
+            out[e - j] = modulus.times(out[e - j], modulus.times(power, reciprocals[j]));
     }
-}
+
+    void by_binomials(const u32* entries, size_t i, u32* out) {
+        expand(entries[0], entries[1], i, factors[0]), expand(entries[2], entries[3], g - i, factors[1]);
+        const bool is_first = !entries[0] || !entries[1] || (entries[2] && entries[3] && 2 * i < g);
+        const std::vector<u32>&few = factors[is_first ? 0 : 1], &many = factors[is_first ? 1 : 0];
+        std::fill_n(out, g + 1, 0);
+        dispatch([&]() KERNEL {
+            for (size_t j = 0; j < few.size(); j++)
+                if (few[j]) add_multiple(out + j, many.data(), many.size(), Multiplier(few[j], modulus.quotient(few[j]), modulus.p));
+        });
+    }
+
+public:
+    Monomials(size_t g_, const Modulus& modulus_) : g(g_), modulus(modulus_), factorials(g + 1, 1), reciprocals(g + 1) {
+        require(g < modulus.p, "the prime must be above the degree");
+        for (size_t j = 1; j <= g; j++) factorials[j] = modulus.times(factorials[j - 1], u32(j));
+        reciprocals[g] = modulus.inverse(factorials[g]);
+        for (size_t j = g; j > 0; j--) reciprocals[j - 1] = modulus.times(reciprocals[j], u32(j));
+    }
+
+    INLINE void move(const i64* matrix, size_t i, u32* out) {
+        u32 entries[4] = {};
+        for (size_t e = 0; g && e < 4; e++)
+            entries[e] = matrix[e] < 0 ? modulus.minus(0, modulus.reduce(0 - u64(matrix[e]))) : modulus.reduce(u64(matrix[e]));
+        if (g >= LONG) return by_binomials(entries, i, out);
+        out[0] = 1;
+        for (size_t step = 0; step < g; step++) {
+            const u64 x = entries[step < i ? 0 : 2], y = entries[step < i ? 1 : 3];
+            out[step + 1] = modulus.reduce(x * out[step]);
+            for (size_t j = step; j > 0; j--) out[j] = modulus.reduce(x * out[j - 1] + y * out[j]);
+            out[0] = modulus.reduce(y * out[0]);
+        }
+    }
+};
 
 class ManinSymbols {
     struct Slot {
@@ -60,8 +96,9 @@ class ManinSymbols {
     // The relations x + x R + x R^2 in echelon form: each solved generator as a sum of earlier ones.
     void eliminate(const u32* zetas, const Modulus& modulus, std::vector<SparseRow>& solved, std::vector<char>& is_solved) const {
         std::vector<u32> row(firsts.size(), 0), moved(3 * width * width);
+        Monomials monomials(width - 1, modulus);
         for (size_t turn = 0; turn < 3; turn++)
-            for (size_t i = 0; i < width; i++) move_monomial(ROTATIONS[turn], i, width - 1, modulus, &moved[(turn * width + i) * width]);
+            for (size_t i = 0; i < width; i++) monomials.move(ROTATIONS[turn], i, &moved[(turn * width + i) * width]);
         for (size_t point = 0; point < points; point++) {
             const size_t once = point * MOVES + ROTATION, twice = point * MOVES + DOUBLE_ROTATION;
             const std::array<size_t, 3> places{point, size_t(targets[once]), size_t(targets[twice])};
@@ -140,6 +177,7 @@ public:
         const Modulus modulus(p);
         nb::gil_scoped_release released;
         std::vector<u32> moved(width);
+        Monomials monomials(width - 1, modulus);
         for (size_t k = 0; k < sources.shape(0); k++) {
             const i64* source = sources.data() + 3 * k;
             require(size_t(source[0]) < rows && size_t(source[1]) < p && size_t(source[2]) < width, "a symbol is out of range");
@@ -149,7 +187,7 @@ public:
                 const i64* term = terms.data() + 2 * t;
                 const size_t row = size_t(source[0]) + size_t(term[0]);
                 require(size_t(target) < points && 0 <= turn && turn < period && row < rows && size_t(term[1]) < p, "a term is out of range");
-                move_monomial(matrices.data() + 4 * t, size_t(source[2]), width - 1, modulus, moved.data());
+                monomials.move(matrices.data() + 4 * t, size_t(source[2]), moved.data());
                 const u32 weight = modulus.times(u32(source[1]), u32(term[1]));
                 for (size_t j = 0; j < width; j++) {
                     const Slot slot = slots[size_t(target) * width + j];

@@ -245,7 +245,7 @@ public:
                     dispatch([&]() KERNEL {
                         for (; k + RUN <= count; k += RUN) {
                             auto term = [&, own = entries + k](size_t i, size_t j, size_t lane) KERNEL { return i ? 0 : u32(own[j * count + lane]); };
-                            number_run<4>(f, term, RUN, 1, stride, targets.data() + k, twists.data() + k);
+                            number_run<4, true>(f, term, RUN, 1, stride, targets.data() + k, twists.data() + k);
                         }
                     });
                 for (; k < count; k++) {

@@ -125,44 +125,6 @@ nb::tuple symbols_in_rank_3(i64 l, i64 k, i64 first, i64 last) {
     return out.arrays(9);
 }
 
-// Continued fractions in Z[w], where w^2 = trace w - norm. Z itself lies in Z[i]. An entry is a pair of coordinates.
-nb::tuple symbols_in_rank_2(In<i64, 2> residues, In<i64, 1> weights, In<i64, 1> prime, i64 trace, i64 norm) {
-    require(residues.shape(1) == 2 && weights.size() == residues.shape(0) && prime.size() == 2, "the shapes differ");
-    require(std::abs(trace) < 1 << 20 && norm > 0 && norm < i64(1) << 40, "the ring is out of range");
-    Terms out;
-    {
-        nb::gil_scoped_release released;
-        using Number = std::array<i64, 2>;
-        auto times = [&](Number x, Number y) {
-            const i64 top = add_product(0, x[1], y[1]);
-            return Number{add_product(add_product(0, x[0], y[0]), -norm, top),
-                          add_product(add_product(add_product(0, x[0], y[1]), x[1], y[0]), trace, top)};
-        };
-        auto conjugate = [&](Number x) { return Number{add_product(x[0], trace, x[1]), -x[1]}; };
-        for (size_t i = 0; i < weights.size(); i++) {
-            // The standard vectors, and what is left of the symbol's second vector.
-            Number rows[3][2] = {{{1, 0}, {0, 0}}, {{residues(i, 0), residues(i, 1)}, {prime(0), prime(1)}}, {}};
-            rows[2][0] = rows[1][0], rows[2][1] = rows[1][1];
-            for (i64 size = INT64_MAX; rows[2][1] != Number{};) {
-                const Number bar = conjugate(rows[2][1]), ratio = times(rows[2][0], bar);
-                const i64 smaller = times(rows[2][1], bar)[0];
-                require(smaller < size, "the ring is not Euclidean");
-                size = smaller;
-                const double y = double(ratio[1]) / double(size), rest = y - double(nearest(y));
-                const Number q{nearest(double(ratio[0]) / double(size) + rest * double(trace) / 2), nearest(y)};
-                for (size_t r = 0; r < 3; r++) {
-                    const Number step = times(q, rows[r][1]);
-                    const Number x{add_product(rows[r][0][0], -1, step[0]), add_product(rows[r][0][1], -1, step[1])};
-                    if (r < 2) out.entries.insert(out.entries.end(), {x[0], x[1], rows[r][1][0], rows[r][1][1]});
-                    rows[r][0] = rows[r][1], rows[r][1] = {add_product(0, -1, x[0]), add_product(0, -1, x[1])};
-                }
-                out.weights.push_back(weights(i));
-            }
-        }
-    }
-    return out.arrays(8);
-}
-
 // Counts how often each coordinate is met with each power of zeta. One tally serves every modulus and embedding.
 void tally(In<i32, 2> targets, In<i32, 2> twists, In<i32, 1> starts, In<i64, 1> weights, In<i32, 2> slots, InOut<i64, 2> out) {
     const size_t points = targets.shape(0), terms = targets.shape(1), size = slots.shape(0), rows = out.shape(0);
@@ -194,7 +156,6 @@ void tally(In<i32, 2> targets, In<i32, 2> twists, In<i32, 1> starts, In<i64, 1> 
 }  // namespace
 
 void bind_symbols(nb::module_& m) {
-    m.def("symbols_in_rank_2", symbols_in_rank_2);
     m.def("symbols_in_rank_3", symbols_in_rank_3);
     m.def("tally", tally, "targets"_a, "twists"_a, "starts"_a, "weights"_a, "slots"_a, "out"_a.noconvert());
 }

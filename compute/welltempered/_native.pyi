@@ -191,13 +191,11 @@ def scale_by_powers(block: ndarray, exponents: ndarray, bases: ndarray, p: int) 
 
 def reduce_rows(block: ndarray, p: int) -> ndarray: ...
 def largest_lift(residues: Sequence[ndarray], primes: Sequence[int], scales: Sequence[int], /) -> int: ...
-def symbols_in_rank_2(
-    residues: ndarray, weights: ndarray, prime: ndarray, trace: int, norm: int, /
-) -> tuple[ndarray, ndarray]:
-    """For the lattices of these residues, the flat matrices of unimodular symbols, each with its lattice's weight."""
-
 def symbols_in_rank_3(l: int, k: int, first: int, last: int, /) -> tuple[ndarray, ndarray]:
-    """The same for some orbits of the lattices of T(l,k), weighted by size. All lie in the range 0 to l // 2 + 1."""
+    """The flat matrices of unimodular symbols for some orbits of the lattices of T(l,k), with the size of each orbit.
+
+    All the orbits lie in the range 0 to l // 2 + 1.
+    """
 
 def tally(targets: ndarray, twists: ndarray, starts: ndarray, weights: ndarray, slots: ndarray, out: ndarray) -> None:
     """Adds each matrix's weight at the target's coordinate, and at the point's start less the twists."""

@@ -280,8 +280,6 @@ class Newspace:
     """Splitting a space into its forms."""
 
     UNTESTED_SHARE = 1 / 2  # of the time at a composite level, where a small prime may show that there is no form
-    FACTORING_SECONDS = 3e-8  # in rank 2, for the cube of the dimension over Q
-    FACTORING_BYTES = 200  # for its square
 
 
 class Classical:
@@ -318,18 +316,17 @@ class Descent:
 
 
 class Symbols:
-    """An eigenvalue at a prime of norm q, from modular symbols."""
+    """An eigenvalue in rank 3 at a prime q, from modular symbols."""
 
-    RANK_2_TERMS = 0.9  # times q log q
-    RANK_3_TERMS = 2  # times q^2 k
-    RANK_3_LOG_TERMS = 0.5  # times q^2 k log^2 q
+    TERMS = 2  # times q^2 k
+    LOG_TERMS = 0.5  # times q^2 k log^2 q
     SPARE_MODULI = 1.5  # beyond those that Ramanujan's bound asks for
     MODULUS_SECONDS = 1e-3
     POINT_SECONDS = 3e-9  # for each modulus
-    TERM_SECONDS = {2: 5e-8, 3: 1.2e-8}  # by rank, with no weight
-    WEIGHTED_TERM_SECONDS = {2: 3e-6, 3: 4e-7}  # by rank, for each modulus
+    TERM_SECONDS = 1.2e-8  # with no weight
+    WEIGHTED_TERM_SECONDS = 4e-7  # for each modulus
     VALUE_SECONDS = 2e-8  # for each term and modulus, times the module's rank to the power VALUE_GROWTH
-    VALUE_GROWTH = {2: 1.6, 3: 1.25}
+    VALUE_GROWTH = 1.25
 
 
 class Sharblies:

@@ -75,6 +75,7 @@ def test_a_wrong_plan_is_refused_with_its_cause(tmp_path, text, message):
 def test_the_shipped_plans_are_found_by_name():
     assert shipped_plans() == [
         "bianchi",
+        "classical",
         "hilbert",
         "rank3",
         "rank4",

@@ -8,11 +8,22 @@ import numpy as np
 import pytest
 
 from welltempered import _native
+from welltempered.arithmetic.prime_fields import Residue
+from welltempered.family import Family
+from welltempered.newforms.classical.manin import ManinSpace
 
 PRIMES = [2, 3, 31991, 2**31 - 1]
 WIDTHS = [0, 1, 7, 8, 15, 16, 31, 33, 64, 121]  # around the widths of the lanes
 # The calls of `dispatch` in each file that the tests below reach.
-COVERED = {"blocks.cpp": 3, "heights.cpp": 1, "products.cpp": 1, "programs.cpp": 1, "projective.cpp": 1}
+COVERED = {
+    "blocks.cpp": 3,
+    "heights.cpp": 1,
+    "manin.cpp": 2,
+    "products.cpp": 1,
+    "programs.cpp": 1,
+    "projective.cpp": 1,
+    "spinning.cpp": 2,
+}
 
 
 @pytest.fixture(params=["avx2", "avx512"])
@@ -144,3 +155,21 @@ def test_the_action_on_projective_points(agrees, rank, primes, points, count):
 
     targets, _ = agrees(work)
     assert {row[0] for row in targets} == {-1} and max(map(max, targets)) >= 0
+
+
+@pytest.mark.parametrize("p", PRIMES)
+def test_spinning(agrees, p):
+    def work(generator):
+        for size in WIDTHS[:-1]:
+            matrix, targets = residues(generator, p, size, size), residues(generator, p, 2, size)
+            yield from _native.spin(matrix, residues(generator, p, size), targets, p, True)
+
+    agrees(work)
+
+
+def test_the_quotient_of_manin_symbols(agrees):
+    def work(generator):
+        return ManinSpace(Family(2, "15", "15.1", "GL", highest_weight=(20, 0))).quotient(Residue(2**31 - 1))
+
+    basis, table = agrees(work)
+    assert len(basis) == len(table[0]) > 32

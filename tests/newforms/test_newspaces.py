@@ -10,6 +10,7 @@ from welltempered.family import Family, Operator
 from welltempered.galois.search.newforms import NewformSpace
 from welltempered.newforms import ambient, solving, spaces
 from welltempered.newforms.methods.symbols import BySymbols
+from welltempered.newforms.methods.table import has_cheap_primes
 from welltempered.newforms.spaces import newspace
 from welltempered.systems.residues import containing
 
@@ -93,7 +94,7 @@ def test_old_forms_have_reeders_multiplicities():
 )
 def test_the_base_change_of_an_elliptic_curve_is_a_form(ring, level):
     space, points = newspace(family(2, f"{level}.1", ring=ring)), pari().ellinit([0, -1, 1, -10, -20])
-    labels = list(islice(space.ground.good_primes(level), 25 if BySymbols.applies(space.family) else 3))
+    labels = list(islice(space.ground.good_primes(level), 25 if has_cheap_primes(space.family) else 3))
     expected = []
     for norm in (Operator(label, 1).norm for label in labels):
         ((p, _),) = prime_powers(norm)

@@ -16,10 +16,6 @@ from welltempered.symbols import reduction
 @pytest.mark.parametrize(
     ("family", "primes"),
     [
-        (Family(2, "37", "37.1"), (2, 3, 11, 37)),
-        (Family(2, "26", "26.3", highest_weight=(2, 0)), (2, 3, 5, 13)),
-        (Family(2, "13", "13.2", highest_weight=(1, 0)), (2, 7)),
-        (Family(2, "16", "16.5"), (2, 3)),
         (Family(3, "53", "53.1"), (2, 3, 5, 7, 13)),
         (Family(3, "22", "22.3"), (2, 3, 11)),
         (Family(3, "29", "29.4"), (2, 5)),
@@ -42,20 +38,20 @@ def test_symbols_give_the_operators_of_the_complex(family, primes):
         for l, k in ((l, k) for l in primes for k in range(1, family.rank)):
             (a,) = lattice.sublattices(Operator(str(l), k))
             (matrix,) = cochains.pair(lattice.vcd, formulas_of(lattice, a, lattice.vcd), [bases])
-            (image,) = pushing.images(reduction.over_z(family.rank, l, k), [residue])
+            (image,) = pushing.images(reduction.in_rank_3(l, k), [residue])
             row = modular.product(image[bases.cycles.cells][None], bases.cycles.values, residue.p)[0]
             assert row.tolist() == (3 * matrix[-1].astype(np.int64) % residue.p).tolist(), (l, k)
             compared += bool(row.any())
     assert compared
 
 
-@pytest.mark.parametrize(("rank", "k"), [(2, 1), (3, 1), (3, 2)])
+@pytest.mark.parametrize("k", [1, 2])
 @pytest.mark.parametrize("l", [2, 3, 7, 101, 307])
-def test_every_matrix_has_the_determinant_of_the_operator(rank, k, l):
-    for piece in reduction.over_z(rank, l, k):
+def test_every_matrix_has_the_determinant_of_the_operator(k, l):
+    for piece in reduction.in_rank_3(l, k):
         assert (np.rint(np.linalg.det(piece().matrices)) == l**k).all()
 
 
 def test_a_prime_past_the_kernels_range_is_an_error():
     with pytest.raises(ValueError, match="out of range"):
-        reduction.over_z(3, 32771, 2)[0]()
+        reduction.in_rank_3(32771, 2)[0]()

@@ -14,6 +14,7 @@ from welltempered.galois.torsion import free_part
 from welltempered.linalg.charpoly.charpoly import charpoly
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.newforms.costs import newspace_estimate
+from welltempered.newforms.spaces import newspace
 from welltempered.newforms.tasks import FormTask, primes_estimate
 from welltempered.results import SpaceResult
 from welltempered.rings.table import ring_of
@@ -125,7 +126,10 @@ def _mixed(matrices: list[ExactMatrix]) -> str:
 
 
 def recompute_forms(connection: sqlite3.Connection, size: int, seconds: float, seed: int) -> Iterator[Recomputed]:
-    """Up to `size` random newspaces, solved again from nothing, at as many random primes as fit the time."""
+    """Up to `size` random newspaces, solved again from nothing, at as many random primes as fit the time.
+
+    At the smallest primes the well-tempered complex must agree too.
+    """
     generator = random.Random(seed)
     rows = list(NEWSPACES.select(connection, "ORDER BY label"))
     rows = sorted(generator.sample(rows, len(rows)), key=lambda row: not row["form_count"])[:CANDIDATES]
@@ -139,6 +143,7 @@ def recompute_forms(connection: sqlite3.Connection, size: int, seconds: float, s
                 chosen, left = chosen | {prime}, left - cost
         try:
             fresh = engine.compute_forms(FormTask(stored.family, tuple(prime for prime in known if prime in chosen)))
+            newspace(stored.family).confirm()
             yield Recomputed(stored.label, list(disagreements(stored, fresh, "solving again gives")))
         except ComputationError as error:
             yield Recomputed(stored.label, [f"solving again fails: {error}"])
