@@ -7,6 +7,7 @@ unity that generates the base field, and `y` the generator of a Hecke field over
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import atan2, tau
@@ -307,6 +308,26 @@ def with_embedding_numbers(lfunctions: Iterable[LFunction]) -> tuple[LFunction, 
     return tuple(replace(each, embedding=places.index(embedding_place(each.z, each.y)) + 1) for each in given)
 
 
+def with_order(factor: str, power: int) -> str:
+    """The text of an Euler factor that is known only below this power of X.
+
+    >>> with_order("1 - 145*X", 2), first_unknown_power("1 + O(X)"), known_part("1 - 145*X + O(X^2)")
+    ('1 - 145*X + O(X^2)', 1, '1 - 145*X')
+    """
+    return f"{factor} + O(X^{power})" if power > 1 else f"{factor} + O(X)"
+
+
+def known_part(factor: str) -> str:
+    """The text of an Euler factor without its O(X^j)."""
+    return factor.partition(" + O(")[0]
+
+
+def first_unknown_power(factor: str) -> int | None:
+    """The j of an Euler factor that ends in O(X^j), or None for a whole one."""
+    _, mark, power = factor.partition(" + O(X")
+    return int(power.strip("^)") or 1) if mark else None
+
+
 @dataclass(frozen=True)
 class FormResult:
     """A Galois orbit of new cuspidal systems."""
@@ -323,12 +344,36 @@ class FormResult:
     lfunctions: tuple[LFunction, ...] = ()  # in the released order, which is not that of their `embedding`
     atkin_lehner: Signs | None = None  # in rank 2 with the trivial character
     coefficients: tuple[str, ...] = ()  # a_1, a_2, ... of the L-function, where they were asked for; never stored
+    long_cycle: int | None = None  # where it got fewer primes for having a long cycle: how many times dearer they are
 
     @property
     def primes(self) -> tuple[str, ...]:
-        """The primes at which the Euler factor is known, good and bad, in order."""
+        """The primes at which the Euler factor is known, wholly or in part, good and bad, in order."""
         known = {operator.prime for operator, _ in self.eigenvalues} | {prime for prime, _ in self.bad_factors}
         return tuple(in_order(known))
+
+    @property
+    def operators(self) -> frozenset[Operator]:
+        """The T(l,k) and U(l,k) whose eigenvalues it has."""
+        lengths = ((prime, first_unknown_power(factor) or self.family.rank) for prime, factor in self.bad_factors)
+        bad = (Operator(prime, k, "U") for prime, length in lengths for k in range(1, length))
+        return frozenset((*(operator for operator, _ in self.eigenvalues), *bad))
+
+    @property
+    def partial_primes(self) -> dict[str, int]:
+        """The primes whose Euler factor is known only in part, each with the first power of X that is not."""
+        found = {prime: power for prime, factor in self.bad_factors if (power := first_unknown_power(factor))}
+        counts, rank = Counter(operator.prime for operator, _ in self.eigenvalues), self.family.rank
+        if partial := [prime for prime, count in counts.items() if count < rank]:
+            known = self.operators
+            found |= {l: next(k for k in range(1, rank + 1) if Operator(l, k) not in known) for l in partial}
+        return found
+
+    @property
+    def whole_primes(self) -> tuple[str, ...]:
+        """The primes at which the whole Euler factor is known, in order."""
+        partial = self.partial_primes
+        return tuple(prime for prime in self.primes if prime not in partial)
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ def _set_invariants(connection: sqlite3.Connection) -> None:
 
 def _read_again(form: FormResult) -> FormResult:
     """The form with what its stored values now give. Its lifts, which are dear, change only with its primes."""
-    compared = compared_primes(form.family, form.primes)
+    compared = compared_primes(form.family, form.whole_primes)
     if form.facts is None or form.facts.primes != compared or not set(form.primes).issuperset(compared):
         return redescribed(form)
     system = system_of(form, compared)

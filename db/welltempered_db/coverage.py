@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from welltempered.family import Task
-from welltempered.results import UNASKED
+from welltempered.newforms.reach import EVERYTHING, LEAST_PARTIAL_RANK, Reach
+from welltempered.results import UNASKED, first_unknown_power
 from welltempered_db.account.account import Account
 from welltempered_db.account.states import State, job_standing
 from welltempered_db.aliases import stored_label
@@ -71,12 +72,34 @@ def stored_primes(connection: sqlite3.Connection, newspace: str) -> tuple[set[st
     return {each[0] for each in connection.execute(query, [row[0]])}, row[1] is not None
 
 
-def lacks_forms(connection: sqlite3.Connection, newspace: str, primes: Iterable[str], lfunction: bool) -> bool:
+def lacking_primes(connection: sqlite3.Connection, newspace: str, primes: Iterable[str], reach: Reach) -> list[str]:
+    """Those of these primes at which a stored form of the newspace lacks something that is in reach."""
+    asked, lacking = list(primes), set[str]()
+    query = "SELECT label, rank, long_cycle FROM forms WHERE newspace = ? ORDER BY position"
+    for label, rank, long_cycle in connection.execute(query, [newspace]).fetchall():
+        if rank < LEAST_PARTIAL_RANK:  # all the forms have the same primes, and whole factors there
+            known, _ = stored_primes(connection, newspace) or ((), False)
+            return [prime for prime in asked if prime not in known]
+        good = set(map(tuple, connection.execute("SELECT prime, k FROM form_eigenvalues WHERE form = ?", [label])))
+        bad = dict(map(tuple, connection.execute("SELECT prime, polynomial FROM bad_factors WHERE form = ?", [label])))
+        for prime in reach.primes_of(asked, long_cycle is not None):
+            if prime in bad:
+                is_known = max(reach.at_bad_prime(rank, prime.norm)) < (first_unknown_power(bad[prime]) or rank)
+            else:
+                is_known = all((prime, k) in good for k in reach.at_good_prime(rank, prime.norm))
+            if not is_known:
+                lacking.add(prime)
+    return [prime for prime in asked if prime in lacking]
+
+
+def lacks_forms(
+    connection: sqlite3.Connection, newspace: str, primes: Iterable[str], lfunction: bool, reach: Reach = EVERYTHING
+) -> bool:
     """Whether a newspace is not stored, or its forms lack one of these primes or an L-function that is asked for."""
     if (stored := stored_primes(connection, newspace)) is None:
         return connection.execute("SELECT 1 FROM newspaces WHERE label = ?", [newspace]).fetchone() is None
-    known, has_lfunction = stored
-    return not known.issuperset(primes) or (lfunction and not has_lfunction)
+    _, has_lfunction = stored
+    return (lfunction and not has_lfunction) or bool(lacking_primes(connection, newspace, primes, reach))
 
 
 @dataclass(frozen=True)
@@ -105,8 +128,8 @@ def coverage(connection: sqlite3.Connection, tasks: Iterable[Task]) -> Coverage:
     return Coverage(counts["computed"], counts["failed"], counts["not computed"])
 
 
-def form_coverage(connection: sqlite3.Connection, asked: Iterable[tuple[str, Iterable[str], bool]]) -> Coverage:
-    """The states of some newspaces, each given with the primes that are asked for and whether L-functions are."""
+def form_coverage(connection: sqlite3.Connection, asked: Iterable[tuple[str, Iterable[str], bool, Reach]]) -> Coverage:
+    """The states of some newspaces, each given with the primes that are asked for, whether L-functions are, and its reach."""
     listed = list(asked)
     lacking = [each[0] for each in listed if lacks_forms(connection, *each)]
     failed = len([label for label in lacking if _has_failed(connection, label, None)])

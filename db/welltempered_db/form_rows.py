@@ -166,6 +166,7 @@ def _add_form(rows: Rows, space: NewspaceResult, position: int, form: FormResult
             "status": space.status,
             "representation": rho.label if rho else None,
             "prime_count": len(form.primes),
+            "long_cycle": form.long_cycle,
             "atkin_lehner": None if form.atkin_lehner is None else as_json(dict(form.atkin_lehner)),
             **_fact_columns(form.facts),
             **_sato_tate_columns(form.sato_tate),

@@ -23,3 +23,6 @@ ALTER TABLE forms ADD COLUMN inner_twists TEXT; -- The characters that seem to t
 ALTER TABLE forms ADD COLUMN minimal_twist TEXT; -- The label of its twist of least level, which need not be stored; empty where that is not decided.
 ALTER TABLE forms ADD COLUMN minimal_twist_character TEXT; -- The character that twists the minimal twist into the form.
 CREATE INDEX forms_by_minimal_twist ON forms (minimal_twist);
+
+ALTER TABLE forms ADD COLUMN long_cycle INTEGER; -- In rank 4, where it got fewer primes for having a long cycle: how many times dearer they are.
+ALTER TABLE jobs ADD COLUMN reach TEXT; -- For forms, as JSON: the only k that are asked for, and the primes for long cycles; empty if all is asked for.

@@ -140,6 +140,7 @@ def _form(connection: sqlite3.Connection, row: FormRow, family: Family) -> FormR
         _values(connection, row, family),
         facts=_facts(connection, row),
         sato_tate=_sato_tate(row),
+        long_cycle=row["long_cycle"],
         atkin_lehner=None if row["atkin_lehner"] is None else tuple(json.loads(row["atkin_lehner"]).items()),
         lfunction_shape=_shape(row),
         lfunctions=with_embedding_numbers(map(_lfunction, LFUNCTIONS.children(connection, "form", row["label"]))),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import welltempered
 from welltempered.family import ComplexKey, Task
+from welltempered.newforms.reach import Reach
 from welltempered.newforms.tasks import FormTask
 from welltempered_db.coverage import lacking_degrees, lacks_forms, missing_part
 from welltempered_db.keys import now, series_label
@@ -32,6 +33,7 @@ def job_label(work: Work) -> str:
     asked: list[object]
     if isinstance(work, FormTask):
         subject, asked = work.label, [work.primes, work.lfunction]
+        asked += filter(None, [work.reach.text])
     else:
         operators = [operator.label for operator in work.operators]
         subject, asked = work.family.label, [work.degrees, operators, work.galois, work.method]
@@ -47,6 +49,7 @@ def job_row(work: Work, seconds: float | None = None, failed: int = 0) -> JobRow
         state="pending",
         family=None,
         series=None,
+        reach=None,
         ring=subject.ring,
         rank=subject.rank,
         level=None,
@@ -71,7 +74,7 @@ def job_row(work: Work, seconds: float | None = None, failed: int = 0) -> JobRow
     row["level"], row["level_label"], row["character"] = family.level_norm, family.level, family.character
     if isinstance(work, FormTask):
         # It has no operators to list, but primes; `galois` tells whether it asks for L-functions.
-        primes = " ".join(work.primes)
+        primes, row["reach"] = " ".join(work.primes), work.reach.text
         return {**row, "kind": "forms", "family": work.label, "operators": primes, "galois": int(work.lfunction)}
     return {
         **row,
@@ -156,7 +159,7 @@ def is_satisfied(connection: sqlite3.Connection, job: JobRow) -> bool:
     if subject is None:
         return COMPLEXES.has(connection, job["label"])
     if job["kind"] == "forms":
-        return not lacks_forms(connection, subject, asked, in_full)
+        return not lacks_forms(connection, subject, asked, in_full, Reach.from_text(job["reach"]))
     return not lacking_degrees(connection, subject, json.loads(job["degrees"]), asked, in_full)
 
 

@@ -87,7 +87,7 @@ class TwistSearch:
         """A form at its primes compared. Those that nobody asked for are kept only with its eigenvectors."""
         row, form = FORMS.one(self._connection, label), read_form(self._connection, label)
         compared = form.facts.primes if form.facts else ()
-        stored = system_of(form, compared)
+        stored = system_of(form, set(compared).difference(form.partial_primes))
         space = self._saved(form.family, row["newspace"]) if len(stored.primes) < len(compared) else None
         if space is None:
             return stored

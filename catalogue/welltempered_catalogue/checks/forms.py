@@ -2,7 +2,6 @@
 
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import replace
 
 import flint
 
@@ -15,11 +14,11 @@ from welltempered.newforms.saving import restored
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform
 from welltempered.newforms.weights import highest_weight, motivic_weight
-from welltempered.properties.stored import system_of, system_with_bad_primes
+from welltempered.properties.stored import only_at, system_of, system_with_bad_primes
 from welltempered.properties.twists import is_self_dual
-from welltempered.results import FormResult, NewspaceResult
+from welltempered.results import FormResult, NewspaceResult, first_unknown_power, known_part
 from welltempered.systems.polynomials import rising_text
-from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.systems import HeckeSystem, hecke_scale
 from welltempered_db.tables.forms import FORMS, TWIST_KEYS, TWISTS, FormRow
 from welltempered_db.twists import TwistSearch, key_rows
 
@@ -36,10 +35,7 @@ def disagreements(stored: NewspaceResult, fresh: NewspaceResult, source: str) ->
         yield f"{source} other dimensions"
         return
     for form, again in zip(stored.forms, fresh.forms, strict=True):
-        primes = set(again.primes)
-        values = tuple((operator, value) for operator, value in form.eigenvalues if operator.prime in primes)
-        factors = tuple((prime, factor) for prime, factor in form.bad_factors if prime in primes)
-        if _content(replace(form, eigenvalues=values, bad_factors=factors)) != _content(again):
+        if _content(only_at(form, again.operators, again.primes)) != _content(again):
             yield f"{source} other values for {form.label}"
 
 
@@ -80,7 +76,9 @@ def _form_faults(form: FormResult) -> Iterator[str]:
     if any(abs(abs(complex(*each.root_number)) - 1) > tolerance for each in form.lfunctions):
         yield f"a root number of {form.label} is not on the unit circle"
     system = system_of(form)
-    for prime in system.primes if form.dimension <= MOST_DEGREE else system.primes[:1]:
+    partial = form.partial_primes
+    whole = [prime for prime in system.primes if prime not in partial]
+    for prime in whole if form.dimension <= MOST_DEGREE else whole[:1]:
         if not is_cuspidal(system, prime, motivic_weight(form.family)):
             yield f"{form.label} breaks the bound for cusp forms at {prime}"
     yield from _duality_faults(form, system)
@@ -98,9 +96,11 @@ def _fits(form: FormResult, saved: Newform) -> bool:
     good = {operator: value for operator, value in good.items() if operator in known or operator.k == rank}
     for prime, factor in form.bad_factors:
         operators = [operator for operator in known if operator.prime == prime and operator.kind == "U"]
-        if len(operators) == rank - 1:
-            coefficients = saved.system(operators).euler_factor(prime)
-            if rising_text(list(map(field.text, coefficients))) != factor:
+        length = first_unknown_power(factor) or rank
+        if len(operators) >= length - 1:
+            own = saved.system([Operator(prime, k, "U") for k in range(1, length)])
+            coefficients = (field.text(own[op] * hecke_scale(op.norm, op.k)) for op in own.operators)
+            if rising_text(["1", *coefficients]) != known_part(factor):
                 return False
     return saved.system(list(good)).texts == good
 

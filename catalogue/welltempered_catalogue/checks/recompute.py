@@ -14,8 +14,9 @@ from welltempered.galois.torsion import free_part
 from welltempered.linalg.charpoly.charpoly import charpoly
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.newforms.costs import newspace_estimate
+from welltempered.newforms.reach import EVERYTHING, Reach
 from welltempered.newforms.spaces import newspace
-from welltempered.newforms.tasks import FormTask, primes_estimate
+from welltempered.newforms.tasks import FormTask, operators_at, primes_estimate
 from welltempered.results import SpaceResult
 from welltempered.rings.table import ring_of
 from welltempered.routes.flow import estimate_complex
@@ -137,12 +138,20 @@ def recompute_forms(connection: sqlite3.Connection, size: int, seconds: float, s
     for row in islice(cheap, size):
         stored = forms.read_newspace(connection, row["label"])
         known = stored.forms[0].primes if stored.forms else ()
+        kept = [form.operators for form in stored.forms]
+        is_whole = all(form.whole_primes == known for form in stored.forms)
+        reach = EVERYTHING if is_whole else Reach(ks=(1,))
+        dearest = max((form.long_cycle or 1 for form in stored.forms), default=1)
         chosen, left = set[str](), min(seconds - newspace_estimate(stored.family).seconds, PRIME_SECONDS)
         for prime in generator.sample(known, len(known)):
-            if (cost := primes_estimate(stored.family, [prime]).seconds) <= left:
+            if (cost := dearest * primes_estimate(stored.family, [prime], reach).seconds) <= left:
                 chosen, left = chosen | {prime}, left - cost
+        task = FormTask(stored.family, tuple(prime for prime in known if prime in chosen))
+        if not is_whole:
+            asked = operators_at(task.family, task.primes, reach)
+            task = FormTask(stored.family, kept=tuple(own.intersection(asked) for own in kept))
         try:
-            fresh = engine.compute_forms(FormTask(stored.family, tuple(prime for prime in known if prime in chosen)))
+            fresh = engine.compute_forms(task)
             newspace(stored.family).confirm()
             yield Recomputed(stored.label, list(disagreements(stored, fresh, "solving again gives")))
         except ComputationError as error:

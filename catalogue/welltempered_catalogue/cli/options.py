@@ -31,6 +31,8 @@ LIMITS = (
     click.option("--limit-memory", metavar="SIZE", help="Refuse or stop larger work.  [default: all there is]"),
     click.option("--limit-count", metavar="N", help="Refuse a longer list or range.  [default: 100000]"),
 )
+KS = _list_option("--k", "Only a(l,k) and a(l,n-k) of the forms, for these k.  [default: all]")
+LONG_CYCLE_PRIMES = _list_option("--long-cycle-primes", "In rank 4, the only primes for forms whose cycle is long.")
 LFUNCTION = click.option("--lfunction", is_flag=True, default=None, help="Add the forms' L-functions.")
 _LEVELS = (
     RANK,
@@ -107,4 +109,4 @@ def form_options(function: Function) -> Function:
         "--primes",
         "Good and bad primes, or none.  [default: 2-100, or 2-7 if they are dear; with --lfunction, all it needs]",
     )
-    return with_options(*_LEVELS, *_WEIGHTS, RING, primes, LFUNCTION, *LIMITS)(function)
+    return with_options(*_LEVELS, *_WEIGHTS, RING, primes, KS, LONG_CYCLE_PRIMES, LFUNCTION, *LIMITS)(function)

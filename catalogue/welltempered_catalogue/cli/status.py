@@ -40,7 +40,7 @@ def _of_plan(connection: sqlite3.Connection, plan: str) -> dict[str, Any]:
     requests = read_plan(plan, {"limit_time": "none", "limit_memory": "none"})
     tasks = [task for request in requests for task in tasks_of(request, connection)]
     found = {"plan": asdict(coverage(connection, (task for task in tasks if isinstance(task, Task))))}
-    if forms := [(task.label, task.primes, task.lfunction) for task in tasks if not isinstance(task, Task)]:
+    if forms := [(task.label, task.primes, task.lfunction, task.reach) for task in tasks if not isinstance(task, Task)]:
         found["plan_newspaces"] = asdict(form_coverage(connection, forms))
     return found
 

@@ -12,13 +12,14 @@ from welltempered.galois.representations.of_forms import representation_of
 from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.homes import home
 from welltempered.newforms.occurrences import has_split
+from welltempered.newforms.reach import LEAST_PARTIAL_RANK
 from welltempered.newforms.saving import saved
 from welltempered.newforms.scope import is_classical
 from welltempered.newforms.spaces import newspace
 from welltempered.newforms.tasks import FormTask, primes_estimate
 from welltempered.properties.resuming import resumed
 from welltempered.results import NewspaceResult
-from welltempered_db.coverage import lacks_forms, stored_primes
+from welltempered_db.coverage import lacking_primes, lacks_forms, stored_primes
 from welltempered_db.form_rows import newspace_rows
 from welltempered_db.keys import family_of
 from welltempered_db.representations import with_frobenius
@@ -42,16 +43,17 @@ def _stored(connection: sqlite3.Connection | None, task: FormTask) -> tuple[set[
 
 def missing_forms(connection: sqlite3.Connection | None, task: FormTask) -> FormTask | None:
     """The task with only the primes that the catalogue lacks. None if it has all that the task asks for."""
-    if connection and not lacks_forms(connection, task.label, task.primes, task.lfunction):
+    if connection and not lacks_forms(connection, task.label, task.primes, task.lfunction, task.reach):
         return None
-    known, _ = _stored(connection, task)
-    return replace(task, primes=tuple(prime for prime in task.primes if prime not in known))
+    if connection is None or stored_primes(connection, task.label) is None:
+        return task
+    return replace(task, primes=tuple(lacking_primes(connection, task.label, task.primes, task.reach)))
 
 
 def expected_cost(connection: sqlite3.Connection | None, missing: FormTask) -> Estimate:
     """The cost of what is missing. Few levels have forms but in the classical case, so primes count once some do."""
     solving = newspace_estimate(missing.family, is_cached=True)
-    primes = primes_estimate(missing.family, missing.primes)
+    primes = primes_estimate(missing.family, missing.primes, missing.reach)
     has_forms = connection is not None and stored_primes(connection, missing.label) is not None
     has_eigenvectors = connection is not None and EIGENVECTORS.has(connection, missing.label, "newspace")
     seconds = 0 if has_eigenvectors else solving.seconds
@@ -63,12 +65,14 @@ def expected_cost(connection: sqlite3.Connection | None, missing: FormTask) -> E
 def next_stage(connection: sqlite3.Connection, missing: FormTask) -> FormTask:
     """The task of the stored primes with some of those that are missing. An L-function waits for the last stage."""
     known, has_lfunction = _stored(connection, missing)
-    left = min(max(primes_estimate(missing.family, known).seconds / 2, LEAST_SECONDS), MOST_SECONDS)
+    left = min(max(primes_estimate(missing.family, known, missing.reach).seconds / 2, LEAST_SECONDS), MOST_SECONDS)
+    if missing.family.rank >= LEAST_PARTIAL_RANK:
+        known = set()  # each form keeps what it has, which need not be what this task would ask at those primes
     for prime in missing.primes:
         if left <= 0:
             break
         known.add(prime)
-        left -= primes_estimate(missing.family, [prime]).seconds
+        left -= primes_estimate(missing.family, [prime], missing.reach).seconds
     is_last = known.issuperset(missing.primes)
     primes = tuple(prime.label for prime in in_order(known))
     return replace(missing, primes=primes, lfunction=has_lfunction or (missing.lfunction and is_last))
@@ -77,7 +81,12 @@ def next_stage(connection: sqlite3.Connection, missing: FormTask) -> FormTask:
 def stage_rows(task: FormTask, eigenvectors: bytes, stored: NewspaceResult | None) -> Rows:
     """The rows of a newspace after one stage. Stored forms without eigenvectors are solved for again."""
     space = resumed(stored, eigenvectors) if stored else newspace(task.family)
-    result = engine.compute_forms(task, space)
+    if stored and task.family.rank >= LEAST_PARTIAL_RANK:
+        result = engine.compute_forms(replace(task, kept=tuple(form.operators for form in stored.forms)), space)
+        pairs = zip(result.forms, stored.forms, strict=True)
+        result = replace(result, forms=tuple(replace(a, long_cycle=a.long_cycle or b.long_cycle) for a, b in pairs))
+    else:
+        result = engine.compute_forms(task, space)
     rows = newspace_rows(result, saved(space) if result.forms else b"")
     # Those that an earlier stage has described need no second look.
     known = set(map(representation_of, stored.forms if stored else ()))

@@ -117,6 +117,7 @@ def form_document(form: FormResult) -> Document:
         "dual": form.label,
         **facts,
         "eigenvalues": [{"prime": op.prime, "k": op.k, "value": value} for op, value in form.eigenvalues],
+        **({"long_cycle": form.long_cycle} if form.long_cycle else {}),
         "bad_factors": [{"prime": prime, "polynomial": text} for prime, text in form.bad_factors],
         **({"coefficients": list(form.coefficients)} if form.coefficients else {}),
         "atkin_lehner": None if form.atkin_lehner is None else dict(form.atkin_lehner),

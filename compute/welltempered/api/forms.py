@@ -98,6 +98,9 @@ class Form:
             return self._results[self._default]
         request = self._request if primes is None else self._request.with_primes(primes)
         task = replace(request, lfunction=request.lfunction if lfunction is None else lfunction).task(self.family)
+        return self._result_of(task)
+
+    def _result_of(self, task: FormTask) -> FormResult:
         if task not in self._results:
             stored = from_stored(self._known, task) if self._known.primes and not task.coefficients else None
             self._results[task] = stored or self._computed(task)
@@ -122,17 +125,19 @@ class Form:
         return primes[0]
 
     def _at(self, prime: object) -> tuple[str, FormResult]:
-        """The label of one typed prime, and a result that has it."""
+        """The label of one typed prime, and a result that has its whole Euler factor."""
         label = self._prime(prime)
-        known = (result for result in self._results.values() if label in result.primes)
-        result = next(known, None) or self.result(prime, lfunction=False)
+        known = (result for result in self._results.values() if label in result.whole_primes)
+        request = replace(self._request, primes=(label,), lfunction=False, ks=(), long_primes=None)
+        result = next(known, None) or self._result_of(request.task(self.family))
         if label not in result.primes:
             raise RequestError(f"the Euler factor of {self.label} at {label} is past the limits: raise limit_time")
         return label, result
 
     def _system(self, operators: Sequence[Operator], name: str) -> HeckeSystem:
         """Its eigenvalues of some operators. `name` says in a refusal what they are for."""
-        cost = operators_estimate(self.family, [each for each in operators if each.prime not in self._known.primes])
+        known = self._known.operators
+        cost = operators_estimate(self.family, [each for each in operators if each not in known])
         self._request.limits.check(name, cost.seconds, cost.bytes)
         texts = self._work.call(cost.seconds, NewspaceWork.texts, self._place, operators)
         return written_system(self.family, hecke_field_of(self._bare), texts)

@@ -7,9 +7,10 @@ from typing import Protocol
 
 from welltempered.errors import RequestError
 from welltempered.family import Family
-from welltempered.newforms.tasks import FormTask
+from welltempered.newforms.tasks import FormTask, operators_for
 from welltempered.properties.congruent_forms import Congruences
 from welltempered.properties.describe import redescribed
+from welltempered.properties.stored import only_at
 from welltempered.results import FormResult, NewspaceResult, with_embedding_numbers
 
 # The mathematics knows no storage, so the reader is given by its address, as the kinds of ring are.
@@ -41,18 +42,15 @@ def bare(form: FormResult) -> FormResult:
 
 def from_stored(form: FormResult, task: FormTask) -> FormResult | None:
     """What the task asks of a stored form, with no solving. None where the form lacks one of its primes."""
-    wanted = set(task.primes)
-    if not wanted <= set(form.primes):
+    wanted, known = set(operators_for(task, form)), form.operators
+    wanted.update(task.kept[task.only or 0] if task.kept else ())
+    if not wanted <= known:
         return None
-    if not wanted and not task.lfunction:
+    if not task.primes and not wanted and not task.lfunction:
         return bare(form)
     without_lfunctions = replace(form, lfunction_shape=None, lfunctions=())
-    if wanted == set(form.primes) and (form.lfunction_shape or not task.lfunction):
+    if wanted == known and (form.lfunction_shape or not task.lfunction):
         return form if task.lfunction else without_lfunctions
-    fewer = replace(
-        without_lfunctions,
-        eigenvalues=tuple((operator, value) for operator, value in form.eigenvalues if operator.prime in wanted),
-        bad_factors=tuple((prime, factor) for prime, factor in form.bad_factors if prime in wanted),
-    )
+    fewer = only_at(without_lfunctions, wanted, task.primes)
     order = [each.embedding for each in with_embedding_numbers(form.lfunctions) if each.embedding]
     return redescribed(fewer, task.lfunction, order)

@@ -6,6 +6,7 @@ import flint
 import sympy
 
 from welltempered.linalg.matrices import ExactMatrix
+from welltempered.results import first_unknown_power, known_part
 
 _NAMES = ("x", "X", "y", "z")
 x, X, y, z = _SYMBOLS = sympy.symbols(_NAMES)
@@ -21,6 +22,8 @@ def expression(text: str) -> sympy.Expr:
     >>> expression("1 + (((z + 1)*y - 1)/(2*y + z))*X")
     X*(y*z + y - 1)/(2*y + z) + 1
     """
+    if power := first_unknown_power(text):
+        return expression(known_part(text)) + sympy.Order(X**power, X)
     values = dict(zip(_NAMES, _SYMBOLS, strict=True))
 
     def named(quotient: re.Match[str]) -> str:

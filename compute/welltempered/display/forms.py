@@ -16,7 +16,7 @@ from welltempered.display.words import (
     weight_text,
 )
 from welltempered.family import Family, Operator
-from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, Signs, embedding_place
+from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, Signs, embedding_place, known_part
 from welltempered.systems.names import as_written, field_name, radicals
 
 USUAL_DIGITS = 8  # those that `terms_needed` gives
@@ -157,11 +157,21 @@ def _value_blocks(
 
     ks, values = range(1, form.family.rank), dict(form.eigenvalues)
     good = dict.fromkeys(operator.prime for operator in values)
-    rows: list[list[Cell]] = [[named(l), *(written(values[Operator(l, k)]) for k in ks)] for l in good]
+
+    def cell(operator: Operator) -> Cell:
+        return written(values[operator]) if operator in values else ""
+
+    rows: list[list[Cell]] = [[named(l), *(cell(Operator(l, k)) for k in ks)] for l in good]
     if rows:
         yield Table(["l", *(f"a(l,{k})" for k in ks)], rows, 2)
     for prime, factor in form.bad_factors:
-        yield Line([f"Euler factor at {named(prime)}: ", written(factor)], 2)
+        yield Line(
+            [f"Euler factor at {named(prime)}: ", written(known_part(factor)), factor.removeprefix(known_part(factor))],
+            2,
+        )
+    if form.long_cycle:
+        dearer = f"its cycle is long, so a prime is about {form.long_cycle} times dearer than usual"
+        yield Line([f"It has fewer primes: {dearer}. --long-cycle-primes sets them."], 2)
 
 
 def form_blocks(

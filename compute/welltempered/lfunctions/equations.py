@@ -1,6 +1,6 @@
 """The functional equation that the cusp forms of a family share, and how many terms it takes to use it."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -96,15 +96,18 @@ def primes_needed(family: Family) -> tuple[Prime, ...]:
     return ground_of(family).primes_up_to(terms_needed(family))
 
 
-def shape(family: Family, known: Container[str]) -> LFunctionShape:
-    """The family's equation, with the number of terms that the `known` primes give. It has no digits yet."""
+def shape(family: Family, known: Container[str], partial: Mapping[str, int] | None = None) -> LFunctionShape:
+    """The family's equation, with the number of terms that the `known` primes give. It has no digits yet.
+
+    `partial` has those among them whose Euler factor is known only below some power of X.
+    """
     equation = FunctionalEquation.of(family)
     first_unknown = next(prime for prime in ground_of(family).primes() if prime not in known)
     return LFunctionShape(
         conductor=equation.conductor,
         gamma_shifts=equation.gamma_shifts,
         weight=equation.weight,
-        terms=first_unknown.norm - 1,
+        terms=min([first_unknown.norm, *(Prime(l).norm ** power for l, power in (partial or {}).items())]) - 1,
         digits=0,
         terms_needed=equation.terms_needed(),
     )

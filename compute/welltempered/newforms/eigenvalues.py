@@ -82,6 +82,10 @@ class Eigenvalues:
                 modulus *= by_embedding[0].residue.p
         return [self._of_forms(forms, bases) for bases in chosen]
 
+    def long_cycles(self) -> list[int | None]:
+        """For each form whose eigenvalues are far dearer than the estimates say, by what factor."""
+        return self._method.long_cycles(self.enough(range(len(self._orbits)), self._orbits[0].operators)[0])
+
     def check(self) -> None:
         """Raises ComputationError unless the eigenvectors give the eigenvalues that the orbits already have."""
         operators, bases = self._orbits[0].operators, self._of_forms(range(len(self._orbits)), self.vectors[0][0])

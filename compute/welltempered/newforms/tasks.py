@@ -10,7 +10,9 @@ from welltempered.newforms.ambient import class_operators
 from welltempered.newforms.costs import newspace_estimate, separating_complexes
 from welltempered.newforms.labels import newspace_label
 from welltempered.newforms.methods.table import has_cheap_primes, operator_estimate
+from welltempered.newforms.reach import EVERYTHING, Reach
 from welltempered.newforms.scope import ground_of, has_cusp_forms
+from welltempered.results import FormResult
 from welltempered.routes.table import complexes_needed
 
 
@@ -24,6 +26,8 @@ class FormTask:
     only: int | None = None  # the place of one form among the labels, where the others are not wanted
     coefficients: int = 0  # how many a_n are wanted
     searches: bool = True  # whether lower levels are searched for the minimal twists
+    reach: Reach = EVERYTHING
+    kept: tuple[frozenset[Operator], ...] = ()  # by the place of each form: further operators that it is to list
 
     @property
     def label(self) -> str:
@@ -31,8 +35,8 @@ class FormTask:
         return newspace_label(self.family)
 
 
-def operators_at(family: Family, primes: Iterable[str]) -> list[Operator]:
-    """T(l,k) for all k at a good prime, and U(l,k) for k below the rank at a bad one."""
+def operators_at(family: Family, primes: Iterable[str], reach: Reach = EVERYTHING) -> list[Operator]:
+    """T(l,k) for all k at a good prime, and U(l,k) for k below the rank at a bad one; or those of them in reach."""
     bad, rank = ground_of(family).factors(family.level), family.rank
     return [operator for l in primes for operator in _operators(str(l), rank, l in bad)]
 
@@ -45,15 +49,20 @@ def _operators(prime: str, rank: int, is_bad: bool) -> tuple[Operator, ...]:
     return tuple(Operator(prime, k) for k in range(1, rank + 1))
 
 
+def operators_for(task: FormTask, form: FormResult) -> list[Operator]:
+    """The operators that a task asks of a form that is stored."""
+    return operators_at(task.family, task.reach.primes_of(task.primes, form.long_cycle is not None), task.reach)
+
+
 def operators_up_to(family: Family, count: int) -> list[Operator]:
     """The operators that decide a_1 to a_count: those at the primes of norm q with q^k at most `count`."""
     operators = operators_at(family, ground_of(family).primes_up_to(count))
     return [operator for operator in operators if operator.norm**operator.k <= count]
 
 
-def primes_estimate(family: Family, primes: Iterable[str]) -> Estimate:
+def primes_estimate(family: Family, primes: Iterable[str], reach: Reach = EVERYTHING) -> Estimate:
     """The cost of the eigenvalues at these primes, should the level have forms."""
-    return operators_estimate(family, operators_at(family, primes))
+    return operators_estimate(family, operators_at(family, primes, reach))
 
 
 def operators_estimate(family: Family, operators: Iterable[Operator]) -> Estimate:
@@ -66,9 +75,12 @@ def operators_estimate(family: Family, operators: Iterable[Operator]) -> Estimat
 
 def form_estimate(task: FormTask) -> Estimate:
     """The cost of a task, with its one-time work."""
-    first, more = newspace_estimate(task.family), primes_estimate(task.family, task.primes)
+    first, more = newspace_estimate(task.family), primes_estimate(task.family, task.primes, task.reach)
     if task.coefficients:
-        operators = {*operators_at(task.family, task.primes), *operators_up_to(task.family, task.coefficients)}
+        operators = {
+            *operators_at(task.family, task.primes, task.reach),
+            *operators_up_to(task.family, task.coefficients),
+        }
         more = operators_estimate(task.family, operators)
     return Estimate(first.seconds + more.seconds, max(first.bytes, more.bytes))
 
@@ -79,5 +91,7 @@ def form_complexes(task: FormTask) -> list[ComplexKey]:
     # With several classes, an eigenvector needs only some of an operator's complexes, and builds them itself.
     if has_cheap_primes(family) or not has_cusp_forms(family) or class_operators(family):
         return separating_complexes(family)
-    operators = tuple(op for op in operators_at(family, task.primes) if op.kind == "U" or 2 * op.k <= family.rank)
+    operators = tuple(
+        op for op in operators_at(family, task.primes, task.reach) if op.kind == "U" or 2 * op.k <= family.rank
+    )
     return list(dict.fromkeys(separating_complexes(family) + complexes_needed(Task(family, (), operators))))

@@ -13,6 +13,7 @@ from welltempered.lfunctions.equations import FunctionalEquation, is_worth_tryin
 from welltempered.lfunctions.values import lfunctions_of
 from welltempered.newforms.labels import form_label, newspace_label
 from welltempered.newforms.occurrences import certainty
+from welltempered.newforms.reach import EVERYTHING
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform, Newspace
 from welltempered.newforms.tasks import FormTask, operators_at, operators_up_to
@@ -26,7 +27,7 @@ from welltempered.properties.lifts import lifts
 from welltempered.properties.minimal import minimal_twist
 from welltempered.properties.sato_tate import distribution, sato_tate_at
 from welltempered.properties.stored import system_of, system_with_bad_primes
-from welltempered.results import FormFacts, FormResult, NewspaceResult, with_embedding_numbers
+from welltempered.results import FormFacts, FormResult, NewspaceResult, with_embedding_numbers, with_order
 from welltempered.systems.polynomials import rising_text
 from welltempered.systems.quotients import Quotient
 from welltempered.systems.systems import HeckeSystem, hecke_scale
@@ -57,7 +58,7 @@ def with_facts(form: FormResult, facts: FormFacts | None) -> FormResult:
 
 def _with_lfunctions(form: FormResult) -> FormResult:
     """The form with its L-functions under every embedding in the order of their numbers, or under none."""
-    known = shape(form.family, set(form.primes))
+    known = shape(form.family, set(form.primes), form.partial_primes)
     if not is_worth_trying(known):
         return replace(form, lfunction_shape=known, lfunctions=())
     system = system_with_bad_primes(form, known.terms)
@@ -81,12 +82,12 @@ def redescribed(form: FormResult, lfunction: bool = False, order: Sequence[int] 
     The order in which a computation lists the embeddings is the one thing that the values do not tell. `order` gives it
     by their numbers. By default it is that of the form's own L-functions, or else that of the numbers.
     """
-    listed = {operator.prime for operator, _ in form.eigenvalues}
+    listed = {operator.prime for operator, _ in form.eigenvalues}.difference(form.partial_primes)
     compared = compared_primes(form.family, listed)
     if listed.issuperset(compared):
         form = with_facts(form, facts_of(system_of(form, compared), form.label))
     elif form.facts is None and listed:
-        form = with_facts(form, facts_of(system_of(form), form.label))
+        form = with_facts(form, facts_of(system_of(form, listed), form.label))
     else:
         form = with_facts(form, form.facts)
     if not lfunction:
@@ -96,12 +97,14 @@ def redescribed(form: FormResult, lfunction: bool = False, order: Sequence[int] 
 
 
 def _bad_factor(system: HeckeSystem, prime: str) -> str:
-    """The text of the Euler factor at a prime of the level."""
-    field, scaled = system.hecke_field, []
-    for k in range(1, system.family.rank):
+    """The text of the Euler factor at a prime of the level, as far as the system has its U(l,k)."""
+    field, scaled, rank = system.hecke_field, [], system.family.rank
+    length = next((k for k in range(1, rank) if Operator(prime, k, "U") not in system), rank)
+    for k in range(1, length):
         top, bottom = system.quotient(Operator(prime, k, "U"))
         scaled.append(Quotient([a * hecke_scale(Prime(prime).norm, k) for a in top], bottom))
-    return rising_text(["1", *(text for text, _ in written(field, scaled))])
+    factor = rising_text(["1", *(text for text, _ in written(field, scaled))])
+    return factor if length == rank else with_order(factor, length)
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class _Wanted:
     listed: list[Operator]
     compared: list[Operator]
     bad_primes: list[str]
+    long_cycle: int | None = None
 
     @classmethod
     def of(cls, task: FormTask) -> "_Wanted":
@@ -125,6 +129,22 @@ class _Wanted:
             [operator for operator in every if operator.prime in compared],
             [prime for prime in task.primes if prime in bad],
         )
+
+    @classmethod
+    def in_part(cls, task: FormTask, form: Newform, place: int) -> "_Wanted":
+        """Those of one form, where the task limits its reach or keeps what each form has."""
+        family, reach, long_cycle = task.family, task.reach, None
+        if len(reach.primes_of(task.primes, has_long_cycle=True)) < len(task.primes):
+            long_cycle = form.space.eigenvalues.long_cycles()[form.index]
+        listed = {*operators_at(family, reach.primes_of(task.primes, long_cycle is not None), reach)}
+        listed.update(task.kept[place] if task.kept else ())
+        whole = [l for l in {op.prime for op in listed} if all(Operator(l, k) in listed for k in range(1, family.rank))]
+        listed.update(Operator(prime, family.rank) for prime in whole)
+        compared = operators_at(family, compared_primes(family, whole) if listed else ())
+        every = sorted({*listed, *compared}, key=lambda operator: operator.sort_key)
+        good = [operator for operator in every if operator.kind == "T" and operator in listed]
+        bad = dict.fromkeys(operator.prime for operator in every if operator.kind == "U")
+        return cls(every, good, compared, list(bad), long_cycle)
 
 
 def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Wanted) -> FormResult:
@@ -140,6 +160,7 @@ def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Want
         tuple((prime, _bad_factor(system, prime)) for prime in wanted.bad_primes),
         facts=facts,
         sato_tate=distribution(listed, facts) if facts else None,
+        long_cycle=wanted.long_cycle,
     )
     result = replace(result, atkin_lehner=atkin_lehner(result))
     if count := task.coefficients:
@@ -161,11 +182,25 @@ def chosen_places(family: Family, count: int, only: int | None) -> range:
     return range(only, only + 1)
 
 
+def _described_in_part(space: Newspace, task: FormTask, places: range) -> tuple[FormResult, ...]:
+    """Some forms, each at operators of its own. An operator is applied once for all that lack it."""
+    wanted = {space.forms[place]: _Wanted.in_part(task, space.forms[place], place) for place in places}
+    shared: dict[tuple[int, ...], list[Operator]] = {}
+    for operator in dict.fromkeys(operator for own in wanted.values() for operator in own.every):
+        asking = (form.index for form, own in wanted.items() if operator in own.every)
+        shared.setdefault(tuple(sorted(i for i in asking if operator not in space.values[i])), []).append(operator)
+    for lacking in filter(None, shared):
+        space.compute(lacking, shared[lacking])
+    return tuple(_described(form, form.system(own.every), task, own) for form, own in wanted.items())
+
+
 def describe_forms(space: Newspace, task: FormTask) -> NewspaceResult:
     """The newspace with all that the task asks of its forms."""
     family, ground = task.family, ground_of(task.family)
     places, forms = chosen_places(family, len(space.orbits), task.only), tuple[FormResult, ...]()
-    if places:
+    if task.reach != EVERYTHING or task.kept:
+        forms = _described_in_part(space, task, places)
+    elif places:
         wanted = _Wanted.of(task)
         if task.only is None:
             space.compute(places, wanted.every)  # in one pass, which also has most of what the order needs

@@ -14,8 +14,9 @@ from welltempered.newforms.costs import newspace_estimate
 from welltempered.newforms.homes import home
 from welltempered.newforms.labels import label_parts
 from welltempered.newforms.methods.table import has_cheap_primes
+from welltempered.newforms.reach import LEAST_PARTIAL_RANK, Reach
 from welltempered.newforms.scope import ground_of, is_classical, most_forms
-from welltempered.newforms.tasks import FormTask, form_estimate, primes_estimate
+from welltempered.newforms.tasks import FormTask, form_estimate, operators_for, primes_estimate
 from welltempered.reading.limits import Limits
 from welltempered.reading.readers import RingReader
 from welltempered.reading.typed import as_text, shown, whole_number, yes_or_no
@@ -26,10 +27,12 @@ from welltempered.rings.ground_field import GroundField
 from welltempered.rings.ring import Ring
 
 NAMING_FLAGS = ("ring", "rank", "level", "character", "weight", "sym", "highest_weight")
-FORM_FLAGS = (*NAMING_FLAGS, "primes", "lfunction", *LIMIT_FLAGS)
+FORM_FLAGS = (*NAMING_FLAGS, "primes", "k", "long_cycle_primes", "lfunction", *LIMIT_FLAGS)
 
 # The default primes go up to these norms. The second is for primes that each need a complex, or a large module.
 CHEAP_NORM, DEAR_NORM = 100, 7
+# In rank 4 over Z they go up to these: without a weight, with one, and for a form with a long cycle.
+RANK_4_NORMS, RANK_4_NORMS_OF_FIRST_K = (13, 7, 7), (100, 31, 23)
 _SAMPLED_FAMILIES = 4  # of one level, for the estimate of a whole request
 _EXTENSION = r"\.[cC]([0-9]{1,18})[0-9]*"  # further digits could not bring it into range
 
@@ -56,6 +59,8 @@ class FormRequest:
     only: int | None = None  # the place of the one form that a label names
     stored: Stored = _nothing_stored
     coefficients: int = 0  # how many a_n are wanted
+    ks: tuple[int, ...] | None = None  # as for `Reach`, or None for the default
+    long_primes: tuple[str, ...] | None = None
 
     def families(self, level: str) -> list[Family]:
         """The families of the newspaces that are wanted at this level, each once."""
@@ -89,16 +94,16 @@ class FormRequest:
             return task
         name, cost = f"rank {family.rank} at level {shown(family.level)[1:-1]}", newspace_estimate(family)
         self.limits.check(name, cost.seconds, cost.bytes)
-        primes = self._default_primes(family) if self.primes is None else self.primes
+        primes, reach = self._primes_and_reach(family)
         bad = [prime for prime in ground_of(family).factors(family.level) if prime in primes]
         task = FormTask(family, tuple(prime for prime in primes if prime not in bad), self.lfunction, self.only)
-        cost = form_estimate(task)
+        cost = form_estimate(task := replace(task, reach=reach))
         counted = "one prime" if len(primes) == 1 else f"{len(primes):,} primes"
         try:
             self.limits.check(f"{name} with {counted}", cost.seconds, cost.bytes)
         except TooLargeError as error:
             raise TooLargeError(f"{error}; or give fewer primes: {self._primes_that_fit(task)}") from None
-        dropped = self._too_costly(family, bad, cost.seconds)
+        dropped = self._too_costly(task, bad, cost.seconds)
         return replace(task, primes=tuple(prime for prime in primes if prime not in dropped))
 
     def _stored_task(self, family: Family) -> FormTask | None:
@@ -111,22 +116,53 @@ class FormRequest:
             return FormTask(family, (), False, self.only)
         known = set.intersection(*(set(form.primes) for form in forms))
         if self.primes is not None:
-            return FormTask(family, self.primes, self.lfunction, self.only) if known.issuperset(self.primes) else None
+            task = FormTask(family, self.primes, self.lfunction, self.only, reach=self._primes_and_reach(family)[1])
+            return task if all(form.operators.issuperset(operators_for(task, form)) for form in forms) else None
         is_enough = all(form.lfunctions for form in forms) if self.lfunction else bool(known)
-        return FormTask(family, in_order(known), self.lfunction, self.only) if is_enough else None
+        task = FormTask(family, in_order(known), self.lfunction, self.only)
+        if any(form.whole_primes != task.primes for form in forms):
+            task = replace(task, primes=(), kept=tuple(form.operators for form in space.forms))
+        return task if is_enough else None
+
+    def _primes_and_reach(self, family: Family) -> tuple[tuple[str, ...], Reach]:
+        """The primes that were typed or else the default ones, and what is wanted at them."""
+        ground, primes, ks, long_primes = ground_of(family), self.primes, self.ks or (), self.long_primes
+        if primes is None and family.is_over_z and family.rank == LEAST_PARTIAL_RANK:
+            ks = (1,) if self.lfunction and self.ks is None else ks
+            plain, weighted, long = RANK_4_NORMS_OF_FIRST_K if ks == (1,) else RANK_4_NORMS
+            primes = ground.primes_up_to(weighted if family.highest_weight else plain)
+            long_primes = ground.primes_up_to(long) if long_primes is None else long_primes
+        primes = self._default_primes(family) if primes is None else primes
+        terms = next(l for l in ground.primes() if l not in primes).norm - 1 if ks and self.lfunction else 0
+        return primes, Reach(ks, terms, long_primes if family.rank >= LEAST_PARTIAL_RANK else None)
+
+    def with_ks(self, typed: object) -> "FormRequest":
+        """The same request for only a(l,k) and a(l,n-k), with the k typed as for `--k`."""
+        rank, text = self.template.rank, as_text(typed, "--k")
+        given = range(1, rank + 1) if text.lower() == "all" else self.limits.ranges(text, "--k", least=1)
+        if max(given) > rank:
+            raise RequestError(f"--k: there is no a(l,{max(given)}) in rank {rank}; give k from 1 to {rank}")
+        ks = tuple(sorted({min(k, rank - k) for k in given} - {0}))
+        if len(ks) == rank // 2 or rank < LEAST_PARTIAL_RANK:
+            return replace(self, ks=())
+        if not ks:
+            raise RequestError(f"--k: a(l,{rank}) is only the character and the weight; give a k below {rank}")
+        if not self.template.is_over_z:
+            raise RequestError("--k: parts of Euler factors are kept only over Z; drop it")
+        return replace(self, ks=ks)
 
     def _default_primes(self, family: Family) -> tuple[str, ...]:
         if self.lfunction:
             self.limits.ranges(f"2-{max(terms_needed(family), 2)}", "the L-function's range of primes", least=0)
             return primes_needed(family)
-        is_cheap = has_cheap_primes(family) and (family.rank == 2 or (family.rank == 3 and not family.highest_weight))
+        is_cheap = has_cheap_primes(family) and (family.rank == 2 or not family.highest_weight)
         return ground_of(family).primes_up_to(CHEAP_NORM if is_cheap else DEAR_NORM)
 
-    def _too_costly(self, family: Family, primes: list[str], seconds: float) -> set[str]:
+    def _too_costly(self, task: FormTask, primes: list[str], seconds: float) -> set[str]:
         """The primes that do not fit in the limits, when they are added in turn to work of so many seconds."""
         dropped = set()
         for prime in primes:
-            more = primes_estimate(family, [prime])
+            more = primes_estimate(task.family, [prime], task.reach)
             if seconds + more.seconds > self.limits.seconds or more.bytes > self.limits.bytes:
                 dropped.add(prime)
             else:
@@ -137,12 +173,14 @@ class FormRequest:
         """Says how far the primes of a task that is too large stay within the limits."""
         seconds, last = newspace_estimate(task.family).seconds, None
         for norm, primes in groupby(task.primes, lambda prime: Prime(prime).norm):
-            cost = primes_estimate(task.family, primes)
+            cost = primes_estimate(task.family, primes, task.reach)
             seconds += cost.seconds
             if seconds > self.limits.seconds or cost.bytes > self.limits.bytes:
                 break
             last = norm
         advice = "--primes none would do" if last is None else f"those up to {last} would do"
+        if task.family.is_over_z and task.family.rank >= LEAST_PARTIAL_RANK and not task.reach.ks:
+            return f"{advice}, and far more with --k 1"
         return f"{advice}, though not for all the digits of an L-function" if task.lfunction else advice
 
     def _sample(self) -> Iterator[tuple[FormTask, float]]:
@@ -158,7 +196,7 @@ class FormRequest:
         """The time of all the tasks, estimated from a sample."""
         sample = list(self._sample())
         solving = sum(share * newspace_estimate(task.family).seconds for task, share in sample)
-        at_primes = [(primes_estimate(task.family, task.primes).seconds, share) for task, share in sample]
+        at_primes = [(primes_estimate(task.family, task.primes, task.reach).seconds, share) for task, share in sample]
         if is_classical(self.template):
             return solving + sum(seconds * share for seconds, share in at_primes)
         # Few other levels have forms, so the primes count once.
@@ -168,16 +206,16 @@ class FormRequest:
         """Refuses tasks that pass the limit of time together."""
         self.limits.check("the request as a whole", self.total_seconds())
 
-    def with_primes(self, primes: object) -> "FormRequest":
+    def with_primes(self, primes: object, flag: str = "--primes") -> "FormRequest":
         """The same request at other primes, which are typed as for `--primes`."""
-        text = as_text(primes, "--primes")
+        text = as_text(primes, flag)
         if text.lower() in ("none", "") and primes != "":  # an empty list asks for none, and empty text is a slip
             return replace(self, primes=())
-        labels = tuple(Prime(choice.label) for choice in self.reader.primes(text, "--primes", self.limits))
+        labels = tuple(Prime(choice.label) for choice in self.reader.primes(text, flag, self.limits))
         ground = ground_of(self.template)
         for label in labels:
             if label.is_ideal and ground.factors(label) != {label: 1}:
-                raise RequestError(f"--primes: the ideal {label} is not prime; give primes, or a range of norms")
+                raise RequestError(f"{flag}: the ideal {label} is not prime; give primes, or a range of norms")
         return replace(self, primes=labels)
 
 
@@ -282,6 +320,10 @@ def parse_forms(label: object = None, stored: Stored = _nothing_stored, **flags:
         request = _of_flags(given, limits, stored)
     request = replace(request, primes=None, lfunction=yes_or_no(given.get("lfunction", False), "--lfunction"))
     request = request.with_primes(given["primes"]) if "primes" in given else request
+    request = request.with_ks(given["k"]) if "k" in given else request
+    if "long_cycle_primes" in given:
+        long_primes = request.with_primes(given["long_cycle_primes"], "--long-cycle-primes").primes
+        request = replace(request, long_primes=long_primes)
     request = request.with_coefficients(given["coefficients"]) if "coefficients" in given else request
     request.task(request.families(request.levels[-1])[-1])
     return request

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from welltempered.arithmetic.base_fields import polynomial_text
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.results import FormResult, HeckePolynomial
+from welltempered.results import FormResult, HeckePolynomial, with_order
 from welltempered.systems.factored import Factoriser
 from welltempered.systems.hecke_fields import PICTURE_DEGREE, HeckeField, Number
 from welltempered.systems.systems import HeckeSystem, hecke_scale
@@ -110,10 +110,13 @@ def scaled_text(value: str, scale: int) -> str:
 
 
 def euler_factors(form: FormResult) -> dict[str, str]:
-    """The Hecke polynomials of a form at all its primes, good and bad, in order."""
+    """The Hecke polynomials of a form at all its primes, good and bad, in order. One that is known in part has an O."""
     coefficients: dict[str, list[object]] = {}
+    partial = form.partial_primes
     for operator, value in form.eigenvalues:
         scale = hecke_scale(operator.norm, operator.k)
         coefficients.setdefault(operator.prime, [1]).append(scaled_text(value, scale))
-    known = {prime: rising_text(each) for prime, each in coefficients.items()} | dict(form.bad_factors)
+    known = {prime: rising_text(each[: partial.get(prime)]) for prime, each in coefficients.items()}
+    known |= {prime: with_order(known[prime], power) for prime, power in partial.items() if prime in known}
+    known |= dict(form.bad_factors)
     return {prime: known[prime] for prime in form.primes}

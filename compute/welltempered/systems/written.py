@@ -33,11 +33,21 @@ def factor_terms(factor: str) -> dict[int, tuple[int, str]]:
     {1: (1, '-y - 1'), 3: (-1, '8')}
     """
     terms = {}
-    for term in _TERM.finditer(factor):
+    for term in _TERM.finditer(known_part(factor)):
         text = term["coefficient"] or "1"
         sign = -1 if term["sign"] == "-" else 1
         terms[int(term["power"] or 1)] = sign, text[1:-1] if " " in text else text  # a sum stands in brackets
     return terms
+
+
+def cut_factor(factor: str, power: int) -> str:
+    """The text of an Euler factor below this power of X, which it must be known to.
+
+    >>> cut_factor("1 + (-y - 1)*X - 8*X^3", 2)
+    '1 + (-y - 1)*X + O(X^2)'
+    """
+    terms = (term[0] for term in _TERM.finditer(known_part(factor)) if int(term["power"] or 1) < power)
+    return with_order("1" + "".join(terms), power)
 
 
 def by_power(a: Element, variable: Element) -> list[Element]:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.numbers import totient
 from welltempered.family import Family, Operator
+from welltempered.results import first_unknown_power
 from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.systems import HeckeSystem
 from welltempered.systems.typed.factors import stored_eigenvalue
@@ -74,7 +75,7 @@ class Tables:
         if self.bad_factors:
             query = f"SELECT prime, polynomial FROM {self.bad_factors} b WHERE {self.kind} = ? AND {self.is_bad}"
             for prime, factor in connection.execute(query, [entry.label]):
-                for k in range(1, entry.rank + 1):
+                for k in range(1, first_unknown_power(factor) or entry.rank + 1):
                     texts[Operator(prime, k, "U")] = stored_eigenvalue(factor, Prime(prime).norm, k)
         field = HeckeField.from_text(entry.root_order, entry.field_polynomial, entry.characteristic)
         return HeckeSystem.from_texts(Family(entry.rank, ring=entry.ring), field, texts)

@@ -9,6 +9,7 @@ import flint
 
 from welltempered.family import Operator
 from welltempered.reading.ranges import Ranges
+from welltempered.results import first_unknown_power
 from welltempered.systems.typed.comparison import has_value
 from welltempered.systems.typed.factors import stored_eigenvalue
 from welltempered.systems.typed.readings import Reading, is_small_prime
@@ -141,7 +142,8 @@ class Narrowing:
             passing = []
             for (factor,) in self._connection.execute(query, [operator.prime]):
                 text = stored_eigenvalue(factor, operator.norm, operator.k)
-                if has_value(text, reading.values[operator], reading.modulus) is not False:
+                is_known = operator.k < (first_unknown_power(factor) or operator.k + 1)
+                if not is_known or has_value(text, reading.values[operator], reading.modulus) is not False:
                     passing.append(factor)
             self._factors[operator] = json.dumps(passing)
         return self._factors[operator]

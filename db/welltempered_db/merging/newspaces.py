@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 from welltempered.arithmetic.labels import in_order
+from welltempered.family import Operator
+from welltempered.newforms.reach import Reach
 from welltempered.newforms.saving import restored
 from welltempered.newforms.tasks import FormTask
 from welltempered.properties.describe import redescribed
-from welltempered.properties.stored import system_of
-from welltempered.results import FormResult, NewspaceResult, Notation
+from welltempered.properties.stored import central_text, system_of
+from welltempered.results import FormResult, NewspaceResult, Notation, first_unknown_power
+from welltempered.systems.written import cut_factor
 from welltempered_db.entries import NewspaceEntry, Provenance
 from welltempered_db.merging.report import DisagreementError, require_equal
 
@@ -21,7 +24,10 @@ def _check_form(stored: FormResult, offered: FormResult) -> None:
     for operator, value in stored.eigenvalues:
         require_equal(f"{operator.label} on {stored.label}", value, values.get(operator, value))
     for prime, factor in stored.bad_factors:
-        require_equal(f"the Euler factor of {stored.label} at {prime}", factor, factors.get(prime, factor))
+        both = [factor, factors.get(prime, factor)]
+        if powers := list(filter(None, map(first_unknown_power, both))):
+            both = [cut_factor(each, min(powers)) for each in both]
+        require_equal(f"the Euler factor of {stored.label} at {prime}", *both)
 
 
 def check_agreement(stored: NewspaceResult, offered: NewspaceResult) -> None:
@@ -40,7 +46,7 @@ def _contents(space: NewspaceResult) -> set[tuple[str, object]]:
     """What a version knows, as a set: one that holds another's set holds all its knowledge."""
     found: set[tuple[str, object]] = set()
     for form in space.forms:
-        found.update((form.label, operator) for operator, _ in form.eigenvalues)
+        found.update((form.label, operator) for operator in form.operators)
         found.update((form.label, prime) for prime, _ in form.bad_factors)
         if form.lfunction_shape:
             found.add((form.label, "L-function"))
@@ -62,14 +68,23 @@ def _task(first: NewspaceResult, second: NewspaceResult) -> FormTask:
     """The task of a fill that would give all that the two have."""
     forms = (*first.forms, *second.forms)
     primes = in_order({prime for form in forms for prime in form.primes})
-    return FormTask(first.family, primes, any(form.lfunction_shape for form in forms))
+    task = FormTask(first.family, primes, any(form.lfunction_shape for form in forms))
+    if all(form.whole_primes == form.primes for form in forms):
+        return task
+    shared = in_order(set.intersection(*(set(form.primes) for form in forms)))
+    return replace(task, reach=Reach((1,), primes[-1].norm if task.lfunction else 0, shared))
 
 
 def _with_values_of(form: FormResult, other: FormResult) -> FormResult:
-    values, factors = dict(form.eigenvalues + other.eigenvalues), dict(form.bad_factors + other.bad_factors)
+    values, rank = dict(form.eigenvalues + other.eigenvalues), form.family.rank
+    factors = dict(sorted(form.bad_factors + other.bad_factors, key=lambda pair: first_unknown_power(pair[1]) or rank))
+    # Two parts of an Euler factor may make it whole, but for a(l,n), which the family gives.
+    whole = [op.prime for op in values if op.k == 1 and all(Operator(op.prime, k) in values for k in range(2, rank))]
+    values |= {Operator(l, rank): central_text(form, l) for l in whole if Operator(l, rank) not in values}
     return replace(
         form,
         facts=form.facts or other.facts,
+        long_cycle=form.long_cycle or other.long_cycle,
         lfunctions=form.lfunctions or other.lfunctions,
         eigenvalues=tuple(sorted(values.items(), key=lambda pair: pair[0].sort_key)),
         bad_factors=tuple((prime.label, factors[prime]) for prime in in_order(factors)),

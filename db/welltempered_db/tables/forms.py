@@ -92,6 +92,7 @@ class FormRow(FactColumns, SatoTateColumns, ShapeColumns):
     representation: str | None
     prime_count: int
     atkin_lehner: str | None
+    long_cycle: int | None
 
 
 class FormEigenvalueRow(ValueColumns):

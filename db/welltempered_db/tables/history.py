@@ -48,6 +48,7 @@ class JobRow(TypedDict):
     peak_bytes: int | None
     program_version: str
     updated_at: str
+    reach: str | None
 
 
 FORMER_LABELS = Table("former_labels", FormerLabelRow)

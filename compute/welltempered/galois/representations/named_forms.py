@@ -15,7 +15,7 @@ from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform, newspace
 from welltempered.newforms.tasks import operators_at
 from welltempered.newforms.work import newspace_work, prime_work
-from welltempered.results import FormResult
+from welltempered.results import FormResult, first_unknown_power
 from welltempered.rings.table import ring_of
 from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.polynomials import euler_factors, rising_text
@@ -79,7 +79,8 @@ class NamedForm:
         known = {}
         if self._stored:
             values = tuple(pair for pair in self._stored.eigenvalues if pair[0].prime in cheap)
-            known = euler_factors(replace(self._stored, eigenvalues=values))
+            stored = replace(self._stored, eigenvalues=values)
+            known = {l: factor for l, factor in euler_factors(stored).items() if not first_unknown_power(factor)}
         if missing := [l for l in cheap if l not in known]:
             system = _computed(self.label).system(operators_at(self.family, missing))
             known |= {l: rising_text(list(map(system.hecke_field.text, system.euler_factor(l)))) for l in missing}

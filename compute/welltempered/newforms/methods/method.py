@@ -47,6 +47,10 @@ class EigenvalueMethod(ABC):
     def images(self, operator: Operator, eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
         """For each of the eigenvectors' residues, the pairings <T z, w> of its one cocycle z with its cycles w."""
 
+    def long_cycles(self, eigenvectors: Eigenvectors) -> list[int | None]:
+        """For each form whose eigenvalues are far dearer than `estimate` says, by what factor."""
+        return [None] * len(eigenvectors.polynomials)
+
     def all_images(self, operators: Sequence[Operator], eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
         """For each residue, a matrix whose rows are the `images` of these operators.
 

@@ -29,6 +29,7 @@ from welltempered.runtime import report
 from welltempered.systems.factoring import reduced_factor
 
 MOST_INDEX = 2**29  # of a lattice, whose minors the kernel keeps in machine words
+HEXAGON = 12  # the symmetries of the cheapest cell
 MIXTURES = 4  # random sums of the cycles on a support, which are tried after those of a basis
 
 
@@ -101,6 +102,13 @@ class BySharblies(EigenvalueMethod):
             found = short_supports(self.places, self._boundary(vectors.residue), probes)
             self._supports = dict(zip(keys, found, strict=True)) | self._supports
         return [self._supports[key] for key in keys]
+
+    def long_cycles(self, eigenvectors: Eigenvectors) -> list[int | None]:
+        places, found = self.places, list[int | None]()
+        for support in self.supports(eigenvectors):
+            used = np.unique(places.owners[eigenvectors.cocycles.cells if support is None else support])
+            found.append(round(HEXAGON * float(places.costs[used].sum())) if len(used) > 1 else None)
+        return found
 
     def _cocycle(self, support: np.ndarray, forms: Sequence[_Form], residue: Residue) -> np.ndarray | None:
         """The values of a cocycle on the support that is a unit on these forms. Sparse ones are tried first."""
