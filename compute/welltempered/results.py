@@ -28,7 +28,7 @@ SplitStatus = Literal["proved", "likely", "unknown"]
 # "unmatched" says that everything was searched, and "cut short" that it was not.
 MatchStatus = Literal["unique", "ambiguous", "unmatched", "cut short"]
 SummandKind = Literal["character", "newform", "sym2", "cuspidal", "unmatched"]
-LiftKind = Literal["sym2", "sym3", "base change", "symplectic", "induced"]
+LiftKind = Literal["sym2", "sym3", "base change", "symplectic", "induced", "tensor", "asai"]
 
 # The ring in the label of a representation or a form. Over Z a summand or a level follows at once.
 _RING_IN_LABEL = re.compile(r"(rho-(?!em?[0-9]|u[0-9])|F[0-9]+-(?![0-9]))(?P<ring>[^-]+)")
@@ -222,7 +222,7 @@ class SpaceResult:
 class Lift:
     """A form seems to be the lift of `form`, twisted by `character`."""
 
-    kind: LiftKind  # one that is "induced" comes from the field of the character
+    kind: LiftKind  # one that is "induced" or "asai" comes from the field of the character
     form: str | None
     character: str | None
 

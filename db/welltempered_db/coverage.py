@@ -129,7 +129,7 @@ def coverage(connection: sqlite3.Connection, tasks: Iterable[Task]) -> Coverage:
 
 
 def form_coverage(connection: sqlite3.Connection, asked: Iterable[tuple[str, Iterable[str], bool, Reach]]) -> Coverage:
-    """The states of some newspaces, each given with the primes that are asked for, whether L-functions are, and its reach."""
+    """The states of some newspaces, each with the primes that are asked for, whether L-functions are, and its reach."""
     listed = list(asked)
     lacking = [each[0] for each in listed if lacks_forms(connection, *each)]
     failed = len([label for label in lacking if _has_failed(connection, label, None)])

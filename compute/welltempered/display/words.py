@@ -130,6 +130,8 @@ def lift_text(lift: Lift) -> str:
         "sym3": f"the symmetric cube of {lift.form}{twist}",
         "base change": f"the base change of {lift.form}{twist}",
         "symplectic": "of symplectic type",
+        "tensor": "a tensor product of two forms of rank 2",
+        "asai": f"an Asai lift from the field of the character {lift.character}",
         "induced": f"induced from the field of chi_{lift.character}",
     }[lift.kind]
 

@@ -38,7 +38,11 @@ class FormTask:
 def operators_at(family: Family, primes: Iterable[str], reach: Reach = EVERYTHING) -> list[Operator]:
     """T(l,k) for all k at a good prime, and U(l,k) for k below the rank at a bad one; or those of them in reach."""
     bad, rank = ground_of(family).factors(family.level), family.rank
-    return [operator for l in primes for operator in _operators(str(l), rank, l in bad)]
+    operators = [operator for l in primes for operator in _operators(str(l), rank, l in bad)]
+    if not reach.ks:
+        return operators
+    wanted = {"T": reach.at_good_prime, "U": reach.at_bad_prime}
+    return [operator for operator in operators if operator.k in wanted[operator.kind](rank, operator.norm)]
 
 
 @lru_cache(4096)

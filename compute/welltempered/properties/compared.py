@@ -15,6 +15,7 @@ from welltempered.newforms.ambient import is_definite
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import highest_weight
 from welltempered.newforms.work import module_dimension, prime_work
+from welltempered.rings.ground_field import Twist
 
 # A change to any of these numbers changes stored facts.
 MOST_PRIMES = 20
@@ -35,9 +36,27 @@ def _work(family: Family, prime: Prime) -> int | None:
     return None
 
 
+def inducing_fields(family: Family) -> list[Twist]:
+    """The characters of the quadratic fields that a form of rank 4 over Z, of this level, could be induced from."""
+    twists = ground_of(family).twists(family.level, 2)
+    return [chi for chi in twists if chi.order == 2 and family.level_norm % int(chi.conductor) ** 2 == 0]
+
+
+def _fixed_in_rank_4(family: Family) -> tuple[Prime, ...]:
+    """The first good primes, until one is inert in each of the `inducing_fields`."""
+    primes, fields = [], inducing_fields(family)
+    for prime in ground_of(family).good_primes(family.level):
+        primes.append(prime)
+        if not (fields := [chi for chi in fields if not chi.exponent(prime)]):
+            break
+    return tuple(primes)
+
+
 @lru_cache
 def fixed_primes(family: Family) -> tuple[Prime, ...]:
     """The first good prime, which finding the forms takes anyway, and as many of the next as are cheap."""
+    if family.is_over_z and family.rank == 4:
+        return _fixed_in_rank_4(family)
     most = MOST_WITH_A_WEIGHT if family.rank > 2 and family.highest_weight else MOST_PRIMES
     first, *others = islice(ground_of(family).good_primes(family.level), most)
     primes, total = [first], 0

@@ -1,6 +1,7 @@
 """Whether a form seems to come from another group or another field."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import product
 from math import gcd
 
@@ -8,12 +9,13 @@ from welltempered.arithmetic.character_orbits import character_orbits, power
 from welltempered.arithmetic.labels import Prime
 from welltempered.arithmetic.numbers import totient
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.family import Operator
+from welltempered.family import Family, Operator
 from welltempered.galois.decompose import match_of_form
 from welltempered.galois.search.newforms import newform_space
 from welltempered.galois.search.parts import character_value
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import highest_weight, motivic_weight
+from welltempered.properties.compared import inducing_fields
 from welltempered.properties.residues import Residues, at_a_place, is_twist
 from welltempered.properties.twists import self_twists, twist_order
 from welltempered.results import Lift
@@ -94,6 +96,37 @@ def _symmetric_cube(system: HeckeSystem) -> Lift | None:
     return None
 
 
+def _orthogonal(family: Family, duality: Twist) -> Lift | None:
+    """A form of rank 4 with a symmetric pairing is a tensor product or an Asai lift (Asgari and Raghuram).
+
+    Its determinant over the square of the multiplier is trivial in the first case, and else gives the field.
+    """
+    ground = ground_of(family)
+    order = ground.base_field(family).order
+
+    def has_the_sign(delta: Twist, prime: Prime) -> bool:
+        integer, exponent = ground.central_value(family, prime)
+        angle = Fraction(exponent, order) + (Fraction(1, 2) if integer < 0 else 0)
+        angle += Fraction(2 * duality.exponent(prime), duality.order) + Fraction(delta.exponent(prime), delta.order)
+        return angle.denominator == 1
+
+    # The good primes below the level generate its units.
+    primes = [prime for prime in ground.primes_up_to(family.level_norm) if family.level_norm % prime.norm]
+    for delta in ground.twists(family.level, 2):
+        if all(has_the_sign(delta, prime) for prime in primes):
+            return Lift("tensor", None, None) if delta.order == 1 else Lift("asai", None, delta.label)
+    return None
+
+
+def _inducing_characters(system: HeckeSystem) -> list[Twist]:
+    """The characters of the fields that it may be induced from. In rank 4 one inert prime counts, as primes are few."""
+    if not system.family.is_over_z or system.family.rank != 4:
+        return self_twists(system)
+    inert = {chi: [l for l in system.primes if chi.exponent(l)] for chi in inducing_fields(system.family)}
+    fits = [chi for chi, primes in inert.items() if primes and all(system.vanishes(Operator(l, 1)) for l in primes)]
+    return list({chi.label: chi for chi in (*self_twists(system), *fits)}.values())
+
+
 def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | None]:
     """The lifts to look for where the form is a twist of its dual. None stands for one that does not fit."""
     family = system.family
@@ -108,9 +141,11 @@ def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | Non
         # The pairing is alternating just when its multiplier is odd (Bellaiche and Chenevier).
         if duality.is_odd != (motivic_weight(family) % 2 == 1):
             yield Lift("symplectic", None, duality.label)
+        else:
+            yield _orthogonal(system.family, duality)
 
 
 def lifts(system: HeckeSystem, duality: Twist | None) -> tuple[Lift, ...]:
     """Every kind of lift that fits a cusp form. `duality` is the character that twists it into its dual, if any."""
-    induced = [Lift("induced", None, chi.label) for chi in self_twists(system)]
+    induced = [Lift("induced", None, chi.label) for chi in _inducing_characters(system)]
     return (*induced, *filter(None, _self_dual_lifts(system, duality) if duality else ()))

@@ -22,6 +22,8 @@ MOMENTS = {
     "SO(3)": (1, 3, 15),
     "SU(4)": (1, 2, 6),
     "USp(4)": (1, 3, 14),
+    "SO(4)": (1, 4, 25),
+    "O(4)": (1, 3, 15),
     "Sym^3 SU(2)": (1, 4, 34),
 }
 
@@ -35,9 +37,8 @@ def expected_group(rank: int, facts: FormFacts) -> str | None:
         return f"SU({rank})" if rank <= 4 else None
     if rank == 3:
         return "SO(3)"
-    if "sym3" in kinds:
-        return "Sym^3 SU(2)"
-    return "USp(4)" if "symplectic" in kinds else None
+    groups = {"sym3": "Sym^3 SU(2)", "symplectic": "USp(4)", "tensor": "SO(4)", "asai": "O(4)"}
+    return next((group for kind, group in groups.items() if kind in kinds), None)
 
 
 @lru_cache(4096)

@@ -8,6 +8,7 @@ import flint
 
 from welltempered.arithmetic.base_fields import BaseField, polynomial_text
 from welltempered.arithmetic.character_orbits import root_trace
+from welltempered.results import known_part, with_order
 
 Element = flint.fmpq_mpoly  # a polynomial in y and z, and for an Euler factor in X
 RING = flint.fmpq_mpoly_ctx.get(("X", "y", "z"), "lex")

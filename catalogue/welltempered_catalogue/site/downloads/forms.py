@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.labels import Prime
 from welltempered.lfunctions.equations import shape
-from welltempered.results import FormResult, LFunctionShape, Notation
+from welltempered.results import FormResult, LFunctionShape, Notation, known_part
 from welltempered.systems.polynomials import euler_factors
 from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.downloads.dialects import Dialect, Gp
@@ -45,10 +45,18 @@ def form_lines(out: Dialect, form: FormResult, field: BaseField) -> Iterator[str
     yield from out.hecke_field(form.field_polynomial)
     values = [[out.text(operator.prime), str(operator.k), out.element("L", a)] for operator, a in form.eigenvalues]
     yield out.assign("eigenvalues", values)
-    factors = [[out.text(l), str(Prime(l).norm), out.element("LX", text)] for l, text in euler_factors(form).items()]
+    texts, partial = euler_factors(form), form.partial_primes
+    whole = {l: text for l, text in texts.items() if l not in partial}
+    factors = [[out.text(l), str(Prime(l).norm), out.element("LX", text)] for l, text in whole.items()]
     yield out.assign("euler_factors", factors)
+    if partial:
+        yield out.comment("partial_factors has [prime, norm, polynomial, j] where a factor is known up to O(X^j).")
+        starts = {l: out.element("LX", known_part(texts[l])) for l in texts if l in partial}
+        yield out.assign("partial_factors", [[out.text(l), l, start, str(partial[l])] for l, start in starts.items()])
+    elif isinstance(out, Gp):
+        yield out.assign("partial_factors", [])
     if form.eigenvalues:
-        known = form.lfunction_shape or arithmetic.with_pari(shape, form.family, set(form.primes))
+        known = form.lfunction_shape or arithmetic.with_pari(shape, form.family, set(form.primes), partial)
         yield from _equation_lines(out, known)
         if isinstance(out, Gp):
             yield from gp_lfunction_lines(out, form, known, field)

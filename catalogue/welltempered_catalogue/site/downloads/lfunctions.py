@@ -23,7 +23,8 @@ _CODE = """\
 embedded = ((value, point) -> substvec(liftall(value), ['z, 'y], point));
 {
 my(own_label = label, m = root_order, modulus = liftall(field_polynomial), V = gamma_shifts, w = motivic_weight);
-my(N = conductor, factors = [[f[2], liftall(Vecrev(f[3]))] | f <- euler_factors], d = poldegree(modulus, 'y));
+my(N = conductor, factors = [[f[2], liftall(Vecrev(f[3]))] | f <- concat(euler_factors, partial_factors)]);
+my(d = poldegree(modulus, 'y), cut = [f[2]^f[4] | f <- partial_factors]);
 my(known = %(known)d, is_enough = %(is_enough)d, ground_degree = %(ground_degree)d, height = %(height)d);
 my(spare_bits = %(spare_bits)d, safe_bits = %(safe_bits)d, turns = [a | a <- [1..m], gcd(a, m) == 1]);
 my(checked = (j ->
@@ -34,7 +35,7 @@ my(point_of = (j ->
   [u, vecsort(roots, r -> [-round(real(r) * 2^30), -imag(r)])[(j - 1) %% d + 1]]));
 my(is_known = (n ->
   my(f = factor(n));
-  prod(i = 1, #f~, f[i, 1]^min(f[i, 2], ground_degree) <= known)));
+  prod(i = 1, #f~, f[i, 1]^min(f[i, 2], ground_degree) <= known) && !#[q | q <- cut, n %% q == 0]));
 my(padded = ((j, n) ->
   localbitprec(getlocalbitprec() + spare_bits);
   my(point = point_of(j), at = vector(n, i, 1), p, f, a);

@@ -218,7 +218,9 @@ def _complex(connection: Connection, out: Dialect, label: str) -> Iterator[str]:
 
 def _form(connection: Connection, out: Dialect, label: str) -> Iterator[str]:
     form, row = forms.read_form(connection, label), reading.one(connection, "forms", label)
-    command = commands.form_command(row, max((Prime(prime).norm for prime in form.primes), default=None))
+    command = commands.form_command(
+        row, max((Prime(prime).norm for prime in form.primes), default=None), bool(form.partial_primes)
+    )
     yield out.comment(f"That it is cuspidal is {row['status']}. To compute it again:\n  {command}")
     ideals = [form.family.level, *form.primes]
     yield from notation_lines(out, reading.read_notation(connection, form.family.ring, ideals))

@@ -11,7 +11,7 @@ from welltempered_catalogue.site.search.numbers import read_ranges, within
 from welltempered_catalogue.site.search.query import LISTED, Condition, Sql, or_undecided
 from welltempered_catalogue.site.search.reader import Reader, chosen, flag
 
-LIFTS = ("none", "some", "sym2", "sym3", "base change", "induced", "symplectic")
+LIFTS = ("none", "some", "sym2", "sym3", "base change", "induced", "symplectic", "tensor", "asai")
 
 _WITHOUT_PRIMES = "the form is stored without primes"
 _HAS_LIFT = "EXISTS (SELECT 1 FROM lifts WHERE form = f.label AND {})"

@@ -10,6 +10,7 @@ from welltempered.arithmetic.labels import in_order
 from welltempered.display.words import classical_weights
 from welltempered.errors import ComputationError, RequestError, TooLargeError
 from welltempered.family import Family, Operator, is_z
+from welltempered.newforms.reach import LEAST_PARTIAL_RANK
 from welltempered.reading.limits import Limits
 from welltempered.rings.table import kind_of
 from welltempered_catalogue.site import arithmetic
@@ -19,6 +20,7 @@ Flag = tuple[str, str | None]  # such as ("--rank", "3"), or ("--forms", None) f
 
 _OPERATOR_FLAGS = {"T": "--primes", "U": "--u-primes", "Tm": "--tm", "diamond": "--diamond"}
 _FORMS: Flag = ("--forms", None)
+_FIRST_K: Flag = ("--k", "1")
 _LFUNCTION: Flag = ("--lfunction", None)
 _NO_LIMITS: tuple[Flag, ...] = (("--limit-time", "none"), ("--limit-memory", "none"))
 # What to try, in turn, where the default primes are past the limits. They are ranges, so that they mean norms.
@@ -220,9 +222,10 @@ def newspace_command(family: Family) -> str:
     return _with_primes_that_fit(command).line or _again(command.with_flags(("--primes", "none")))
 
 
-def form_command(row: Any, last: int | None) -> str:
+def form_command(row: Any, last: int | None, is_partial: bool = False) -> str:
     """The line that computes a row of `forms` again, at the primes up to the norm `last`."""
     command = Command("forms", (("--primes", f"2-{last}" if last else "none"),), row["label"], last or 0)
+    command = command.with_flags(_FIRST_K) if is_partial else command
     return _again(command.with_flags(_LFUNCTION) if row["conductor"] else command)
 
 
@@ -257,15 +260,23 @@ def to_add_forms(family: Family) -> Offer:
     return _with_primes_that_fit(_forms_fill(family))
 
 
+def _with_cheap_k(fill: Command, family: Family) -> Command:
+    """The fill for a(l,1) and a(l,n-1) alone, where the others are far dearer."""
+    return fill.with_flags(_FIRST_K) if family.is_over_z and family.rank >= LEAST_PARTIAL_RANK else fill
+
+
 def to_add_primes(family: Family, spans: Iterable[tuple[int, int]]) -> Offer:
     """The fill that gives stored forms the primes in the first of these ranges of norms that fits the limits."""
-    fill = _forms_fill(family)
+    fill = _with_cheap_k(_forms_fill(family), family)
     return _first_accepted(replace(fill.with_flags(("--primes", f"{a}-{b}")), last_norm=b) for a, b in spans)
 
 
 def to_add_bad_factor(family: Family, prime: str) -> Offer:
-    """The fill that gives stored forms their Euler factors at a prime of their level."""
-    return _first_accepted([_forms_fill(family).with_flags(("--primes", prime))], prime)
+    """The fill that gives stored forms their Euler factors at a prime of their level, or else the start of those."""
+    fill = _forms_fill(family)
+    return _first_accepted(
+        [each.with_flags(("--primes", prime)) for each in (fill, _with_cheap_k(fill, family))], prime
+    )
 
 
 def to_add_lfunctions(family: Family) -> Offer:
@@ -273,6 +284,8 @@ def to_add_lfunctions(family: Family) -> Offer:
     from welltempered.lfunctions.equations import is_worth_trying, shape
     from welltempered.newforms.scope import ground_of
 
+    if family.is_over_z and family.rank == LEAST_PARTIAL_RANK:
+        return _first_accepted([_forms_fill(family).with_flags(_LFUNCTION)])  # its default primes are those in reach
     needs = arithmetic.with_pari(shape, family, ())
     last = needs.terms_needed
     # A fill would leave out a prime of the level that is out of reach, and with a small one missing no digit is known.
