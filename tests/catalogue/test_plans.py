@@ -79,6 +79,7 @@ def test_the_shipped_plans_are_found_by_name():
         "hilbert",
         "rank3",
         "rank4",
+        "rank4-further",
         "rank5",
         "records",
         "standard",

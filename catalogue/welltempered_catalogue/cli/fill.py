@@ -17,7 +17,7 @@ from welltempered.request.forms import AnyRequest
 from welltempered.request.parse import LIMIT_FLAGS
 from welltempered.runtime import threads
 from welltempered_catalogue.cli.counting import counted
-from welltempered_catalogue.cli.options import KS, LFUNCTION, LONG_CYCLE_PRIMES, request_options
+from welltempered_catalogue.cli.options import LFUNCTION, LONG_CYCLE_PRIMES, request_options
 from welltempered_catalogue.cli.terminal import showing_remarks
 from welltempered_catalogue.fill.jobs import Job
 from welltempered_catalogue.fill.plan import parse_fill, read_plan
@@ -34,7 +34,6 @@ WORKERS_PER_CORE = 8
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--plan", metavar="PLAN", help="A TOML file of families to fill, or a shipped one such as table1.")
 @click.option("--forms", is_flag=True, default=None, help="Fill cusp forms, with the flags of `forms`, and not spaces.")
-@KS
 @LONG_CYCLE_PRIMES
 @LFUNCTION
 @request_options

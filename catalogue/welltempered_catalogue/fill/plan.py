@@ -16,7 +16,7 @@ from welltempered.request import FLAGS, parse_request
 from welltempered.request.forms import FORM_FLAGS, AnyRequest, parse_forms
 
 MAX_BYTES = 1 << 22
-KEYS = (*FLAGS, "forms", "lfunction", "k", "long_cycle_primes")
+KEYS = (*FLAGS, "forms", "lfunction", "long_cycle_primes")
 
 _SHIPPED = files(__package__) / "plans"
 _SECTIONS = ("description", "defaults", "family")
@@ -53,9 +53,8 @@ def parse_fill(flags: Mapping[str, object]) -> AnyRequest:
     if not yes_or_no(flags.get("forms", False), "--forms"):
         if yes_or_no(own.pop("lfunction", False), "--lfunction"):
             raise RequestError("--lfunction belongs to --forms: add that")
-        for name in ("k", "long_cycle_primes"):
-            if own.pop(name, None) is not None:
-                raise RequestError(f"--{name.replace('_', '-')} belongs to --forms: add that")
+        if own.pop("long_cycle_primes", None) is not None:
+            raise RequestError("--long-cycle-primes belongs to --forms: add that")
         return parse_request(**own)
     if extra := [name for name in own if name not in FORM_FLAGS]:
         raise RequestError(f"--{extra[0].replace('_', '-')} is for spaces and cannot go with --forms: drop it")

@@ -18,9 +18,9 @@ from welltempered.errors import ComputationError
 from welltempered.runtime import spans
 
 WHOLE = _native.Sharblies.WHOLE  # the weight that stands for 1
-MOST_FLAT, MOST_KEPT = 5, 20  # up to these minors, an orbit of tuples keeps its flat formula, or its step
+MOST_FLAT, MOST_KEPT = 6, 32  # up to these minors, an orbit of tuples keeps its flat formula, or its step
 SUBSPACES = 2**12  # in one piece
-LATTICES = 2**7  # of index l at a time, whose cells stay in the processor's cache
+LATTICES = 2**6  # of index l at a time, whose cells stay in the processor's cache
 
 
 class Leaves(NamedTuple):

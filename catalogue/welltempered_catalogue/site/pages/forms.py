@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from welltempered.family import Family
+from welltempered.newforms.reach import LEAST_PARTIAL_RANK
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pages.congruences import nearby_congruences
 from welltempered_catalogue.site.pages.form_values import (
@@ -117,6 +118,8 @@ def form_page(catalogue: Catalogue, form: Any, arguments: Arguments) -> Page:
     table = value_table(catalogue, form, family, typed)
     bad = catalogue.rows("SELECT prime, polynomial FROM bad_factors WHERE form = ? ORDER BY position", label)
     last = catalogue.value("SELECT prime_norm FROM form_eigenvalues WHERE form = ? ORDER BY position DESC", label)
+    counts = "SELECT 1 FROM form_eigenvalues WHERE form = ? GROUP BY prime HAVING count(*) < ?"
+    is_partial = form["rank"] >= LEAST_PARTIAL_RANK and bool(catalogue.rows(counts, label, form["rank"]))
     twists = """
         SELECT t.twist, t.character FROM twists t JOIN forms f ON f.label = t.twist WHERE t.form = ?
         ORDER BY f.level, f.label LIMIT ?"""
@@ -130,7 +133,7 @@ def form_page(catalogue: Catalogue, form: Any, arguments: Arguments) -> Page:
         "twists": catalogue.rows(twists, label, MOST_FORMS),
         "congruences": nearby_congruences(catalogue, form),
         "old_levels": _old_levels(catalogue, form),
-        "command": commands.form_command(form, last),
+        "command": commands.form_command(form, last, is_partial),
         **_under_embedding(catalogue, form, arguments.get("embedding", "")),
         **_offers(catalogue, form, family, table, bad),
         **places(catalogue, label),
