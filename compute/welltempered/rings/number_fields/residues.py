@@ -195,6 +195,22 @@ class LocalRing(Quotient):
             angles.append((self.angle_at(np.array(place), angles) + digit * self.unit_count) // order)
         return angles
 
+    def angles_of(self, number: int) -> list[int]:
+        """The `angles` of one character."""
+        angles: list[int] = []
+        for _, order, place in self.chain[1]:
+            number, digit = divmod(number, order)
+            angles.append((self.angle_of(place, angles) + digit * self.unit_count) // order)
+        return angles
+
+    def angle_of(self, place: int, angles: Sequence[int]) -> int:
+        """`angle_at` for one unit and one character."""
+        total = 0
+        for (_, order, _), angle in zip(self.chain[1], angles, strict=False):
+            place, digit = divmod(place, order)
+            total += digit * angle
+        return total % self.unit_count
+
     def character_number(self, angles: Sequence["np.ndarray | int"]) -> "np.ndarray | int":
         """The number of the character with these angles on the chain's generators. A turn is `unit_count`."""
         number: np.ndarray | int = 0
@@ -214,6 +230,24 @@ def local_ring(field: NumberField, prime: PrimeIdeal, exponent: int) -> LocalRin
 def local_rings(ideal: Ideal) -> list[LocalRing]:
     """The factors of the ring of residues modulo an ideal, one for each of its primes."""
     return [local_ring(ideal.field, prime, e) for prime, e in ideal.factors]
+
+
+@lru_cache(256)
+def _local_primitive(ring: LocalRing, angles: tuple[int, ...]) -> tuple[int, int]:
+    """The exponent of the conductor of a character other than 1, and its number modulo that power of the prime."""
+    units, exponent = ring.chain[0], 1
+    if ring.size == ring.prime.norm:
+        return exponent, int(ring.character_number(angles))
+    turns = ring.angle_at(np.arange(ring.unit_count), angles)
+    while True:
+        smaller = local_ring(ring.field, ring.prime, exponent)
+        images = smaller.numbers(ring.coordinates(units))
+        if not turns[images == 1].any():
+            break
+        exponent += 1
+    values = np.zeros(smaller.size, np.int64)
+    values[images] = turns // (ring.unit_count // smaller.unit_count)
+    return exponent, int(smaller.character_number([values[link[0]] for link in smaller.chain[1]]))
 
 
 def unit_count(ideal: Ideal) -> int:
@@ -261,7 +295,7 @@ class IdealCharacter:
         found, rest = [], self.index - 1
         for ring in local_rings(self.modulus):
             rest, number = divmod(rest, ring.unit_count)
-            found.append((ring, [int(angle) for angle in ring.angles(np.array(number))] if number else []))
+            found.append((ring, ring.angles_of(number) if number else []))
         return found
 
     @cached_property
@@ -286,11 +320,7 @@ class IdealCharacter:
         for ring, angles in self.local_angles:
             if (place := int(ring.places[ring.number(a)])) < 0:
                 return None
-            turns = 0
-            for (_, order, _), angle in zip(ring.chain[1], angles, strict=False):
-                place, digit = divmod(place, order)
-                turns += digit * angle
-            total += turns % ring.unit_count * self.order // ring.unit_count
+            total += ring.angle_of(place, angles) * self.order // ring.unit_count
         return total % self.order
 
     def carried(self, field: NumberField) -> "IdealCharacter":
@@ -334,21 +364,12 @@ class IdealCharacter:
         field, factors, index, stride = self.modulus.field, [], 1, 1
         if self.index == 1:
             return IdealCharacter(Ideal(field))
-        for (ring, angles), table in zip(self.local_angles, self.local_exponents, strict=True):
-            if not angles:
-                continue
-            units, exponent = ring.chain[0], 1
-            while True:
-                smaller = local_ring(field, ring.prime, exponent)
-                images = smaller.numbers(ring.coordinates(units))
-                if not table[units[images == 1]].any():
-                    break
-                exponent += 1
-            values = np.zeros(smaller.size, np.int64)
-            values[images] = table[units].astype(np.int64) * smaller.unit_count // self.order
-            index += stride * int(smaller.character_number([values[link[0]] for link in smaller.chain[1]]))
-            stride *= smaller.unit_count
-            factors.append((ring.prime, exponent))
+        for ring, angles in self.local_angles:
+            if angles:
+                exponent, number = _local_primitive(ring, tuple(angles))
+                index += stride * number
+                stride *= local_ring(field, ring.prime, exponent).unit_count
+                factors.append((ring.prime, exponent))
         return IdealCharacter(Ideal.of(field, factors), index)
 
     @property
