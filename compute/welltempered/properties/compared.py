@@ -22,11 +22,11 @@ MOST_PRIMES = 20
 MOST_WITH_A_WEIGHT = 7  # of the fixed primes in rank 3, where a table with a weight often stops at 30
 MOST_WORK = 700_000  # of the fixed primes together, in the unit of `prime_work`
 RANK_2_SYMBOL = 12  # the work of a symbol in rank 2, for each coordinate of the module
-EUCLIDEAN = (-3, -4, -7, -8, -11)  # the discriminants of the fields that have such symbols
+EUCLIDEAN = (-3, -4, -7, -8, -11)  # the discriminants of the imaginary quadratic fields whose primes count as cheap
 
 
 def _work(family: Family, prime: Prime) -> int | None:
-    """The work of one prime, or None where it needs a complex of its own."""
+    """The work of one prime, or None where only the first is fixed."""
     ground = ground_of(family)
     if family.rank == 2 and (ground.is_rational or (ground.degree == 2 and ground.discriminant in EUCLIDEAN)):
         coordinates = module_dimension(highest_weight(family)) ** ground.degree * ground.base_field(family).degree
