@@ -106,11 +106,13 @@ def factors(f: Factor, field: BaseField) -> list[tuple[Factor, int]]:
 
     >>> sorted(factors([[1, 0], [0, 0], [1, 0]], BaseField(0, 4)))
     [([[0, -1], [1, 0]], 1), ([[0, 1], [1, 0]], 1)]
+    >>> factors([[1, 1], [1]], BaseField(0, 6))
+    [([[1, 1], [1, 0]], 1)]
     """
     if field.degree == 1:
         return [([[int(c)] for c in g.coeffs()], int(e)) for g, e in fmpz_poly([sum(c) for c in f]).factor()[1]]
     if len(f) > 1 and _is_plainly_irreducible(f, field):
-        return [(f, 1)]
+        return [([c + [0] * (field.degree - len(c)) for c in f], 1)]  # in full, so that equal factors compare equal
     # Each pair of conjugate roots rules out at most one shift.
     for shift in islice(count(1), (len(f) * field.degree) ** 2):
         if (found := _divisors(f, field, shift)) is not None:
