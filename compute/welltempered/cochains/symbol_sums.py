@@ -145,7 +145,7 @@ class _Vectors:
         sums = self._adding.zeros(len(self._groups) * self._points.size)
         for place, fixers in zip(self._places.tolist(), self._fixers.tolist(), strict=True):
             for piece in operator.image(place // self._points.size):
-                for span in spans(len(piece), 2**22 // self._adding.module.size**2 + 2**10):
+                for span in spans(len(piece), TERMS):
                     self._add(sums, piece[span], place, fixers)
         images = self._gathering.gather([self._groups.halved[cell] for cell in range(len(self._groups))], 0, sums)
         pairs = zip(images, self._bases, strict=True)

@@ -12,7 +12,7 @@ from welltempered.arithmetic.labels import Character
 from welltempered.cochains.classes import Between, ClassCochains
 from welltempered.cochains.cochains import Cochains
 from welltempered.cochains.vector.vector import cochains_on
-from welltempered.coefficients.modules import Module, TrivialModule
+from welltempered.coefficients.modules import Action, Module, TrivialModule
 from welltempered.coefficients.points import Points
 from welltempered.complexes.correspondences import Correspondence
 from welltempered.complexes.store import Formulas, retract_of
@@ -64,6 +64,11 @@ class _Either(Module):
         for module, chosen in zip(self._modules, (~is_across, is_across), strict=True):
             values[chosen] = module.modulo(stack[chosen], p)
         return values
+
+    def action(self, stack: np.ndarray, p: int, transposed: bool = False) -> Action:
+        if self._is_across(stack).all():
+            return self._modules[1].action(stack, p, transposed)
+        return super().action(stack, p, transposed)
 
     def norm(self, stack: np.ndarray) -> int:
         is_across = self._is_across(stack)

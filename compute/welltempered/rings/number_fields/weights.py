@@ -12,7 +12,7 @@ the product for V their direct sum.
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -23,7 +23,7 @@ from welltempered.arithmetic.arrays import determinants, starts_of
 from welltempered.arithmetic.pari import pari
 from welltempered.arithmetic.prime_fields import split_primes
 from welltempered.coefficients.highest_weights import highest_weight
-from welltempered.coefficients.modules import Module
+from welltempered.coefficients.modules import Action, Module, block_action
 from welltempered.coefficients.tableaux import Tableaux
 from welltempered.errors import RequestError
 from welltempered.linalg.modular.lifted import LiftedArray, times
@@ -32,6 +32,7 @@ from welltempered.rings.number_fields.fields import NumberField
 from welltempered.rings.number_fields.ideals import Ideal
 from welltempered.rings.number_fields.lattices import FieldLattice
 
+FACTORED = 16  # the rank from which on a product acts by its factors
 MARGIN = 1e-9  # far above the relative error of the few floating-point operations behind a bound
 
 Vector = tuple[tuple[int, ...], int]  # a shape, and the number of a vector in the basis of its representation
@@ -184,21 +185,48 @@ class TensorWeight(Module):
     def suits(self, p: int) -> bool:
         return p > 2**20 and _embeddings(self.field, p) is not None
 
-    def _at_split_prime(self, entries: np.ndarray, p: int, is_semilinear: bool) -> np.ndarray:
-        """rho without the twist."""
-        count, size, starts = len(entries), self.size, self._shapes.starts
+    def _embedded(self, entries: np.ndarray, p: int) -> Callable[[tuple[int, ...], int], np.ndarray]:
+        """For a shape and an embedding, the matrices of that factor of the tensor product."""
         terms = entries[..., None] % p * np.asarray(_embeddings(self.field, p), np.int64) % p
         images = terms.sum(axis=3) % p
         images = images * np.array([pow(least, -1, p) for least in self._least])[:, None, None] % p
+        return cache(lambda shape, sigma: self._factors[shape].modulo(np.ascontiguousarray(images[..., sigma]), p))
 
-        @cache
-        def factor(shape: tuple[int, ...], sigma: int) -> np.ndarray:
-            return self._factors[shape].modulo(np.ascontiguousarray(images[..., sigma]), p).transpose(1, 2, 0)
+    def action(self, stack: np.ndarray, p: int, transposed: bool = False) -> Action:
+        """A large product acts one factor after another, and its matrices are never written down."""
+        if transposed or self._twist or self.size < FACTORED or not len(stack) or not self.suits(p):
+            return super().action(stack, p, transposed)
+        factor = self._embedded(self.lattice.entries(stack), p)
+        into, back = self._source.modulo(p)[0].transposed(), self._basis.modulo(p)[1]
+        blocks = {start: list(map(factor, each, itertools.count())) for each, start in self._shapes.starts.items()}
+        actions = {start: [(each.shape[1], block_action(each, p)) for each in own] for start, own in blocks.items()}
 
+        def changed(change: Sparse, vectors: np.ndarray) -> np.ndarray:
+            columns = np.ascontiguousarray(vectors.transpose(1, 0, 2))
+            return change.apply(columns.reshape(self.size, -1)).reshape(columns.shape).transpose(1, 0, 2)
+
+        def act(which: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+            (count, _, lanes), tensors, parts = vectors.shape, changed(into, vectors), []
+            for start, own in actions.items():
+                part = tensors[:, start : start + math.prod(side for side, _ in own)]
+                for side, by_factor in own:
+                    # The index that has been acted on goes last, so the next factor finds its own in front.
+                    part = (
+                        by_factor(which, part.reshape(count, side, -1)).reshape(count, side, -1, lanes).swapaxes(1, 2)
+                    )
+                parts.append(part.reshape(count, -1, lanes))
+            return np.ascontiguousarray(changed(back, np.concatenate(parts, axis=1)))
+
+        return act
+
+    def _at_split_prime(self, entries: np.ndarray, p: int, is_semilinear: bool) -> np.ndarray:
+        """rho without the twist."""
+        count, size, starts, factor = len(entries), self.size, self._shapes.starts, self._embedded(entries, p)
         whole = np.zeros((size, size, count), np.uint32)
         for sharing, start in starts.items():
             tensor = np.ones((1, 1, count), np.uint32)
-            for each in map(factor, sharing, itertools.count()):
+            for sigma, shape in enumerate(sharing):
+                each = factor(shape, sigma).transpose(1, 2, 0)
                 side = len(tensor) * len(each)
                 tensor = times(tensor[:, None, :, None], each[None, :, None, :], p).reshape(side, side, count)
             first = starts[sharing[::-1]] if is_semilinear else start
