@@ -14,6 +14,7 @@ from welltempered.newforms.scope import ground_of
 from welltempered.properties.residues import Conjugates
 from welltempered.properties.twists import EVIDENCE, twist_order
 from welltempered.rings.ground_field import Twist
+from welltempered.systems.quotients import QuotientTable
 from welltempered.systems.systems import HeckeSystem
 
 
@@ -47,9 +48,9 @@ def _candidates(family: Family, primes: tuple[Prime, ...], base_order: int, orde
     return found
 
 
-def _traces(system: HeckeSystem, p: int, z: int) -> list[nmod]:
+def _traces(table: QuotientTable, p: int, z: int) -> list[nmod]:
     """The traces of the a(l,1) to the base field, with z at this root modulo p."""
-    f, values = system.table(Operator(prime, 1) for prime in system.primes).modulo(p, z)
+    f, values = table.modulo(p, z)
     slope = f.derivative()
     return [(a * slope % f)[f.degree() - 1] for a in values]
 
@@ -80,7 +81,10 @@ def inner_twists(system: HeckeSystem, duality: Twist | None) -> tuple[str, ...] 
     """
     base_order, order = system.field.order, twist_order(system)
     trivial, *candidates = _candidates(system.family, system.primes, base_order, order)
-    found, traces = [trivial.chi.label], cache(partial(_traces, system))
+    if not candidates:
+        return (trivial.chi.label,)
+    table = system.table(Operator(prime, 1) for prime in system.primes)
+    found, traces = [trivial.chi.label], cache(partial(_traces, table))
     for candidate in candidates:
         if (label := candidate.chi.label) in found:
             continue

@@ -8,6 +8,7 @@ from welltempered.errors import RequestError
 from welltempered.newforms.weights import motivic_weight
 from welltempered.properties.stored import hecke_field_of, system_of
 from welltempered.results import FormFacts, FormResult, SatoTate
+from welltempered.systems.embeddings import first_embedding
 from welltempered.systems.hecke_fields import PICTURE_DEGREE
 from welltempered.systems.systems import HeckeSystem
 
@@ -66,7 +67,7 @@ def distribution(system: HeckeSystem, facts: FormFacts, embedding: int = 1) -> S
     field, weight, operators = system.hecke_field, motivic_weight(system.family), system.operators
     if not operators or field.degree > PICTURE_DEGREE:
         return None
-    point = field.first_embedding if embedding == 1 else field.embeddings(embedding)[-1]
+    point = first_embedding(field.written, facts.self_dual) if embedding == 1 else field.embeddings(embedding)[-1]
     firsts = [operator for operator in operators if operator.k == 1]
     with flint.ctx.workprec(point.bits):
         values = zip(firsts, system.table(firsts).at(point.z, point.y), strict=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from math import gcd
 
 import flint
@@ -39,20 +40,39 @@ def _roots(field: WrittenField, z: flint.acb, bits: int) -> list[flint.acb]:
     return list(own.roots(tol=flint.arb(2) ** (-bits // 2), maxprec=8 * bits))
 
 
-def first_embedding(field: WrittenField) -> Embedding:
+def _largest_root(f: flint.arb_poly) -> flint.arb:
+    """A guess at the largest root, where all are real. Laguerre's method falls to it from above."""
+    degree, slope = f.degree(), f.derivative()
+    bend, squares = slope.derivative(), f[degree - 1] ** 2 - 2 * f[degree - 2]
+    y, step = (squares.sqrt() + 1).mid(), flint.arb(1)
+    while step > flint.arb(2) ** -ROUGH_BITS and (value := f(y)) > 0:
+        ratio = slope(y) / value
+        spread = (degree - 1) * ((degree - 1) * ratio**2 - degree * bend(y) / value)
+        step = (degree / (ratio + abs(spread.mid()).sqrt())).mid()
+        y = (y - step).mid()
+    return y
+
+
+def _first_root(field: WrittenField, z: flint.acb, is_totally_real: bool) -> tuple[flint.acb_poly, flint.acb]:
+    """The field's polynomial at one value of z, and a guess at its first root."""
+    if field.polynomial.degrees()[2] > 0:
+        f = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
+        return f, max(f.roots(tol=flint.arb(2) ** -ROUGH_BITS, maxprec=8 * field.bits), key=root_place)
+    rational = in_one_variable(field.polynomial)
+    if is_totally_real and rational.degree() > 1:
+        return flint.acb_poly(rational), flint.acb(_largest_root(flint.arb_poly(rational)))
+    with flint.ctx.workprec(ROUGH_BITS):
+        roots = [root for root, _ in rational.complex_roots()]
+    return flint.acb_poly(rational), max(roots, key=root_place)
+
+
+@lru_cache(256)
+def first_embedding(field: WrittenField, is_totally_real: bool = False) -> Embedding:
     """The embedding with the number 1. Only its own root is found to the full precision, by Newton's method."""
     with flint.ctx.workprec(field.bits):
         z = flint.acb(flint.fmpq(2, field.base.order)).exp_pi_i()
-        if field.text == "y":
-            return Embedding(1, z, flint.acb(0), field.bits)
-        if field.polynomial.degrees()[2] <= 0:
-            f = flint.acb_poly(rational := in_one_variable(field.polynomial))
-            with flint.ctx.workprec(ROUGH_BITS):
-                roots = [root for root, _ in rational.complex_roots()]
-        else:
-            f = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
-            roots = list(f.roots(tol=flint.arb(2) ** -ROUGH_BITS, maxprec=8 * field.bits))
-        y, slope = max(roots, key=root_place).mid(), f.derivative()
+        f, guess = _first_root(field, z, is_totally_real)
+        y, slope = guess.mid(), f.derivative()
         for _ in range((field.bits // ROUGH_BITS).bit_length() + 1):
             y = (y - f(y) / slope(y)).mid()
         # Some root is within the degree times Newton's step.

@@ -20,7 +20,7 @@ import flint
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.systems.elements import Trace, base_one, base_root, coordinates, from_coordinates
-from welltempered.systems.embeddings import Embedding, embeddings_of, first_embedding
+from welltempered.systems.embeddings import Embedding, embeddings_of
 from welltempered.systems.factoring import Factor, integer_coefficients
 from welltempered.systems.quotients import Quotient, cleared, flattened, nested, trimmed
 from welltempered.systems.written import GRID, WrittenField, written_field
@@ -283,11 +283,6 @@ class HeckeField:
             source = embeddings_of(self.written, self.written.bits) if self.is_stored else self._more_embeddings
             self._embeddings = known + list(islice(source, count - len(known)))
         return self._embeddings[:count]
-
-    @cached_property
-    def first_embedding(self) -> Embedding:
-        """The embedding with the number 1, which costs less than any of `embeddings`."""
-        return first_embedding(self.written)
 
     def _point(self, embedding: Embedding) -> tuple[Gen, Gen]:
         """The values of z and of the numerators' y, as PARI's."""

@@ -42,15 +42,17 @@ def _in_powers(field: HeckeField, numerators: Sequence[Flat]) -> list[Written]:
 def _as_quotients(field: HeckeField, numerators: Sequence[Flat]) -> list[Written]:
     """Nearly all are written over f'. One prime shows which of them might be a y + b instead."""
     e, (p, root) = field.base.degree, next(split_places(field.base.order))
-    tops = [Quotient(flat) for flat in (field.derivative, *numerators)]
+    # Long integers are slow to cross into FLINT, so they do it once.
+    rows = fmpz_mat(list(numerators)).tolist()
+    tops = [Quotient(flat) for flat in (field.derivative, *rows)]
     f, (one, *images) = QuotientTable(field.coefficients, tops).modulo(p, root)
     known = [[each[j] for j in range(_LINEAR + 1)] for each in (one, one.left_shift(1) % f)]
     bottom, written = flat_text(field.derivative, e), []
-    for flat, image in zip(numerators, images, strict=True):
+    for flat, row, image in zip(numerators, rows, images, strict=True):
         number = Quotient(flat, field.derivative)
         may_be_short = nmod_mat([*known, [image[j] for j in range(_LINEAR + 1)]], p).det() == 0
-        text = field.text(field.of_quotient(number)) if may_be_short else f"({flat_text(flat, e)})/({bottom})"
-        written.append((text, number))
+        text = field.text(field.of_quotient(number)) if may_be_short else f"({flat_text(row, e)})/({bottom})"
+        written.append((text, Quotient(row, field.derivative)))
     return written
 
 
