@@ -13,6 +13,7 @@ from welltempered.reading.matrices import matrix_texts, parse_matrix
 from welltempered.reading.typed import NUMBER, as_text, number, shown, whole_number, whole_numbers, yes_or_no
 
 MAX_CHARACTERISTIC = 2**31
+MOST_IRREDUCIBLE_ENTRY = 10**5  # such a module may be small, but its determinant is a power of each prime
 _NAMES = {"gamma0": "gamma0", "gamma1": "gamma1", "principal": "principal", "gamma": "principal", "iwahori": "iwahori"}
 
 
@@ -190,4 +191,6 @@ def with_marks(family: Family, flags: Mapping[str, object]) -> Family:
             "--irreducible names a module over F_p: add a prime field such as --over F7, or drop it, "
             "as over Q a highest weight is irreducible already"
         )
+    if family.irreducible and max(map(abs, family.weights[0])) > MOST_IRREDUCIBLE_ENTRY:
+        raise TooLargeError(f"with --irreducible, the entries of a weight may be up to {MOST_IRREDUCIBLE_ENTRY:,}")
     return family

@@ -160,7 +160,8 @@ def partitions(weights: Sequence[int]) -> Iterator[Partition]:
 def twisted_partitions(weights: Sequence[int], p: int) -> Iterator[Partition]:
     """The partitions modulo p into characters and newforms of weight up to p + 1, under all twists.
 
-    Only the sum of the weights is kept, modulo p - 1, since the determinant shows no more.
+    In rank 3 the symmetric squares of those newforms follow. Only the sum of the weights is kept, modulo p - 1, since
+    the determinant shows no more.
     """
     singles = [(j,) for j in range(p - 1)]
     pairs = [(j, j + k - 1) for k in range(2, p + 2) for j in range(p - 1)]
@@ -169,6 +170,9 @@ def twisted_partitions(weights: Sequence[int], p: int) -> Iterator[Partition]:
         for ones, twos in tuples(characters, combinations_with_replacement(pairs, count)):
             if (sum(map(sum, ones + twos)) - sum(weights)) % (p - 1) == 0:
                 yield ones + twos
+    if len(weights) == 3:
+        squares = ((low, high, 2 * high - low) for low, high in pairs)
+        yield from ((square,) for square in squares if (sum(square) - sum(weights)) % (p - 1) == 0)
 
 
 def is_pure(weights: Sequence[int]) -> bool:

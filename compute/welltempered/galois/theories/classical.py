@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from math import gcd, lcm
 
 from welltempered.arithmetic.character_orbits import characters_modulo, induced, orbit_of, primitive
@@ -106,12 +106,16 @@ class Classical(Theory):
         return (self._nebentype,) if self._nebentype else characters_modulo(self.family.level_norm)
 
     @property
-    def _tries_every_twist(self) -> bool:
-        """Whether the characteristic is so small that the weights do not fix the twists, and all can be tried."""
+    def _needs_every_twist(self) -> bool:
+        """Whether the characteristic is so small that the weights do not fix the twists."""
         weights, p = self.hodge_tate, self.space.field.characteristic
-        if not p or p ** max(len(weights) - 1, 2) > TWIST_LIMIT:
-            return False
-        return p <= weights[-1] - weights[0] + 2 or self.family.level_norm % p == 0
+        return p > 0 and (p <= weights[-1] - weights[0] + 2 or self.family.level_norm % p == 0)
+
+    @property
+    def _tries_every_twist(self) -> bool:
+        """Whether every twist is needed, and they are few enough to try."""
+        p = self.space.field.characteristic
+        return self._needs_every_twist and p ** max(self.family.rank - 1, 2) <= TWIST_LIMIT
 
     @cached_property
     def _rounds(self) -> list[list[Partition]]:
@@ -121,7 +125,10 @@ class Classical(Theory):
             return [list(partitions(weights))]
         twisted, plain = list(twisted_partitions(weights, p)), tuple(sorted((h % (p - 1),) for h in weights))
         characters = [partition for partition in twisted if len(partition) == len(weights) and partition != plain]
-        return [[*partitions(weights), *characters], [each for each in twisted if len(each) < len(weights)]]
+        # With a step past p, the weights of an irreducible module would only name twists of smaller newforms.
+        is_restricted = all(b - a <= p for a, b in pairwise(weights))
+        own = list(partitions(weights)) if is_restricted or not self.family.irreducible else [plain]
+        return [[*own, *characters], [each for each in twisted if len(each) < len(weights)]]
 
     def _allows(self, shape: Shape) -> bool:
         """Whether a class in this cohomology can have the shape."""
@@ -220,6 +227,8 @@ class Classical(Theory):
         target = self._target(orbit)
         search = Search(target, Ramification.of(self.family).newform_level, self._cusp_forms)
         sums, is_whole = self._search(search)
+        if not is_whole and self._needs_every_twist and not self._tries_every_twist:
+            search.skipped.append("the twists by other powers of eps")
         fits = Fits(target, sums, self._further)
         # The roots of unity in F_p are fixed by the base field's rule, as z is.
         fixed = lcm(orbit.field.order, gcd(target.place.order, max(orbit.field.characteristic - 1, 1)))

@@ -77,11 +77,13 @@ class Duals:
     @cached_property
     def _is_isomorphism(self) -> bool:
         """Whether duality is an isomorphism of spaces: it must keep the subgroup, the module and the sign of GL_n."""
-        family = self._theory.family
+        family, p = self._theory.family, self._theory.space.field.characteristic
+        # Modulo p the dual of a dual Weyl module is a Weyl module, but that of an irreducible one is irreducible.
+        keeps_module = not p or not family.highest_weight or (family.irreducible and family.level_norm % p != 0)
         return (
             (family.subgroup in ("gamma0", "gamma1") or (family.subgroup == "iwahori" and self.family == family))
             and (family.group == "SL" or self._shift % 2 == 0)
-            and not (self._theory.space.field.characteristic and family.highest_weight)
+            and keeps_module
         )
 
     def label(self, system: HeckeSystem) -> str | None:

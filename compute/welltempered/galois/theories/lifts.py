@@ -46,8 +46,11 @@ class Lifts:
     def _all_lift(self, dimensions: dict[int, int]) -> bool:
         """By universal coefficients, equal dimensions mean that the space is the reduction of a free module."""
         family = self._space.family
-        is_reduction = not family.is_integral and not family.marks
-        return is_reduction and dimensions.get(self._space.degree) == self._space.dimension
+        if family.is_integral or dimensions.get(self._space.degree) != self._space.dimension:
+            return False
+        # An irreducible module is the reduction of a free one where it is the whole dual Weyl module.
+        whole = module_dimension(self._theory.highest_weight)
+        return not family.irreducible or ring_of(family.ring).module(family).size == whole
 
     def _spectrum(self, degree: int) -> Spectrum:
         if degree not in self._spectra:
