@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from welltempered.display.modular import modular_remarks
 from welltempered.display.words import (
     compared_text,
     family_text,
@@ -52,7 +53,7 @@ def _match_lines(match: Match) -> Iterator[str]:
         yield match.note
 
 
-def _eigenspace_lines(eigenspace: EigenspaceResult) -> Iterator[str]:
+def _eigenspace_lines(space: SpaceResult, eigenspace: EigenspaceResult) -> Iterator[str]:
     parts = [f"dimension {eigenspace.dimension}"]
     if eigenspace.torsion_prime:
         parts.append(f"on the torsion modulo {eigenspace.torsion_prime}")
@@ -63,6 +64,7 @@ def _eigenspace_lines(eigenspace: EigenspaceResult) -> Iterator[str]:
     yield f"    eigenspace {eigenspace.label}: {listed(parts)}"
     if eigenspace.match:
         yield from (f"      {line}" for line in _match_lines(eigenspace.match))
+    yield from (f"      {remark}" for remark in modular_remarks(space, eigenspace))
     values: dict[str, list[str]] = {}
     for operator, value in eigenspace.eigenvalues:
         row = operator.prime if operator.kind == "T" else operator.label
@@ -91,7 +93,7 @@ def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]
         yield f"  H^{space.degree}: {summary_text(space)}"
         yield from _operator_lines(space, matrices)
         for eigenspace in space.eigenspaces:
-            yield from _eigenspace_lines(eigenspace)
+            yield from _eigenspace_lines(space, eigenspace)
 
 
 def _vector_text(vector: Sequence[int], is_in_sublattice: bool) -> str:

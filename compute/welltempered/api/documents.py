@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from welltempered.arithmetic.base_fields import BaseField
 from welltempered.family import Family, Operator
 from welltempered.results import (
     ComplexResult,
@@ -31,7 +32,19 @@ def _notation(notation: Notation | None) -> Document:
     return {"notation": {"polynomial": notation.polynomial, "generators": dict(notation.generators)}}
 
 
-def eigenspace_document(eigenspace: EigenspaceResult) -> Document:
+def image_document(field: BaseField, eigenspace: EigenspaceResult) -> Document:
+    """The key `image`, for a system modulo p that is no sum of smaller ones. Any other gets no key."""
+    if not (eigenspace.torsion_prime or field.characteristic) or eigenspace.match is None:
+        return {}
+    from welltempered.galois.images import eigenspace_image, is_no_sum
+
+    if not is_no_sum(eigenspace.match):
+        return {}
+    image = eigenspace_image(field, eigenspace)
+    return {"image": image and asdict(image)}
+
+
+def eigenspace_document(field: BaseField, eigenspace: EigenspaceResult) -> Document:
     """The JSON of an eigenspace. `summands` are those of the first representation that fits; `match` lists all."""
     document = asdict(eigenspace)
     document["eigenvalues"] = [{**_operator(operator), "value": value} for operator, value in eigenspace.eigenvalues]
@@ -42,7 +55,7 @@ def eigenspace_document(eigenspace: EigenspaceResult) -> Document:
         del each["ring"]  # the label has it
         each["summands"] = [{key: v for key, v in summand.items() if v is not None} for summand in each["summands"]]
     document["summands"] = representations[0]["summands"] if representations else []
-    return document
+    return document | image_document(field, eigenspace)
 
 
 def space_document(space: SpaceResult, matrices: bool = False) -> Document:
@@ -68,7 +81,7 @@ def space_document(space: SpaceResult, matrices: bool = False) -> Document:
             for each in space.operators
         ],
         "split": asdict(space.split) if space.split else None,
-        "eigenspaces": [eigenspace_document(eigenspace) for eigenspace in space.eigenspaces],
+        "eigenspaces": [eigenspace_document(space.field, eigenspace) for eigenspace in space.eigenspaces],
     }
 
 

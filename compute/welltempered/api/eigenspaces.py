@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import sympy
 
     from welltempered.api.spaces import Space
+    from welltempered.galois.images import Image
 
 
 class Eigenspace:
@@ -44,6 +45,13 @@ class Eigenspace:
         return self.match.representations[0] if self.match else None
 
     @property
+    def image(self) -> "Image | None":
+        """In characteristic p, what the Frobenius classes show of the image of the Galois representation."""
+        from welltempered.galois.images import eigenspace_image
+
+        return eigenspace_image(self.space.field, self.result)
+
+    @property
     def field_polynomial(self) -> "sympy.Poly":
         """The minimal polynomial of y over the base field."""
         from welltempered.api import symbolic
@@ -73,4 +81,4 @@ class Eigenspace:
 
     def as_dict(self) -> Document:
         """The dictionary that `welltempered hecke --json` prints for this eigenspace."""
-        return eigenspace_document(self.result)
+        return eigenspace_document(self.space.field, self.result)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterator
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.blocks import Block, Cell, Formula, Line, Table, table_of
 from welltempered.display.factoring import factored
+from welltempered.display.modular import modular_remarks
 from welltempered.display.typeset import field_latex, latex_of
 from welltempered.display.words import (
     compared_text,
@@ -147,6 +148,7 @@ def eigenspace_blocks(
     yield Line([eigenspace.label, *name], 2, is_heading=True)
     if eigenspace.match and eigenspace.match.note:
         yield Line([eigenspace.match.note], 3)
+    yield from (Line([remark], 3) for remark in modular_remarks(space, eigenspace))
     if eigenspace.field_degree > 1 and (is_modular or not radicals(order, polynomial)):
         yield Line(["y is a root of ", Formula(polynomial)], 3)
     yield from _value_blocks(eigenspace, omitted, written)

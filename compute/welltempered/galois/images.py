@@ -95,10 +95,10 @@ class _Element:
         return bool(reduce(pari().gcd, (each for each in equations if each != 0)).poldegree("x") > 0)
 
     @property
-    def is_in_one_torus(self) -> bool:
-        """For a prime rank, whether it lies in a maximal torus of its own kind as soon as it normalises one.
+    def tells_tori_apart(self) -> bool:
+        """Whether it has a trace other than 0 and more than one eigenvalue.
 
-        An element that permutes the lines of a torus in a cycle has the trace 0, and a scalar lies in every torus.
+        An element that permutes the lines of a torus in one cycle has the trace 0, and a scalar lies in every torus.
         """
         return bool(self._symmetric[1] != 0) and self.factors != [(1, self.rank)]
 
@@ -107,7 +107,7 @@ def _contains_special_linear(elements: Sequence[_Element], projective_orders: Se
     """Whether elements of GL_2(F_p) or GL_3(F_p) lie in no maximal subgroup without SL_n, by Dickson and Mitchell."""
     rank = elements[0].rank
     # An irreducible one rules out the Borel, parabolic and monomial groups, and another the normaliser of F_(p^n)^*.
-    kinds = {each.degrees == (rank,) for each in elements if each.is_in_one_torus}
+    kinds = {each.degrees == (rank,) for each in elements if each.tells_tori_apart}
     if rank not in _EXCEPTIONAL_ORDER or len(kinds) < 2 or max(projective_orders) <= _EXCEPTIONAL_ORDER[rank]:
         return False
     return rank == 2 or not all(each.is_similitude for each in elements)

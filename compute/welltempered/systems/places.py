@@ -3,7 +3,7 @@
 A place fixes the image of one root of unity, and so of every Dirichlet character that the comparison needs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
@@ -17,10 +17,12 @@ from welltempered.arithmetic.numbers import primitive_root
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.arithmetic.prime_fields import split_places
 from welltempered.errors import ComputationError
-from welltempered.family import Operator
+from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.systems.finite import finite_systems
+from welltempered.systems.hecke_fields import HeckeField
 from welltempered.systems.systems import HeckeSystem
+from welltempered.systems.written import X, by_power, quotient
 
 # Of the primes, at least one in `degree` has a root of a polynomial, and typically two in three do.
 PRIMES_PER_DEGREE = 60
@@ -200,3 +202,16 @@ def finite_place(field: BaseField, degree: int, order: int = 1) -> Place:
     allowed = [zeta for zeta in powers if gp.subst(modulus, "z", zeta ** (wild * tame // field.order)) == 0]
     preferred = (zeta for zeta in allowed if zeta ** (wild * tame // rational) == standard)
     return Place(p, next(preferred, allowed[0]), wild * tame)
+
+
+def finite_factors(field: HeckeField, factors: Mapping[str, str], order: int = 1) -> tuple[Place, dict[str, Gen]]:
+    """A finite Hecke field as a place with the roots of unity of this order that it holds, and Euler factors there.
+
+    The factors are given as results write them, by prime.
+    """
+    place, system = finite_place(field.base, field.absolute_degree, order), HeckeSystem(Family(1), field, {})
+    root, polynomials = place.roots(system)[0], {}
+    for prime, text in factors.items():
+        numbers = [field.number(str(c)) for c in by_power(quotient(text)[0], X)]
+        polynomials[prime] = pari().Polrev(place.system(system, root, numbers))
+    return place, polynomials

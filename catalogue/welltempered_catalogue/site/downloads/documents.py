@@ -5,9 +5,11 @@ from dataclasses import asdict
 from sqlite3 import Connection
 from urllib.parse import quote
 
-from welltempered.api.documents import Document, form_document, forms_document
+from welltempered.api.documents import Document, form_document, forms_document, image_document
+from welltempered.arithmetic.base_fields import BaseField
 from welltempered.results import EigenspaceResult, Representation
 from welltempered_db import forms, reading
+from welltempered_db.account.possible import with_pari
 
 _TWISTS = "SELECT t.form, t.twist, t.character FROM forms f JOIN twists t ON t.form = f.label WHERE f.{} = ?"
 
@@ -40,7 +42,10 @@ def _form(connection: Connection, label: str) -> Document:
 
 
 def _eigenspace(connection: Connection, label: str) -> Document:
-    return _eigenspace_document(reading.read_eigenspace(connection, label))
+    eigenspace = reading.read_eigenspace(connection, label)
+    space = reading.one(connection, "spaces", reading.one(connection, "eigenspaces", label)["space"])
+    field = BaseField(space["characteristic"], space["root_order"])
+    return _eigenspace_document(eigenspace) | with_pari(image_document, field, eigenspace)
 
 
 def _representation(connection: Connection, label: str) -> Document:

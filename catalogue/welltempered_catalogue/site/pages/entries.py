@@ -8,7 +8,10 @@ from typing import Any
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.display.factoring import factored
 from welltempered.family import is_z
+from welltempered.galois.images import Image, image_of
 from welltempered.rings.table import kind_of
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue, as_list
 from welltempered_catalogue.site.pages.forms import listed_forms
 from welltempered_catalogue.site.pictures import roots, ruler, svg, tree
@@ -105,9 +108,20 @@ def _summands(catalogue: Catalogue, representation: str | None, ring: str) -> di
     return {"summands": summands, "dirichlet": not kind_of(ring).levels_are_ideals}
 
 
+def _image(catalogue: Catalogue, eigenspace: Any, space: Any) -> Image | None:
+    """What the Frobenius classes of a system modulo p show of its image."""
+    if not (p := int(eigenspace["torsion_prime"] or space["characteristic"])):
+        return None
+    query = "SELECT prime, polynomial FROM hecke_polynomials WHERE eigenspace = ? ORDER BY position"
+    polynomials = dict(map(tuple, catalogue.rows(query, eigenspace["label"])))
+    field = HeckeField.from_text(space["root_order"], eigenspace["field_polynomial"], p)
+    return arithmetic.with_pari(image_of, field, polynomials)
+
+
 def eigenspace_page(catalogue: Catalogue, eigenspace: Any, arguments: Arguments) -> Page:
     """The page of a row of `eigenspaces`: the representations that fit it, its polynomials and its eigenvalues."""
     label, representation = eigenspace["label"], eigenspace["representation"]
+    space = catalogue.entry("spaces", eigenspace["space"])
     query = f"SELECT kind, prime, k, {_head('value')} FROM eigenvalues WHERE eigenspace = ? ORDER BY position"
     by_prime: dict[str, dict[int, str]] = defaultdict(dict)
     others = []
@@ -137,9 +151,10 @@ def eigenspace_page(catalogue: Catalogue, eigenspace: Any, arguments: Arguments)
         "stored_duals": _stored(catalogue, [eigenspace["dual"]]),
         "former_parts": parts_of(catalogue.connection, label),
         "roots": roots.draw(polynomials),
+        "image": _image(catalogue, eigenspace, space),
         **_summands(catalogue, representation, eigenspace["ring"]),
     }
-    return Page("eigenspace", {**_setting(catalogue, catalogue.entry("spaces", eigenspace["space"])), **context})
+    return Page("eigenspace", {**_setting(catalogue, space), **context})
 
 
 def _best_occurrence(rows: list[Any]) -> Any:

@@ -108,7 +108,7 @@ def _verdict(catalogue: Catalogue, sample: Any, levels: Ranges, query: Query) ->
 
 def _grouped(query: Query, key: Callable[[Any], tuple[object, ...]]) -> Iterator[list[Any]]:
     """The query's series in groups that have the same key, the same ring, and the same group and coefficients."""
-    shared = ["ring"] if query.table == "forms" else ["ring", "linear_group", "subgroup", "coefficient_ring"]
+    shared = ["ring"] if query.table == "forms" else ["ring", "linear_group", "subgroup", "coefficient_ring", "marks"]
     groups = defaultdict(list)
     for sample in query.series:
         groups[(*key(sample), *(sample[column] for column in shared))].append(sample)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from welltempered.errors import RequestError
+from welltempered.family import MARKS
 from welltempered.reading.ranges import Ranges
 from welltempered.reading.typed import shown
 from welltempered_catalogue.site.catalogue import as_list
@@ -10,8 +11,10 @@ from welltempered_catalogue.site.search import characters, fields, summands
 from welltempered_catalogue.site.search.numbers import read_ranges, within
 from welltempered_catalogue.site.search.query import LISTED, Condition, Sql, on_eigenspaces, or_undecided
 from welltempered_catalogue.site.search.reader import Reader, chosen, flag
+from welltempered_db.keys import marks_of
 
 MATCHES = ("unique", "ambiguous", "unmatched", "cut short")
+NO_MARK = "none"
 # The menus that choose among series: the name of each, and its column.
 _MENUS = {
     "group": ("Group", "linear_group"),
@@ -19,6 +22,7 @@ _MENUS = {
     "over": ("Over", "coefficient_ring"),
 }
 _LARGEST_SMALL_PRIME = 2**53
+_LIFT_UNKNOWN = "it is not known whether the system lifts to characteristic 0"
 
 
 class SpaceReader(Reader):
@@ -27,12 +31,13 @@ class SpaceReader(Reader):
     BOXES = (
         *("rank", "ring", "level", "character", "weight", "degree", "eigenvalues", "modulus", "summand", "cuspidal"),
         *("self_dual", "field", "field_degree", "dimension", "q", "group", "subgroup", "over", "match", "torsion"),
+        *("mark", "lifts"),
     )
 
     def menus(self) -> dict[str, list[str]]:
         """For each box with a menu, the values that the stored spaces have."""
         own = {box: list(dict.fromkeys(row[column] for row in self._samples)) for box, (_, column) in _MENUS.items()}
-        return {**super().menus(), **own, "match": list(MATCHES)}
+        return {**super().menus(), **own, "match": list(MATCHES), "mark": [*MARKS, NO_MARK]}
 
     def _menu(self, box: str, typed: str) -> None:
         name, column = _MENUS[box]
@@ -49,6 +54,17 @@ class SpaceReader(Reader):
     def over(self, typed: str) -> None:
         """Keep to one ring of coefficients."""
         self._menu("over", typed)
+
+    def mark(self, typed: str) -> None:
+        """Keep to the families that have one mark, such as irreducible, or that have none."""
+        (name,) = chosen(typed, "Mark", self.menus()["mark"])
+        self.query.series = [sample for sample in self.query.series if name in (marks_of(sample) or [NO_MARK])]
+
+    def lifts(self, typed: str) -> None:
+        """Ask whether a system modulo p lifts to characteristic 0."""
+        test = "+e.characteristic > 0 AND e.no_lift != ?"
+        self._add(on_eigenspaces(test, flag(typed, "Lifts to characteristic 0"), doubt=_LIFT_UNKNOWN))
+        self.query.series = [sample for sample in self.query.series if sample["coefficient_ring"] != "Q"]
 
     def character(self, typed: str) -> None:
         """Keep to some orbits of characters."""
@@ -100,7 +116,7 @@ class SpaceReader(Reader):
             self._keep_series("coefficient_ring", ["Z", "ZS"])
             return
         test = f"(e.torsion_prime NOT NULL OR e.no_lift = 1) AND {within('+e.characteristic', primes)}"
-        self._add(on_eigenspaces(test, doubt="it is not known whether the system lifts to characteristic 0"))
+        self._add(on_eigenspaces(test, doubt=_LIFT_UNKNOWN))
         self.query.series = [sample for sample in self.query.series if sample["coefficient_ring"] != "Q"]
 
 
