@@ -129,6 +129,7 @@ def command(context: click.Context, file: Path, values: tuple[str, ...], as_json
     welltempered identify catalogue.db '[-2, -1, 1, -2, 1, 4, -2]'
     welltempered identify catalogue.db 'a_2 = -2 + sqrt(-11), a_5 = 1'
     welltempered identify catalogue.db traces.txt --modulus 5
+    welltempered identify catalogue.db 'x^4 - x^3 - 3*x + 4' --modulus 13
     welltempered identify atlas '[-2, -3, -4, -4, -6, -4]' --conductor 5000-5100
     """
     with stopping_at_once(), showing_remarks():

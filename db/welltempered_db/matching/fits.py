@@ -52,7 +52,8 @@ class Fit:
             times = conjugates // degree if is_norm else 1
             name = "its norm to Q" if is_norm else f"{conjugates} of its {degree} conjugates"
         name += f" to the power {times}" if times > 1 else ""
-        name += f", twisted by {self._twists()[0]}" if self.tate_twist else ""
+        name += f" modulo {self.modulus}" if self.modulus else ""
+        name += f", twisted by {' and '.join(self._twists())}" if self._twists() else ""
         return name if self.left_name == "nothing" else f"divisible by {name}, leaving {self.left_name}"
 
     @property
@@ -76,12 +77,15 @@ class Fit:
         return text
 
     @property
-    def merit(self) -> tuple[bool, bool, bool, int, int, int, float]:
+    def merit(self) -> tuple[float, ...]:
         """The key that sorts fits, the best first. A twist loses the primes where it ramifies, so they count later."""
         conductor = Character(self.character).modulus.norm if self.character else inf
         kind = list(KINDS).index(self.kind)
         is_part, is_twist = self.left_over is not None, self.order > 1
-        return is_part, is_twist, bool(self.tate_twist), kind, -len(self.primes), len(self.differing), conductor
+        if is_part and self.modulus:
+            return False, is_part, self.chance or 0
+        details = bool(self.tate_twist), kind, -len(self.primes), len(self.differing), conductor
+        return len(self.primes) == 1, is_part, is_twist, *details
 
 
 def _odds(chance: float) -> str:

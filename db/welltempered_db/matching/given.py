@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from welltempered.newforms.scope import ground_of
 from welltempered.reading.limits import Limits
 from welltempered.reading.typed import as_text, shown, whole_number
 from welltempered.rings.table import requested_ring
+from welltempered.systems.typed.permutations import field_reading
 from welltempered.systems.typed.readings import MOST_PRIMES, Reading, Setting, is_small_prime, readings_of
 from welltempered_db.values import Sql
 
@@ -68,6 +70,22 @@ def _pasted(values: Any) -> str:
     return values if isinstance(values, str) else _item(values)
 
 
+def _readings(text: str, setting: Setting) -> list[Reading]:
+    """All the readings of a text. One polynomial with a modulus names a field, and may also be an Euler factor."""
+    try:
+        field = field_reading(text, setting)
+    except RequestError as refusal:
+        try:
+            return readings_of(text, setting)
+        except RequestError:
+            raise refusal from None
+    if field is None:
+        return readings_of(text, setting)
+    with suppress(RequestError):
+        return [field, *readings_of(text, setting)]
+    return [field]
+
+
 def read_given(
     connection: sqlite3.Connection,
     values: object,
@@ -89,7 +107,7 @@ def read_given(
     listed = [] if primes is None else labels(primes, "--primes")
     default = ground.primes if own.levels_are_ideals else None
     setting = Setting(listed, default, bad or (), letters, modulus, partial(prime_named, connection), is_wide=True)
-    readings = [_at_good_primes(each, bad or []) for each in readings_of(_pasted(values), setting)]
+    readings = [_at_good_primes(each, bad or []) for each in _readings(_pasted(values), setting)]
     if not (readings := [each for each in readings if each.values]):
         raise RequestError("there is no value at a good prime: paste traces such as [-2, -1, 1, -2], or Euler factors")
     if ring is not None and any(prime.is_ideal != own.levels_are_ideals for prime in readings[0].primes):

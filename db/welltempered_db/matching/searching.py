@@ -12,10 +12,12 @@ from welltempered.systems.embeddings import Embedding
 from welltempered.systems.systems import HeckeSystem
 from welltempered.systems.typed.comparison import Comparison
 from welltempered.systems.typed.division import MOST_NORM_DEGREE
+from welltempered.systems.typed.finite_division import LEAST_FINITE_PRIMES
 from welltempered.systems.typed.readings import Reading
 from welltempered.systems.typed.twisting import embedding_of, twisting
 from welltempered_db.matching.candidates import ANCHORS, with_the_sizes, with_the_values
 from welltempered_db.matching.entries import FORMS, KINDS, Entry, Tables, form_rows
+from welltempered_db.matching.finite_parts import FiniteParts, may_have_finite_parts
 from welltempered_db.matching.fits import Fit
 from welltempered_db.matching.given import Given
 from welltempered_db.matching.parts import Parts, may_have_parts
@@ -116,12 +118,16 @@ class Search:
         )
         return _under(fit, stored.at_primes(found.primes), found.embedding)
 
-    def _of_forms(self, reading: Reading) -> Iterator[Fit]:
-        """The fits that only forms can have: as parts, by their traces to Q, or by the norms of the primes."""
+    def _further_fits(self, reading: Reading) -> Iterator[Fit]:
+        """The fits as parts, and those of forms by their traces to Q or by the norms of the primes."""
         connection = self.connection
         if may_have_parts(reading):
             parts = self.parts.setdefault(reading, Parts(self.given, reading, self.twists))
             yield from parts.fits(connection, self.rank, self.pause)
+        elif may_have_finite_parts(reading):
+            yield from FiniteParts(self.given, reading, self.twists, self.by_chance).fits(
+                connection, self.rank, self.pause
+            )
         elif reading.traced_degree:
             for form in form_rows(connection, self.given.rings, self.rank):
                 self.pause()
@@ -159,7 +165,7 @@ class Search:
                     found.setdefault((fit.label, fit.reading), fit)
                     if entry.kind != "eigenspace":
                         self.listed.update(filter(None, (entry.form, entry.representation)))
-        more = [fit for reading in self.given.readings for fit in islice(self._of_forms(reading), most + 1)]
+        more = [fit for reading in self.given.readings for fit in islice(self._further_fits(reading), most + 1)]
         traced = {fit.label for fit in more if fit.is_trace}
         kept = [fit for fit in found.values() if not (fit.differing and fit.label in traced)]
         return sorted(kept + more, key=lambda fit: fit.merit)
@@ -171,8 +177,18 @@ class Search:
     def advice(self) -> Iterator[str]:
         """Sentences on what was not compared, for when nothing fits."""
         reading = self.given.readings[0]
-        if reading.rank and reading.rank > 2 and not may_have_parts(reading):
-            yield f"Parts are found only without a modulus, in norms to Q of degree up to {MOST_NORM_DEGREE}."
+        if may_have_finite_parts(reading):
+            yield (
+                f"The parts that were tried are the eigenspaces in characteristic {reading.modulus}, where they have "
+                f"whole Hecke polynomials at {LEAST_FINITE_PRIMES} or more of these primes."
+            )
+        elif reading.rank and reading.rank > 2 and not may_have_parts(reading):
+            yield (
+                f"Parts are found only in norms to Q of degree up to {MOST_NORM_DEGREE}, "
+                "and modulo a prime only in factors over Q."
+            )
+        if reading.rank and not reading.modulus and len(reading.primes) == 1:
+            yield "To look for the number field of a polynomial, give a prime modulus."
         if reading.is_by_norm:
             yield "Values by norm are compared with forms only, and without twists."
         elif len(reading.primes) > ANCHORS:

@@ -66,6 +66,16 @@ def _conductors(primes: Collection[int], order: int) -> Iterator[int]:
                 heappush(queue, larger)
 
 
+def characters_ramified_at(primes: Collection[int], order: int) -> Iterator[DirichletCharacter]:
+    """The nontrivial primitive characters that ramify only at these primes and whose orders divide this one.
+
+    >>> [chi.label for chi in characters_ramified_at([2, 3], 2)]
+    ['3.2', '4.3', '8.3', '8.5', '12.11', '24.5', '24.11']
+    """
+    divisors = [d for d in range(2, order + 1) if order % d == 0]
+    return (chi for conductor in _conductors(primes, order) for d in divisors for chi in _primitive(conductor, d))
+
+
 def _has_angles(chi: DirichletCharacter, angles: Mapping[Operator, Fraction]) -> bool:
     return all(
         (chi.exponent(operator.norm) or 0) * operator.k % chi.order == angle * chi.order

@@ -347,7 +347,8 @@ class _Entries:
         return [Reading("traces" if are_traces else "eigenvalues", self.numbers, values)]
 
 
-def _one_modulus(typed: Iterable[object]) -> int | None:
+def one_modulus(typed: Iterable[object]) -> int | None:
+    """The modulus that some flags and clauses give, if any does. They must agree."""
     moduli = {whole_number(each, "the modulus", least=2) for each in typed if each not in ("", None)}
     if len(moduli) > 1:
         raise RequestError("two moduli are given: keep one")
@@ -382,8 +383,8 @@ def readings_of(text: str, setting: Setting | None = None) -> list[Reading]:
     typed = read_values(text, is_prime_label, setting.letters)
     if typed.expansion:
         reading = _of_expansion(typed.expansion, typed.definitions, setting.is_wide)
-        modulus = _one_modulus([setting.modulus, *typed.moduli, *reading.numbers.moduli])
+        modulus = one_modulus([setting.modulus, *typed.moduli, *reading.numbers.moduli])
         return [_finished(reading, modulus, typed.notes)]
     entries = _Entries(typed, setting)
-    modulus = _one_modulus([setting.modulus, *typed.moduli, *entries.numbers.moduli])
+    modulus = one_modulus([setting.modulus, *typed.moduli, *entries.numbers.moduli])
     return [_finished(reading, modulus, typed.notes) for reading in entries.readings(modulus)]
