@@ -77,6 +77,7 @@ def test_the_shipped_plans_are_found_by_name():
         "bianchi",
         "classical",
         "hilbert",
+        "irreducible",
         "rank3",
         "rank4",
         "rank4-further",
