@@ -1,11 +1,20 @@
 """An eigenspace, with its values as sympy's objects."""
 
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from welltempered.api.documents import Document, eigenspace_document
+from welltempered.api.subspaces import Subspace, check_over_a_field
+from welltempered.api.vectors import rows_in_sympy
+from welltempered.arithmetic.pari import Gen
 from welltempered.display.blocks import Cell
 from welltempered.errors import RequestError
+from welltempered.family import Operator
 from welltempered.results import EigenspaceResult, Representation
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.subspaces import Span, Spectral, on_rows
+from welltempered.systems.systems import HeckeSystem
 
 if TYPE_CHECKING:
     import sympy
@@ -23,6 +32,9 @@ class Eigenspace:
         self.field_degree, self.semisimple, self.match = result.field_degree, result.semisimple, result.match
         self.torsion_prime, self.forms = result.torsion_prime, result.forms
         self._characteristic = result.torsion_prime or space.family.characteristic
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "subspace"}
 
     def __repr__(self) -> str:
         name = f", {self.representation.name}" if self.representation else ""
@@ -78,6 +90,43 @@ class Eigenspace:
         raise RequestError(
             f"{self.label} has no Hecke polynomial at {label}: give eigenspaces() that prime and every k"
         )
+
+    def _spectral(self, matrices: dict[Operator, Gen]) -> Spectral:
+        field = HeckeField.from_text(self.space.field.order, self.result.field_polynomial, self._characteristic)
+        system = HeckeSystem.from_texts(self.space.family, field, dict(self.result.eigenvalues))
+        return Spectral(replace(system, multiplicity=self.multiplicity, semisimple=self.semisimple), matrices)
+
+    def _matrices(self) -> dict[Operator, Gen]:
+        """Those of the operators that were used to find it, on row vectors."""
+        check_over_a_field(self.space)
+        operators = self.space._with(tuple(operator for operator, _ in self.result.eigenvalues)).operators
+        return {each.operator: on_rows(each.matrix) for each in operators}
+
+    @cached_property
+    def subspace(self) -> Subspace:
+        """The generalised eigenspaces of the whole Galois orbit, as a subspace over the base field."""
+        on_columns = {operator: matrix.mattranspose() for operator, matrix in self._matrices().items()}
+        return Subspace(self.space, self._spectral(on_columns).subspace(self.dimension), f"the eigenspace {self.label}")
+
+    @property
+    def basis(self) -> "sympy.Matrix":
+        """The basis of its `subspace`, as rows."""
+        return self.subspace.basis
+
+    def hecke_matrix(self, prime: object = None, k: int | None = None, **other: object) -> "sympy.Matrix":
+        """The matrix of an operator in its `basis`."""
+        return self.subspace.hecke_matrix(prime, k, **other)
+
+    def eigenvectors(self) -> "sympy.Matrix":
+        """Rows v with v T = a v for its operators and eigenvalues: a basis over the Hecke field, in echelon form."""
+        span = self.subspace._span
+        restricted = {op: span.restricted(matrix.mattranspose()) for op, matrix in self._matrices().items()}
+        vectors = span.columns * Span.of(self._spectral(restricted).eigenvectors()).columns
+        return rows_in_sympy(vectors, self.space.dimension)
+
+    def dual_eigenvectors(self) -> "sympy.Matrix":
+        """Columns u with T u = a u: a basis of the linear functions on the space that have its eigenvalues."""
+        return rows_in_sympy(Span.of(self._spectral(self._matrices()).eigenvectors()).columns, self.space.dimension).T
 
     def as_dict(self) -> Document:
         """The dictionary that `welltempered hecke --json` prints for this eigenspace."""

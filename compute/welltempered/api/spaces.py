@@ -13,6 +13,7 @@ from welltempered.api.listing import SHOWING_SECONDS, Listing
 from welltempered.api.ranges import for_each_family
 from welltempered.api.reading_ahead import Question, ReadingAhead
 from welltempered.api.stopping import InPlace, Stoppable, stoppably
+from welltempered.api.subspaces import Subspace, part_of, spanned_by
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.coefficients.user_modules import own_module
 from welltempered.display.blocks import Cell, Line
@@ -26,6 +27,7 @@ from welltempered.linalg.charpoly.charpoly import charpoly
 from welltempered.linalg.integral.abelian import on_free_part
 from welltempered.linalg.matrices import ExactMatrix
 from welltempered.rates import Search
+from welltempered.request.costs import check_task
 from welltempered.request.parse import OPERATOR_FLAGS, Request, parse_request
 from welltempered.request.representations import with_representation
 from welltempered.results import OperatorResult, ProofStatus, SpaceResult, Split
@@ -35,6 +37,9 @@ from welltempered.routes.table import cohomology_of, complexes_needed, estimate
 if TYPE_CHECKING:
     import pandas
     import sympy
+
+    from welltempered.api.classes import Classes, Cochain
+    from welltempered.api.degeneracy import DegeneracyMap
 
 
 def _search_seconds(task: Task, dimension: int) -> float:
@@ -111,7 +116,7 @@ class Space:
         self._known, self._work, self._expect = _Known(), work or _work_on(request, task), expect
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_expect": None}
+        return {name: value for name, value in vars(self).items() if name != "_classes"} | {"_expect": None}
 
     def __repr__(self) -> str:
         return f"<space {self.label} of dimension {self.dimension} over {coefficient_ring(self._bare)}>"
@@ -242,6 +247,56 @@ class Space:
         if not self._task.galois:
             raise RequestError("no_galois stops at the characteristic polynomials: drop it to get eigenspaces")
         return Listing(Eigenspace(self, each) for each in self.result(primes, **other).eigenspaces)
+
+    def cuspidal_subspace(self) -> Subspace:
+        """The part that cusp forms fill, old and new."""
+        return part_of(self, "cuspidal")
+
+    def eisenstein_subspace(self) -> Subspace:
+        """The one complement of the cuspidal subspace that the operators keep."""
+        return part_of(self, "Eisenstein")
+
+    def old_subspace(self) -> Subspace:
+        """The part that the cusp forms of lower levels fill."""
+        return part_of(self, "old")
+
+    def new_subspace(self) -> Subspace:
+        """The part that the new cusp forms fill."""
+        return part_of(self, "new")
+
+    def subspace(self, vectors: object) -> Subspace:
+        """The span of some row vectors over the base field."""
+        return spanned_by(self, vectors)
+
+    @cached_property
+    def _classes(self) -> "Classes":
+        from welltempered.api.classes import Classes
+
+        return Classes(self, self._task)
+
+    def cochain(self, vector: object) -> "Cochain":
+        """A cocycle in the class with these coordinates, as a function on cells and points."""
+        from welltempered.api.classes import Cochain
+
+        return Cochain(self._classes, vector)
+
+    def modular_symbol(self, *symbol: object, value: object = None) -> "sympy.Matrix":
+        """The class of a symbol, as a row: of two cusps in rank 2, or of n integer vectors, times a `value`."""
+        return self._classes.symbol(symbol, value)
+
+    def at_level(self, level: object) -> "Space":
+        """The space of another level over Z, with the same Dirichlet character and all else the same."""
+        from welltempered.api.degeneracy import family_at
+
+        task = replace(self._task, family=family_at(self.family, level), operators=())
+        check_task(task, self._request.limits)
+        return Space(self._request, task, self.degree, {})
+
+    def degeneracy_map(self, level: object, d: object = 1) -> "DegeneracyMap":
+        """The map to a multiple or a divisor of the level, or to that level's space. d divides their ratio."""
+        from welltempered.api.degeneracy import DegeneracyMap
+
+        return DegeneracyMap(self, level if isinstance(level, Space) else self.at_level(level), d)
 
     def as_dict(self, matrices: bool = False) -> Document:
         """The dictionary that `welltempered hecke --json` prints for this space."""

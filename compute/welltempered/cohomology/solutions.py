@@ -46,6 +46,10 @@ class ModularSolver:
         """The dimension itself, as no bound on it is quicker."""
         return self.solve(degree, [])
 
+    def reductions(self, degree: int, solution: Solution) -> Iterator[list[Bases]]:
+        """The bases of a solution, modulo the one prime."""
+        yield [self._reduction.bases(degree)]
+
     @resumable()
     def solve(self, degree: int, operators: Operators, commute: bool = False) -> Solution:
         """The dimension and the matrices in one degree. Operators that `commute` may be found from one another."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from welltempered.cochains.cochains import Diamond
+from welltempered.cohomology.exact import ExactClasses
 from welltempered.cohomology.solutions import Terms
 from welltempered.cohomology.sums import DirectSum
 from welltempered.complexes.double_cosets import double_cosets
@@ -35,6 +36,10 @@ class Cohomology(HeckeModule):
         if family.is_integral or (p and (blocks[0].retract.stabilisers.orders % p == 0).any()):
             raise RequestError(f"{family.label} is not supported: give Q, or a prime that divides no stabiliser")
         self._sum, self._index = DirectSum(blocks, self.field, primes), blocks[0].points.size
+
+    def exact_classes(self, degree: int) -> dict[int, ExactClasses]:
+        """For Gamma_0(N) over Z, the basis of the matrices as exact cocycles, for each sign s that has some."""
+        return self._sum.exact_classes(degree)
 
     def _terms(self, operator: Operator, degree: int) -> Terms:
         cosets = self._checked(operator, double_cosets(self.lattice, operator.unsigned))

@@ -6,6 +6,7 @@ from functools import partial
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Cochains
+from welltempered.cohomology.exact import ExactClasses
 from welltempered.cohomology.extensions import ExtensionSolver
 from welltempered.cohomology.solutions import ExactSolver, ModularSolver, Solution, Terms
 from welltempered.complexes import cache
@@ -31,6 +32,7 @@ class DirectSum:
 
     def __init__(self, blocks: Sequence[Cochains], field: BaseField, primes: Sequence[int] = ()) -> None:
         self._field, self._solvers = field, [_solver(cochains, field, primes) for cochains in blocks]
+        self._blocks = blocks
 
     @resumable()
     def bound(self, degree: int) -> tuple[int, str]:
@@ -53,3 +55,12 @@ class DirectSum:
             matrices.append((operator, block_diagonal([even, *signed])))
         proved = all(each.proved for each in solutions)
         return sum(each.dimension for each in solutions), proved, _choices(solutions), matrices
+
+    def exact_classes(self, degree: int) -> dict[int, ExactClasses]:
+        """The basis of each complex that has classes, by its place. It needs Gamma_0(N) over Z."""
+        found = {}
+        for place, (cochains, solver) in enumerate(zip(self._blocks, self._solvers, strict=True)):
+            if (solution := solver.solve(degree, [])).dimension:
+                reductions = partial(solver.reductions, degree, solution)
+                found[place] = ExactClasses(cochains, degree, self._field, solution.dimension, reductions)
+        return found

@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import cache
 
 from welltempered.arithmetic.base_fields import BaseField
+from welltempered.arithmetic.base_matrices import base_one as base_one
+from welltempered.arithmetic.base_matrices import base_z
 from welltempered.arithmetic.pari import Gen, pari
 
 Trace = tuple[Fraction, ...]  # an element of the base field, by its coordinates in 1, z, z^2, ...
@@ -16,18 +18,9 @@ def gp_function(code: str) -> Gen:
     return pari()(code)
 
 
-@cache
-def base_one(field: BaseField) -> Gen:
-    """The 1 of the base field. Multiplying by it turns a polynomial in z into an element."""
-    gp = pari()
-    one = gp.Mod(1, field.characteristic) if field.characteristic else gp(1)
-    return one if field.degree == 1 else gp.Mod(one, gp.Polrev(field.modulus, "z") * one)
-
-
 def base_root(field: BaseField, exponent: int = 1) -> Gen:
     """z^exponent, as a reduced polynomial in z."""
-    z = -field.modulus[0] if field.degree == 1 else pari()("z")
-    return ((z * base_one(field)) ** (exponent % field.order)).liftall()
+    return (base_z(field) ** (exponent % field.order)).liftall()
 
 
 def from_coordinates(coefficients: Iterable[Sequence[int | Fraction]]) -> Gen:
