@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     import pandas
     import sympy
 
+    from welltempered.api.modular_symbols import ModularSymbol
+
 AT_ONCE_SECONDS = 2  # by their estimate, of the primes that each newspace of a range gets unasked
 # Atkin-Lehner signs are looked for with the primes up to the first number, and at most to the second times the level.
 FIRST_SIGN_PRIMES, SIGN_PRIMES_PER_LEVEL = 100, 4
@@ -287,6 +289,16 @@ class Form:
         [11]
         """
         return congruences_of(self, other, among, primes, most_degree)
+
+    def modular_symbol(self, sign: int | None = None) -> "ModularSymbol":
+        """The form as a function on modular symbols, in rank 2 or 3 over Z. In rank 2 the sign is 1 unless given.
+
+        >>> [form("11.2.a.a").modular_symbol()(cusp) for cusp in (0, "1/2", "1/3")]
+        [2, -8, -3]
+        """
+        from welltempered.api.modular_symbols import ModularSymbol
+
+        return ModularSymbol(self, sign)
 
     def frame(self, primes: object = None) -> "pandas.DataFrame":
         """A frame with a row for each prime, which holds its eigenvalues and its Euler factor."""

@@ -56,11 +56,6 @@ class Invariants:
             sums[part] += sign * act(np.array([h]), vectors[None])[0].astype(np.int64)
         return np.ascontiguousarray((sums % p).transpose(0, 2, 1), np.uint32)
 
-    @property
-    def group_order(self) -> int:
-        """The number of matrices that are summed over."""
-        return len(self._group)
-
     def exact_sums(self) -> np.ndarray:
         """Where the invariants are not the whole module: the sum over the group, as a matrix for each of `twists`."""
         return LiftedArray(lambda p: self._sums(np.eye(self.module.size, dtype=np.uint32), p), self.norm).exact()
