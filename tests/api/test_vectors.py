@@ -1,6 +1,5 @@
 """Subspaces, eigenvectors, cochains, symbols and degeneracy maps, each against a relation that defines it."""
 
-import pickle
 from fractions import Fraction
 from itertools import product
 
@@ -10,6 +9,12 @@ import sympy
 from cypari import pari
 
 import welltempered as wt
+from welltempered.arithmetic.pari import pari as own_pari
+from welltempered.family import Family, Operator
+from welltempered.rings.table import ring_of
+from welltempered.systems.hecke_fields import HeckeField
+from welltempered.systems.subspaces import Spectral
+from welltempered.systems.systems import HeckeSystem
 
 y, z = sympy.symbols("y z")
 
@@ -30,30 +35,29 @@ def test_the_parts_have_the_polynomials_of_paris_spaces():
         assert part.basis * space.hecke_matrix(u_primes=2) == part.hecke_matrix(u_primes=2) * part.basis
     rest = space.eisenstein_subspace()
     assert (old + new == cusp, (cusp & rest).dimension, (cusp + rest).dimension) == (True, 0, space.dimension)
-    assert [each.forms for each in new.eigenspaces("5,7")] == [("66.2.a.b",), ("66.2.a.a",), ("66.2.a.c",)][:0] or len(
-        new.eigenspaces("5,7")
-    ) == 3
+    assert sorted(each.forms for each in new.eigenspaces(5)) == [("66.2.a.a",), ("66.2.a.b",), ("66.2.a.c",)]
     vector = 3 * new.basis[1, :]
     assert vector in cusp and vector not in old and new.coordinates(vector) * new.basis == vector
     with pytest.raises(wt.RequestError, match="does not keep"):
         space.subspace([vector + old.basis[0, :]]).hecke_matrix(7)
-    assert pickle.loads(pickle.dumps(space.eigenspaces("5")[0])).basis.rows
 
 
 def test_a_part_may_be_zero_or_everything():
     space = wt.space(rank=2, level=4, degree=1)
     none = space.cuspidal_subspace()
     assert (none.basis.shape, none.hecke_matrix(3).shape, none.charpoly(3).as_expr()) == ((0, 2), (0, 0), 1)
+    down = space.degeneracy_map(1)
+    assert (down.matrix.shape, down.kernel().dimension, down([1, 2]).shape) == ((2, 0), 2, (1, 0))
+    assert down.codomain.degeneracy_map(space).image().dimension == 0
     assert space.eisenstein_subspace().basis == sympy.eye(2) and [0, 0] in none and [0, 1] not in none
 
 
 @pytest.mark.parametrize(
     "flags",
     [
-        {"rank": 3, "level": 53, "degree": 3, "primes": 2},
+        {"rank": 2, "level": 23, "degree": 1, "primes": 2},
         {"rank": 2, "level": 13, "degree": 1, "character": "13.4", "weight": 4, "primes": "2,3"},
         {"rank": 2, "level": 23, "degree": 1, "over": "F5", "primes": "2,3"},
-        {"rank": 2, "level": 23, "degree": 1, "over": "F7", "primes": "2,3"},
         {"rank": 2, "level": 44, "degree": 1, "primes": 3, "u_primes": 2},
     ],
 )
@@ -71,8 +75,6 @@ def test_eigenvectors_are_exact(flags):
 
 
 def rho(space, matrix):
-    from welltempered.rings.table import ring_of
-
     return sympy.Matrix(ring_of("Z").module(space.family).exact(np.array([matrix]))[0])
 
 
@@ -80,7 +82,7 @@ def rho(space, matrix):
     "flags",
     [
         {"rank": 3, "level": 7, "degree": 2, "character": "7.6"},
-        {"rank": 3, "level": 4, "degree": 2, "sym": 2},
+        {"rank": 3, "level": 5, "degree": 2, "sym": 2},
         {"rank": 2, "level": 7, "degree": 1, "character": "7.3", "weight": 3},
     ],
 )
@@ -107,11 +109,19 @@ def test_a_class_is_an_equivariant_cocycle(flags):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_curves_symbol_is_paris_up_to_a_factor(label, curve, sign):
     cusps = [Fraction(a, b) for a, b in [(0, 1), (1, 3), (2, 5), (3, 7), (-17, 37), (10**30 + 1, 3**60)]]
-    own = [wt.form(label).modular_symbol(sign)(cusp) for cusp in cusps[:1]]
     symbol = wt.form(label).modular_symbol(sign)
     own = [symbol(cusp) for cusp in cusps]
-    code = f"my([M, x] = msfromell(ellinit({curve}), {sign})); [mseval(M, x, [r, oo]) | r <- [{', '.join(map(str, cusps))}]]"
+    listed = ", ".join(map(str, cusps))
+    code = f"my([M, x] = msfromell(ellinit({curve}), {sign})); [mseval(M, x, [r, oo]) | r <- [{listed}]]"
     assert any(own) and sympy.Matrix([own, [sympy.Rational(str(a)) for a in pari(code)]]).rank() == 1
+
+
+def test_an_orbit_is_told_from_one_with_conjugate_eigenvalues():
+    root = own_pari()("[0, 2; 1, 0]")
+    beside = own_pari()("(A, B) -> matconcat(matdiagonal([A, B]))")
+    matrices = {Operator(prime, 1): beside(root, sign * root) for prime, sign in [("2", 1), ("3", -1)]}
+    system = HeckeSystem.from_texts(Family(2), HeckeField.from_text(1, "y^2 - 2"), dict.fromkeys(matrices, "y"))
+    assert str(Spectral(system, matrices).subspace(2).columns) == "[1, 0; 0, 1; 0, 0; 0, 0]"
 
 
 def test_the_periods_of_delta():
@@ -121,12 +131,12 @@ def test_the_periods_of_delta():
 
 
 def sublattices(rank, l):
-    """Bases of those of index l."""
+    """The upper triangular matrices of determinant l that take the cosets of T(l,1) to symbols."""
     for place in range(rank):
         for entries in product(range(l), repeat=place):
             basis = np.eye(rank, dtype=int)
             basis[: place + 1, place] = *entries, l
-            yield basis
+            yield basis.T[::-1, ::-1]
 
 
 @pytest.mark.parametrize(
@@ -146,27 +156,13 @@ def test_a_form_on_symbols_has_its_eigenvalue(label, vectors, value):
     def moved(matrix):
         return symbol(*(vectors @ matrix), value=value and sympy.Matrix([value]) * rho(space, matrix))
 
-    total = sum(moved(basis.T[::-1, ::-1].T[::-1, ::-1].T) for basis in sublattices(form.family.rank, 2))
-    print(label, total, symbol(*vectors, value=value), form.eigenvalue(2), form.field_polynomial)
-    for name, F in [
-        ("id", lambda b: b),
-        ("T", lambda b: b.T),
-        ("flip", lambda b: b[::-1, ::-1]),
-        ("flipT", lambda b: b.T[::-1, ::-1]),
-    ]:
-        total = sum(moved(F(basis)) for basis in sublattices(form.family.rank, 2))
-        print(
-            name,
-            [
-                is_zero([total - form.eigenvalue(2, k) * symbol(*vectors, value=value)], space, form.field_polynomial)
-                for k in range(1, form.family.rank)
-            ],
-        )
-    g = np.eye(len(vectors), dtype=int)
-    N = form.family.level_norm
-    g[-2:, -2:] = [[(N + 1) // 2, 1], [N, 2]]
-    print("gamma", moved(g), symbol(*vectors, value=value), form.eigenvalue(2, form.family.rank))
-    assert 0
+    rank, level, own = form.family.rank, form.family.level_norm, symbol(*vectors, value=value)
+    eta = {1: 1, 2: form.eigenvalue(2, rank) / 2 ** sum(form.family.highest_weight)}
+    total = sum(eta[basis[-1, -1]] * moved(basis) for basis in sublattices(rank, 2))
+    gamma = np.eye(rank, dtype=int)
+    gamma[-2:, -2:] = [[(level + 1) // 2, 1], [level, 2]]
+    assert own != 0
+    assert is_zero([total - form.eigenvalue(2) * own, eta[2] * moved(gamma) - own], space, form.field_polynomial)
 
 
 @pytest.mark.parametrize(

@@ -156,4 +156,5 @@ def coordinates_of(cochains: Cochains, degree: int, field: BaseField) -> Coordin
 
 def inverse_of(rows: list[list[int]]) -> np.ndarray:
     """The inverse of a unimodular matrix, with entries of any size."""
-    return np.array([list(map(int, row)) for row in flint.fmpz_mat(rows).inv(integer=True).tolist()], object)
+    inverse, _ = flint.fmpz_mat(rows).inv().numer_denom()  # inv(integer=True) has the wrong sign for determinant -1
+    return np.array([list(map(int, row)) for row in inverse.tolist()], object)
