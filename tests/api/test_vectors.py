@@ -82,7 +82,7 @@ def rho(space, matrix):
     "flags",
     [
         {"rank": 3, "level": 7, "degree": 2, "character": "7.6"},
-        {"rank": 3, "level": 5, "degree": 2, "sym": 2},
+        {"rank": 3, "level": 3, "degree": 2, "sym": 1},
         {"rank": 2, "level": 7, "degree": 1, "character": "7.3", "weight": 3},
     ],
 )
