@@ -272,6 +272,7 @@ class LFunctionShape:
     terms: int  # every prime up to this norm is known
     digits: int  # the decimal places that those primes justify; with 0 there are no values
     terms_needed: int  # for 8 digits
+    height: int = 10  # zeros and Z(t) go from minus this to this; it is lower in rank 4 where the terms are few
 
 
 @dataclass(frozen=True)
@@ -282,9 +283,9 @@ class LFunction:
     y: ComplexNumber
     root_number: ComplexNumber
     central_value: ComplexNumber
-    zeros: tuple[float, ...]  # their heights on the critical line, from -10 to 10, with multiplicity
+    zeros: tuple[float, ...]  # their heights on the critical line, with multiplicity
     error: float  # of the functional equation
-    hardy: tuple[float, ...]  # Z(t), at equal steps from -10 to 10
+    hardy: tuple[float, ...]  # Z(t), at equal steps up to the `height` of the form's shape, on both sides
     # Its number, from 1. That follows from `z` and `y`: see `with_embedding_numbers`.
     embedding: int | None = field(default=None, compare=False)
     central_order: int | None = None  # r: how many derivatives vanish at the centre, to the digits given

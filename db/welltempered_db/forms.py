@@ -8,6 +8,7 @@ from typing import Any
 
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.family import Family, Operator
+from welltempered.lfunctions.equations import with_height
 from welltempered.results import (
     FormFacts,
     FormResult,
@@ -93,10 +94,10 @@ def _sato_tate(row: FormRow) -> SatoTate | None:
     )
 
 
-def _shape(row: FormRow) -> LFunctionShape | None:
+def _shape(row: FormRow, family: Family) -> LFunctionShape | None:
     if row["conductor"] is None:
         return None
-    return LFunctionShape(
+    known = LFunctionShape(
         conductor=int(row["conductor"]),
         gamma_shifts=loads(row["gamma_shifts"]),
         weight=row["motivic_weight"],
@@ -104,6 +105,7 @@ def _shape(row: FormRow) -> LFunctionShape | None:
         digits=row["digits"] or 0,
         terms_needed=row["terms_needed"] or 0,
     )
+    return with_height(known, family)
 
 
 def _lfunction(row: LFunctionRow) -> LFunction:
@@ -142,7 +144,7 @@ def _form(connection: sqlite3.Connection, row: FormRow, family: Family) -> FormR
         sato_tate=_sato_tate(row),
         long_cycle=row["long_cycle"],
         atkin_lehner=None if row["atkin_lehner"] is None else tuple(json.loads(row["atkin_lehner"]).items()),
-        lfunction_shape=_shape(row),
+        lfunction_shape=_shape(row, family),
         lfunctions=with_embedding_numbers(map(_lfunction, LFUNCTIONS.children(connection, "form", row["label"]))),
     )
 
@@ -151,6 +153,12 @@ def read_values(connection: sqlite3.Connection, label: str, most_norm: int) -> F
     """A form with its bad factors and its eigenvalues up to a norm, and nothing else."""
     row = FORMS.one(connection, label)
     return _values(connection, row, newspace_family(NEWSPACES.one(connection, row["newspace"])), most_norm)
+
+
+def read_shape(connection: sqlite3.Connection, label: str) -> LFunctionShape | None:
+    """What the L-functions of a form share, or None where none was asked for."""
+    row = FORMS.one(connection, label)
+    return _shape(row, newspace_family(NEWSPACES.one(connection, row["newspace"])))
 
 
 def read_form(connection: sqlite3.Connection, label: str) -> FormResult:

@@ -21,7 +21,8 @@ COVERED = {
     "manin.cpp": 2,
     "products.cpp": 1,
     "programs.cpp": 1,
-    "projective.cpp": 1,
+    "projective.cpp": 2,
+    "sharblies.cpp": 1,
     "spinning.cpp": 2,
 }
 
@@ -173,3 +174,16 @@ def test_the_quotient_of_manin_symbols(agrees):
 
     basis, table = agrees(work)
     assert len(basis) == len(table[0]) > 32
+
+
+def test_the_cells_of_sharblies_and_their_points(agrees):
+    def work(generator):
+        kernel = _native.Sharblies(np.tile(np.eye(4, dtype=np.int64), (3, 1, 1)), np.ones(3, np.int64), True, 3, 9)
+        vectors, matrices = generator.integers(1, 4, (5, 4)), generator.integers(1, 3, (6, 4, 4))
+        kinds, rows, weights = kernel.reduce(vectors, np.array([[0, 0, 9, 1]]), matrices, np.arange(6), 61)
+        space = _native.ProjectiveSpace(4, [61], [generator.integers(12, size=61, dtype=np.int32)], 12)
+        assert len(kinds) > 100
+        points, twists = space.numbers(rows[0])
+        return kinds, rows, weights, points, np.where(points < 0, 0, twists)
+
+    agrees(work)

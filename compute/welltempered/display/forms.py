@@ -16,7 +16,16 @@ from welltempered.display.words import (
     weight_text,
 )
 from welltempered.family import Family, Operator
-from welltempered.results import FormFacts, FormResult, LFunction, NewspaceResult, Signs, embedding_place, known_part
+from welltempered.results import (
+    FormFacts,
+    FormResult,
+    LFunction,
+    LFunctionShape,
+    NewspaceResult,
+    Signs,
+    embedding_place,
+    known_part,
+)
 from welltempered.systems.names import as_written, field_name, radicals
 
 USUAL_DIGITS = 8  # those that `terms_needed` gives
@@ -118,7 +127,7 @@ def _leading_rows(found: LFunction) -> list[list[str]]:
 
 
 def _embedding_blocks(found: LFunction, number: int, form: FormResult, field: BaseField) -> Iterator[Block]:
-    point = []
+    point, height = [], form.lfunction_shape and form.lfunction_shape.height
     if field.degree > 1:
         point.append(f"z = {complex_text(found.z)}")
     if form.dimension > 1:
@@ -129,7 +138,7 @@ def _embedding_blocks(found: LFunction, number: int, form: FormResult, field: Ba
         ["root number", complex_text(found.root_number)],
         ["central value", complex_text(found.central_value)],
         *_leading_rows(found),
-        ["zeros", listed(decimal_text(t, 6) for t in found.zeros) or "none from -10 to 10"],
+        ["zeros", listed(decimal_text(t, 6) for t in found.zeros) or f"none from -{height} to {height}"],
         ["error of the functional equation", f"{found.error:.0e}"],
     ]
     yield Table([], rows, 4 if point else 3)
@@ -142,6 +151,8 @@ def _lfunction_blocks(form: FormResult, field: BaseField) -> Iterator[Block]:
         has_too_few = shape.digits < USUAL_DIGITS and shape.terms < shape.terms_needed
         more = f"; those up to {shape.terms_needed} give {USUAL_DIGITS}" if has_too_few else ""
         yield Line([f"the primes up to {shape.terms} justify {shape.digits or 'no'} digits{more}"], 3)
+        if shape.digits and shape.height < LFunctionShape.height:
+            yield Line([f"that is up to the height {shape.height}; values nearer the centre have more"], 3)
         by_number = sorted(form.lfunctions, key=lambda each: embedding_place(each.z, each.y))
         for number, each in enumerate(by_number, 1):
             yield from _embedding_blocks(each, number, form, field)

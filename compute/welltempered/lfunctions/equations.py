@@ -17,6 +17,7 @@ ORDERS = 4  # the derivatives that are looked at for a central zero
 USUAL_BITS = 34  # for 8 digits
 LEAST_SHARE = 6  # with less than one in so many of the terms for 8 digits, no values are tried
 NO_TWIST = DirichletCharacter(1)
+RANK_4_SHARES = {HEIGHT: 2, 5: 6, 1: 24}  # in rank 4, each height takes one in so many of those terms
 
 _COST = "(V, N, h, r, b) -> localbitprec(b); lfuncost(lfuncreate([[1], 1, V, 1, N, 0]), [1/2, 0, h], r)[1]"
 
@@ -103,7 +104,7 @@ def shape(family: Family, known: Container[str], partial: Mapping[str, int] | No
     """
     equation = FunctionalEquation.of(family)
     first_unknown = next(prime for prime in ground_of(family).primes() if prime not in known)
-    return LFunctionShape(
+    known_shape = LFunctionShape(
         conductor=equation.conductor,
         gamma_shifts=equation.gamma_shifts,
         weight=equation.weight,
@@ -111,8 +112,17 @@ def shape(family: Family, known: Container[str], partial: Mapping[str, int] | No
         digits=0,
         terms_needed=equation.terms_needed(),
     )
+    return with_height(known_shape, family)
+
+
+def with_height(known: LFunctionShape, family: Family) -> LFunctionShape:
+    """The shape with the height that its terms serve. In rank 4 each unit of height costs more than a digit."""
+    if not family.is_over_z or family.rank != 4:
+        return known
+    heights = (height for height, share in RANK_4_SHARES.items() if share * known.terms >= known.terms_needed)
+    return replace(known, height=next(heights, min(RANK_4_SHARES)))
 
 
 def is_worth_trying(known: LFunctionShape) -> bool:
     """Whether so many terms are known that they might justify some digits."""
-    return LEAST_SHARE * known.terms >= known.terms_needed
+    return (LEAST_SHARE if known.height == HEIGHT else RANK_4_SHARES[known.height]) * known.terms >= known.terms_needed

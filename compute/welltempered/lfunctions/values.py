@@ -42,7 +42,9 @@ _HARDY = "(L, t, b) -> localbitprec(b); lfunhardy(L, t)"
 _TAYLOR = "(L, j, b) -> localbitprec(b); lfun(L, 1/2, j) / j!"
 _ZEROS = "(L, h, b) -> localbitprec(b); lfunzeros(L, [-h, h], 32)"
 
-HEIGHTS = tuple(HEIGHT * (2 * j / SAMPLES - 1) for j in range(SAMPLES + 1))
+
+def _heights(height: int) -> tuple[float, ...]:
+    return tuple(height * (2 * j / SAMPLES - 1) for j in range(SAMPLES + 1))
 
 
 class _Guess(NamedTuple):
@@ -56,7 +58,7 @@ class _Line(NamedTuple):
     """What the plain guess gives on the critical line."""
 
     plain: _Guess
-    values: list[complex]  # at the `HEIGHTS`
+    values: list[complex]  # at equal steps of the height
     hardy: list[float]
     zeros: list[float]  # as PARI lists them, which is unreliable near a multiple zero at the centre
     slopes: list[float]  # the size of the derivative at each of them
@@ -110,10 +112,10 @@ def _is_explained(error: float, equation: FunctionalEquation, plain: _Guess, rou
     return error <= 16 * float(closure(_DOUBT)(plain.coefficients, rough.coefficients, *data, CHECK_BITS))
 
 
-def _prepared(equation: FunctionalEquation, guess: _Guess, bits: int) -> Gen:
+def _prepared(equation: FunctionalEquation, guess: _Guess, height: int, bits: int) -> Gen:
     """PARI's L-function, ready for the critical line."""
     data = equation.analytic_shifts, equation.conductor
-    return closure(_INIT)(guess.coefficients, *data, guess.root_number, HEIGHT + 1, ORDERS, bits)
+    return closure(_INIT)(guess.coefficients, *data, guess.root_number, height + 1, ORDERS, bits)
 
 
 @lru_cache(maxsize=32)
@@ -133,26 +135,28 @@ def _digits(error: float) -> int:
     return min(MOST_DIGITS, floor(-log10(max(error, ROUNDING))) - 1)
 
 
-def _hardy(equation: FunctionalEquation, function: Gen, values: Sequence[complex]) -> list[float]:
-    """Z(t) at the `HEIGHTS`. Lambda has one direction on the line, and PARI's sign at its largest value orients it."""
+def _hardy(
+    equation: FunctionalEquation, function: Gen, heights: tuple[float, ...], values: Sequence[complex]
+) -> list[float]:
+    """Z(t) at the heights. Lambda has one direction on the line, and PARI's sign at its largest value orients it."""
     completed = [
-        value * complex(gamma / abs(gamma)) for value, gamma in zip(values, _gammas(equation, HEIGHTS), strict=True)
+        value * complex(gamma / abs(gamma)) for value, gamma in zip(values, _gammas(equation, heights), strict=True)
     ]
-    largest, height = max(zip(completed, HEIGHTS, strict=True), key=lambda pair: abs(pair[0]))
+    largest, height = max(zip(completed, heights, strict=True), key=lambda pair: abs(pair[0]))
     direction = largest * int(closure(_HARDY)(function, height, BITS).sign())
     return [copysign(abs(value), (value / direction).real) for value in completed]
 
 
-def _line(equation: FunctionalEquation, plain: _Guess) -> _Line:
-    function = _prepared(equation, plain, BITS)
-    values = _values(equation, function, HEIGHTS, BITS)
-    zeros = list(map(float, closure(_ZEROS)(function, HEIGHT, BITS)))
+def _line(equation: FunctionalEquation, plain: _Guess, height: int) -> _Line:
+    function, heights = _prepared(equation, plain, height, BITS), _heights(height)
+    values = _values(equation, function, heights, BITS)
+    zeros = list(map(float, closure(_ZEROS)(function, height, BITS)))
     beside = _values(equation, function, [t + SLOPE_STEP for t in zeros], BITS)
     taylor = [values[SAMPLES // 2]]
     while abs(taylor[-1]) <= 10.0**-LEAST_DIGITS and len(taylor) <= ORDERS:
         taylor.append(complex(closure(_TAYLOR)(function, len(taylor), BITS)))
     slopes = [abs(value) / SLOPE_STEP for value in beside]
-    return _Line(plain, values, _hardy(equation, function, values), zeros, slopes, taylor)
+    return _Line(plain, values, _hardy(equation, function, heights, values), zeros, slopes, taylor)
 
 
 def _zeros(equation: FunctionalEquation, line: _Line, second: Gen, order: int, digits: int) -> tuple[list[float], int]:
@@ -163,6 +167,14 @@ def _zeros(equation: FunctionalEquation, line: _Line, second: Gen, order: int, d
     values = _values(equation, second, zeros, SECOND_BITS)
     errors = (abs(value) / slopes[t] for t, value in zip(zeros, values, strict=True))
     return sorted(zeros + [0.0] * order), min(digits, _digits(max(errors, default=0)) + 1)
+
+
+def _own_places(equation: FunctionalEquation, line: _Line, second: Gen, zero: float, most: int) -> float:
+    """A zero, to the places that the second computation confirms for it alone."""
+    if not zero:
+        return zero
+    (value,) = _values(equation, second, [zero], SECOND_BITS)
+    return round(zero, min(most, _digits(abs(value) / line.slopes[line.zeros.index(zero)]) + 1)) + 0.0
 
 
 def _leading(line: _Line, second: Gen, order: int) -> ComplexNumber | None:
@@ -181,7 +193,13 @@ def _pair(value: complex, places: int) -> ComplexNumber:
 
 
 def _embedded(
-    equation: FunctionalEquation, terms: int, factors: EulerFactors, embedding: Embedding, name: str, line: _Line | None
+    equation: FunctionalEquation,
+    terms: int,
+    height: int,
+    factors: EulerFactors,
+    embedding: Embedding,
+    name: str,
+    line: _Line | None,
 ) -> tuple[LFunction, int, _Line] | None:
     """The L-function of these Euler factors with its digits and its `line`, which may be known. None if too few."""
     plain, rough = _guesses(equation, terms, factors, line.plain if line else None)
@@ -190,8 +208,8 @@ def _embedded(
     error = _error(equation, plain)
     if not _is_explained(error, equation, plain, rough):
         raise ComputationError(f"an L-function of {name} breaks its functional equation, by {error:.0e}")
-    line, second = line or _line(equation, plain), _prepared(equation, rough, SECOND_BITS)
-    others = _values(equation, second, HEIGHTS[::COMPARED_STEP], SECOND_BITS)
+    line, second = line or _line(equation, plain, height), _prepared(equation, rough, height, SECOND_BITS)
+    others = _values(equation, second, _heights(height)[::COMPARED_STEP], SECOND_BITS)
     digits = min(digits, _digits(max(abs(a - b) for a, b in zip(line.values[::COMPARED_STEP], others, strict=True))))
     if digits < LEAST_DIGITS:
         return None
@@ -209,6 +227,11 @@ def _embedded(
         central_order=order,
         leading_coefficient=_leading(line, second, order),
     )
+    if height < HEIGHT:
+        # The digits fall so fast with the height that the centre and each zero keep all that they have.
+        centre = min(_digits(abs(line.taylor[0] - others[len(others) // 2])), _digits(error))
+        rounded = tuple(_own_places(equation, line, second, t, max(centre, digits)) for t in zeros)
+        found = replace(_rounded(found, max(centre, digits)), zeros=rounded, hardy=_rounded(found, digits).hardy)
     return (found, digits, line) if digits >= LEAST_DIGITS else None
 
 
@@ -234,7 +257,9 @@ def fitting_root_number(system: HeckeSystem, equation: FunctionalEquation, terms
     return complex(plain.root_number) if _is_explained(_error(equation, plain), equation, plain, rough) else None
 
 
-def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int) -> tuple[tuple[LFunction, ...], int]:
+def lfunctions_of(
+    system: HeckeSystem, equation: FunctionalEquation, terms: int, height: int = HEIGHT
+) -> tuple[tuple[LFunction, ...], int]:
     """The L-function under each embedding in the order of their numbers, and the decimal places that they all have.
 
     The system must have every prime of norm up to `terms`, if only in part. Where those justify too few digits
@@ -247,11 +272,13 @@ def lfunctions_of(system: HeckeSystem, equation: FunctionalEquation, terms: int)
         z, y = (_pair(complex(value).conjugate(), MOST_DIGITS) for value in (embedding.z, embedding.y))
         mirror = lines.pop((z, y), None) if z[1] or y[1] else None
         factors = euler_factors_under(system, embedding, terms)
-        result = _embedded(equation, terms, factors, embedding, system.family.label, mirror and mirror.conjugate())
+        result = _embedded(
+            equation, terms, height, factors, embedding, system.family.label, mirror and mirror.conjugate()
+        )
         if result is None:
             return (), 0
         function, digits, line = result
         lines[function.z, function.y] = line
         found.append((function, digits))
     digits = min(digits for _, digits in found)
-    return tuple(_rounded(each, digits) for each, _ in found), digits
+    return tuple(each if height < HEIGHT else _rounded(each, digits) for each, _ in found), digits

@@ -62,7 +62,7 @@ def _with_lfunctions(form: FormResult) -> FormResult:
     if not is_worth_trying(known):
         return replace(form, lfunction_shape=known, lfunctions=())
     system = system_with_bad_primes(form, known.terms)
-    found, digits = lfunctions_of(system, FunctionalEquation.of(form.family), known.terms)
+    found, digits = lfunctions_of(system, FunctionalEquation.of(form.family), known.terms, known.height)
     return replace(form, lfunction_shape=replace(known, digits=digits), lfunctions=found)
 
 

@@ -81,7 +81,7 @@ def _safe_bits(shape: LFunctionShape) -> int:
 
 def _accuracy(shape: LFunctionShape) -> str:
     if shape.digits:
-        return f"They justify {shape.digits} decimal places up to the height 10, however many PARI prints."
+        return f"They justify {shape.digits} decimal places up to the height {shape.height}, however many PARI prints."
     if shape.terms >= shape.terms_needed:
         return "They should give 8 decimal places up to the height 10, however many PARI prints."
     return f"That is too few for most values: those up to {shape.terms_needed} are enough for 8 decimal places."
