@@ -51,6 +51,11 @@ def _worth_building_side_by_side(task: Task) -> dict[ComplexKey, float]:
     return {key: cost.seconds for key, cost in costs.items() if cost.bytes < most_bytes and not is_prepared(key)}
 
 
+def builds_side_by_side(task: Task) -> bool:
+    """Whether several costly complexes of the task are missing, so that it has a use for all the cores."""
+    return len(_worth_building_side_by_side(task)) > 1
+
+
 def _prepare_side_by_side(task: Task, module: HeckeModule) -> None:
     """Where several costly complexes are missing, each core builds some into the cache."""
     missing = _worth_building_side_by_side(task)

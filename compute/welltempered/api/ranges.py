@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from welltempered import engine
@@ -41,8 +41,14 @@ def for_each_family(work: Callable[[Task], Result], request: Request) -> Iterato
         with reporting_on(task.family.label):
             return work(task)
 
-    jobs = (job_of(task, estimate(task)) for task in request.tasks())
-    return side_by_side(labelled, jobs, request.limits.bytes, [own_module(request.template)])
+    tasks = request.tasks()
+    for first in tasks:
+        # Workers would all wait for the same complex, where one task builds several at once.
+        if not engine.builds_side_by_side(first):
+            jobs = (job_of(task, estimate(task)) for task in chain([first], tasks))
+            yield from side_by_side(labelled, jobs, request.limits.bytes, [own_module(request.template)])
+            return
+        yield labelled(first)
 
 
 def table_tasks(request: "FormRequest") -> Iterator["FormTask"]:
