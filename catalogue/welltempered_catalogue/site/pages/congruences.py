@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 from urllib.parse import quote
 
+from welltempered.arithmetic.numbers import totient
 from welltempered.errors import RequestError
 from welltempered.properties.congruent_forms import MOST_DEGREE, Congruences
 from welltempered.reading.typed import shown
@@ -30,7 +31,7 @@ def _search(catalogue: Catalogue, label: str, most_degree: int, among: Sql) -> C
 
 def nearby_congruences(catalogue: Catalogue, form: Any) -> Congruences | None:
     """Those with the first forms whose levels divide this one's, or are multiples of it. None if it is not searched."""
-    if form["dimension"] > NEAR_DEGREE:
+    if form["dimension"] * totient(form["character_order"]) > NEAR_DEGREE:
         return None
     query = """SELECT label FROM forms WHERE ring = ?1 AND rank = ?2 AND (level % ?3 = 0 OR ?3 % level = 0)
                AND dimension <= ?4 AND prime_count > 0 AND label != ?5
