@@ -20,7 +20,9 @@ def test_a_form_gives_values_at_any_prime():
     assert f.euler_factor(2) == wt.space(3, 53, 3).eigenspaces("2")[2].hecke_polynomial(2)
     assert f.frame("47-59")["prime"].tolist() == ["47", "53", "59"]
     assert pickle.loads(pickle.dumps(f.result("2-7"))) == f.result("2-7")
-    assert f.euler_factor(53).as_expr() == (1 - f.eigenvalue(53) * X + 53 * f.eigenvalue(53, 2) * X**2).expand()
+    assert (
+        f.euler_factor(53).as_expr().expand() == (1 - f.eigenvalue(53) * X + 53 * f.eigenvalue(53, 2) * X**2).expand()
+    )
     with pytest.raises(wt.RequestError, match="to 2 at a prime of the level"):
         f.eigenvalue(53, 3)
     with pytest.raises(wt.RequestError, match="needs more primes"):

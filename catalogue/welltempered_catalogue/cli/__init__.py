@@ -24,6 +24,7 @@ COMMANDS = {
     "verify": "Check the mathematics stored in a catalogue.",
     "identify": "Find the forms in a catalogue that have some traces.",
     "export": "Write a catalogue's tables to files, or a snapshot to publish.",
+    "download": "Write an entry for PARI/GP, Sage or Magma, or a LaTeX table.",
     "serve": "Publish a catalogue with Datasette.",
     "picture": "Write one of the site's pictures to a file.",
 }

@@ -1,16 +1,46 @@
 """`welltempered forms`: find the new cusp forms of some levels, and print them."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import click
 
 from welltempered.api.documents import forms_document
 from welltempered.display.blocks import Block, Line
 from welltempered.display.forms import newspace_blocks, twist_blocks
+from welltempered.errors import RequestError
+from welltempered.reading.typed import one_of
+from welltempered.results import NewspaceResult
 from welltempered_catalogue.cli.fitting import PRETTY, fitted, width_for
 from welltempered_catalogue.cli.options import AS_JSON, form_options
 from welltempered_catalogue.cli.terminal import showing_progress, showing_remarks, stopping_at_once
+
+FORMATS = ("latex", "gp", "sage", "magma")
+
+
+def _format(kind: str | None, label: str | None, as_json: bool) -> str | None:
+    """The format that was typed, which must suit the request."""
+    if kind is None:
+        return None
+    chosen = one_of({"tex": "latex", "m": "magma"}.get(kind, kind), "--format", FORMATS)
+    if as_json:
+        raise RequestError("--json and --format each choose the output: drop one")
+    if chosen != "latex" and label is None:
+        raise RequestError(f"a file for {chosen} holds one form: give its label")
+    return chosen
+
+
+def _formatted(spaces: Sequence[NewspaceResult], kind: str, is_one: bool) -> str:
+    """The file of the one form that a label names, or the table of all the forms."""
+    from welltempered.display import latex
+
+    forms = [form for space in spaces for form in space.forms]
+    if kind == "latex":
+        return latex.form_table(forms[0]) if is_one else latex.forms_table(forms)
+    from welltempered_catalogue.site.downloads.scripts import computed_form_script
+    from welltempered_catalogue.site.downloads.tables import EXTENSIONS
+
+    return computed_form_script(spaces[0], forms[0], EXTENSIONS[kind])
 
 
 def _print(blocks: Iterable[Block], width: int | None, is_first: bool) -> None:
@@ -24,9 +54,10 @@ def _print(blocks: Iterable[Block], width: int | None, is_first: bool) -> None:
 @click.argument("label", required=False)
 @form_options
 @click.option("--coefficients", metavar="M", help="Add a_1 to a_M of the L-function; in rank 2, the q-expansion.")
+@click.option("--format", "kind", metavar="|".join(FORMATS), help="Print a LaTeX table, or the file of one form.")
 @PRETTY
 @AS_JSON
-def command(label: str | None, pretty: bool | None, as_json: bool, **flags: object) -> None:
+def command(label: str | None, kind: str | None, pretty: bool | None, as_json: bool, **flags: object) -> None:
     """Find the new cusp forms of some levels, or the form with this LABEL, and print them.
 
     \b
@@ -45,6 +76,7 @@ def command(label: str | None, pretty: bool | None, as_json: bool, **flags: obje
             yield space
         yield twists_in(spaces) if label is None else []
 
+    kind = _format(kind, label, as_json)
     with stopping_at_once():
         with showing_remarks():
             request = parse_forms(label, **flags)
@@ -58,9 +90,12 @@ def command(label: str | None, pretty: bool | None, as_json: bool, **flags: obje
                     twists = step
                     continue
                 found.append(result := step.space)
-                if not as_json and (result.cuspidal or is_one):
+                if not (as_json or kind) and (result.cuspidal or is_one):
                     _print(newspace_blocks(result, in_radicals=bool(width)), width, is_first=not shown)
                     shown += 1
+        if kind:
+            click.echo(_formatted(found, kind, is_one=label is not None), nl=False)
+            return
         if as_json:
             click.echo(json.dumps(forms_document(found, twists)))
             return

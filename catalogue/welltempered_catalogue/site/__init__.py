@@ -1,19 +1,22 @@
-"""The Datasette plugin. Every Datasette beside the package loads it, so the pages are imported only for a catalogue."""
+"""The Datasette plugin. Every Datasette beside the package loads it, so the pages are imported only for a catalogue.
+
+The commands that write files use this package too, so whatever needs Datasette is imported in the hooks.
+"""
 
 import sqlite3
 from collections.abc import Callable
 from typing import Any
 
-from datasette import hookimpl
-from datasette.renderer import json_renderer
 from markupsafe import Markup
+from pluggy import HookimplMarker
 
 from welltempered_catalogue.site.serving import guards, tables
-from welltempered_catalogue.site.serving.database import one_state_a_request
 from welltempered_catalogue.site.serving.detection import adopt, catalogues, is_catalogue
 from welltempered_catalogue.site.serving.proxies import without_prefix
 from welltempered_catalogue.site.serving.whole_files import whole_files
 from welltempered_db.visitors import limit_sizes
+
+hookimpl = HookimplMarker("datasette")
 
 
 @hookimpl
@@ -76,6 +79,7 @@ def prepare_connection(conn: sqlite3.Connection, database: str, datasette: Any) 
 @hookimpl
 def register_output_renderer(datasette: Any) -> list[dict[str, Any]]:
     """Datasette's JSON, with the integers that JavaScript would round written as strings."""
+    from datasette.renderer import json_renderer
 
     def render(args: Any, data: Any, view_name: str, database: str) -> Any:
         response = json_renderer(args, data, view_name)
@@ -91,6 +95,7 @@ def asgi_wrapper(datasette: Any) -> Callable[[guards.App], guards.App]:
     """Wraps each request in the guards, and in one state of the catalogue's file."""
     if not catalogues(datasette):
         return lambda app: app
+    from welltempered_catalogue.site.serving.database import one_state_a_request
 
     def wrapped(app: guards.App) -> guards.App:
         files = guards.guard_csv(whole_files(app, datasette.setting("allow_csv_stream")))

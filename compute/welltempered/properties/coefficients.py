@@ -2,6 +2,8 @@
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.newforms.tasks import operators_up_to
+from welltempered.properties.stored import system_with_bad_primes
+from welltempered.results import FormResult
 from welltempered.systems.hecke_fields import Number
 from welltempered.systems.systems import HeckeSystem, hecke_scale
 
@@ -28,3 +30,10 @@ def dirichlet_coefficients(system: HeckeSystem, count: int) -> list[Number]:
 def coefficient_texts(system: HeckeSystem, count: int) -> tuple[str, ...]:
     """The `dirichlet_coefficients` as results write them."""
     return tuple(map(system.hecke_field.text, dirichlet_coefficients(system, count)))
+
+
+def stored_coefficients(form: FormResult, most: int) -> tuple[str, ...]:
+    """As many of a_1 to a_most as the form's own values give, with no solving."""
+    system = system_with_bad_primes(form, most)
+    unknown = (operator.norm**operator.k for operator in operators_up_to(form.family, most) if operator not in system)
+    return coefficient_texts(system, min(unknown, default=most + 1) - 1)

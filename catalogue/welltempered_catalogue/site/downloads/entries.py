@@ -6,7 +6,7 @@ from typing import cast, get_args
 from welltempered.api.documents import Document
 from welltempered.errors import RequestError
 from welltempered_catalogue.site.catalogue import Catalogue
-from welltempered_catalogue.site.downloads import documents, scripts
+from welltempered_catalogue.site.downloads import documents, scripts, tables
 from welltempered_catalogue.site.downloads.dialects import DIALECTS
 from welltempered_catalogue.site.pages import former, labels
 from welltempered_catalogue.site.replies import Arguments, File, Reply
@@ -36,8 +36,13 @@ def download(catalogue: Catalogue, arguments: Arguments, label: str, extension: 
     kind, row = found
     if extension == "json" and kind in documents.WRITERS:
         return _json_file(documents.document(catalogue.connection, kind, row["label"]))
+    if (kind, extension) == ("form", "tex"):
+        return File(tables.stored_form_table(catalogue, row["label"]), "text/plain", f"{row['label']}.tex")
     if extension not in DIALECTS or kind not in get_args(scripts.Kind):
-        raise RequestError("A form, space, eigenspace, representation or complex has download.gp, .sage, .m and .json.")
+        raise RequestError(
+            "A form, space, eigenspace, representation or complex has download.gp, .sage, .m and .json. "
+            "A form also has the LaTeX table download.tex."
+        )
     operator = arguments.get("operator")
     text = scripts.script(catalogue.connection, cast(scripts.Kind, kind), row["label"], extension, operator)
     return File(text, "text/plain", f"{row['label']}.{extension}")

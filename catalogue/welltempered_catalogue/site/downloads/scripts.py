@@ -15,7 +15,7 @@ from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.labels import Prime
 from welltempered.errors import RequestError
 from welltempered.reading.typed import shown
-from welltempered.results import CellResult, EigenspaceResult, Representation, SpaceResult
+from welltempered.results import CellResult, EigenspaceResult, FormResult, NewspaceResult, Representation, SpaceResult
 from welltempered_catalogue.site.downloads import lfunctions
 from welltempered_catalogue.site.downloads.dialects import DIALECTS, Dialect, Gp, Value
 from welltempered_catalogue.site.downloads.forms import form_lines, notation_lines
@@ -249,3 +249,12 @@ def shape_script(connection: Connection, shape: Representation, successors: Sequ
     """The text of the file for a shape such as rho-u3, whose eigenspaces now have these representations."""
     out = DIALECTS[extension]()
     return _file(out, "representation", shape.label, [*_name(out, shape), *_occurrences(connection, out, successors)])
+
+
+def computed_form_script(space: NewspaceResult, form: FormResult, extension: str) -> str:
+    """The text of the file for a form of a newspace that is in no catalogue."""
+    out = DIALECTS[extension]()
+    status = out.comment(f"That it is cuspidal is {space.status}.")
+    return _file(
+        out, "form", form.label, [status, *notation_lines(out, space.notation), *form_lines(out, form, space.field)]
+    )

@@ -3,8 +3,11 @@
 from functools import partial
 from typing import Any
 
+from welltempered.display.forms import series_text
 from welltempered.family import Family
 from welltempered.newforms.reach import LEAST_PARTIAL_RANK
+from welltempered.properties.coefficients import stored_coefficients
+from welltempered_catalogue.site import arithmetic
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.pages.congruences import nearby_congruences
 from welltempered_catalogue.site.pages.form_values import (
@@ -16,10 +19,12 @@ from welltempered_catalogue.site.pages.form_values import (
 from welltempered_catalogue.site.pictures import embeddings, hardy, sato_tate, svg
 from welltempered_catalogue.site.replies import Arguments, Page
 from welltempered_catalogue.site.wording import commands, names
-from welltempered_db.forms import newspace_family
+from welltempered_db.forms import newspace_family, read_values
 
 LISTED = 30  # entries in a list of links
 MOST_FORMS = 200  # in a table, or among the twists of a form
+TERMS = 20  # of a q-expansion
+_MOST_SERIES_DEGREE = 20  # of a Hecke field over Q
 
 # A form as lists show it. Its first three traces stand in `first`.
 LISTING = """
@@ -100,6 +105,13 @@ def _under_embedding(catalogue: Catalogue, form: Any, typed: str) -> dict[str, A
     }
 
 
+def _coefficients(catalogue: Catalogue, form: Any) -> tuple[str, ...]:
+    """The first a_n that a form's stored values give. In a large field they would be too long to read."""
+    if not form["prime_count"] or embeddings.count(form) > _MOST_SERIES_DEGREE:
+        return ()
+    return arithmetic.with_pari(stored_coefficients, read_values(catalogue.connection, form["label"], TERMS), TERMS)
+
+
 def _offers(catalogue: Catalogue, form: Any, family: Family, table: ValueTable, bad: list[Any]) -> dict[str, Any]:
     """The commands that add what a form's page lacks."""
     if not form["prime_count"]:
@@ -132,6 +144,8 @@ def form_page(catalogue: Catalogue, form: Any, arguments: Arguments) -> Page:
         "lifts": catalogue.rows("SELECT * FROM lifts WHERE form = ? ORDER BY position", label),
         "twists": catalogue.rows(twists, label, MOST_FORMS),
         "congruences": nearby_congruences(catalogue, form),
+        "coefficients": _coefficients(catalogue, form),
+        "series_text": series_text,
         "old_levels": _old_levels(catalogue, form),
         "command": commands.form_command(form, last, is_partial),
         **_under_embedding(catalogue, form, arguments.get("embedding", "")),

@@ -6,9 +6,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from welltempered.display.latex import query_table
 from welltempered.errors import RequestError
 from welltempered.reading.typed import shown, whole_number
 from welltempered_catalogue.site.catalogue import Catalogue
+from welltempered_catalogue.site.downloads import tables
 from welltempered_catalogue.site.replies import Arguments, File, Page, Reply
 from welltempered_catalogue.site.search import form, running, text
 from welltempered_catalogue.site.search.completeness import Completeness, completeness
@@ -20,6 +22,7 @@ MOST_IN_FILE = 10_000
 MOST_START = 10**7
 _MOST_COMPLEXES = 12
 _NOT_IN_FILES = ("latex", "digest", "first")
+_IN_TABLES = ("label", "level", "conductor", "degree", "dimension", "torsion", "field_polynomial")
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,26 @@ def _search_file(catalogue: Catalogue, boxes: Arguments, tabs: list[Tab], start:
     return _json(outcome.query, outcome.found, start, completeness(catalogue, outcome.query, outcome.found))
 
 
+def search_table(catalogue: Catalogue, arguments: Arguments) -> str:
+    """The first results of a search as a LaTeX table. A comment says if it is cut short, or may not be complete."""
+    boxes, chosen = form.filled_boxes(arguments), form.tab_named(arguments.get("show", ""))
+    tabs = [chosen] if chosen else form.tabs_for(catalogue, boxes, has_forms_first=True)
+    start = _start(arguments)
+    outcome = _first_with_results(catalogue, boxes, tabs, start, tables.MOST_ROWS)
+    if (found := outcome.found) is None:
+        raise RequestError("; ".join(outcome.errors.values()))
+    notes = list(outcome.query.remarks)
+    if found.count > start + len(found.rows):
+        notes.append(f"It is cut short after result {start + len(found.rows)}.")
+    elif not completeness(catalogue, outcome.query, found).is_complete:
+        notes.append("These are the stored results. The search is not complete, so there may be others.")
+    if outcome.query.table == "forms":
+        return tables.stored_forms_table(catalogue, [row["label"] for row in found.rows], notes)
+    rows = _file_rows(found)
+    heads = [name for name in _IN_TABLES if rows and name in rows[0]] or ["label"]
+    return query_table(heads, ([row[name] for name in heads] for row in rows), notes)
+
+
 def _complexes_with(catalogue: Catalogue, typed: str) -> list[str]:
     """The labels of the first complexes that have these words."""
     query = """
@@ -113,8 +136,10 @@ def _form_context(catalogue: Catalogue, outcome: _Outcome, boxes: Arguments, kep
 def search_page(catalogue: Catalogue, arguments: Arguments) -> Reply:
     """The form with a page of results, or with `format` all the results as a file."""
     boxes, start, kind = form.filled_boxes(arguments), _start(arguments), arguments.get("format", "")
-    if kind not in ("", "csv", "json"):
-        raise RequestError(f"format {shown(kind)} is not known: give csv or json")
+    if kind not in ("", "csv", "json", "latex"):
+        raise RequestError(f"format {shown(kind)} is not known: give csv, json or latex")
+    if kind == "latex":
+        return File(search_table(catalogue, arguments), "text/plain", "search.tex")
     # A program that names no tab gets the same table whatever is stored.
     chosen = form.tab_named(arguments.get("show", ""))
     tabs = [chosen] if chosen else form.tabs_for(catalogue, boxes, has_forms_first=not kind)
