@@ -3,7 +3,6 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from welltempered_catalogue.site.serving.database import CatalogueFile
 from welltempered_db.files import CatalogueError, open_for_reading
 
 _known: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
@@ -29,6 +28,8 @@ def catalogues(datasette: Any) -> list[Any]:
 
 def adopt(datasette: Any) -> None:
     """Puts our kind of database in the place of Datasette's own, for each catalogue."""
+    from welltempered_catalogue.site.serving.database import CatalogueFile  # it imports Datasette
+
     for found in catalogues(datasette):
         if not isinstance(found, CatalogueFile):
             ours = datasette.databases[found.name] = CatalogueFile(datasette, found.path, found.is_mutable)
