@@ -35,6 +35,7 @@ def command(
     twist: str | None,
     digits: str | None,
     embedding: str | None,
+    primes: str | None,
     pretty: bool | None,
     as_json: bool,
     **flags: object,
@@ -54,7 +55,7 @@ def command(
     with stopping_at_once(), showing_progress():
         own = form(label, **flags)
         numbers = range(1, own.embedding_count + 1) if embedding is None else [embedding]
-        functions = [own.lfunction(number, twist=twist, digits=digits) for number in numbers]
+        functions = [own.lfunction(number, twist=twist, digits=digits, primes=primes) for number in numbers]
         found = [function.as_dict(points, derivative, height, critical) for function in functions]
     first = functions[0]
     if as_json:

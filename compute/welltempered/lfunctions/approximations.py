@@ -188,21 +188,23 @@ class Approximations:
 
     def justified(self, region: Region, digits: int, measure: Measure[Result], name: str) -> Justified[Result]:
         """A measurement to so many places. It has fewer only where the primes are fixed, and too few."""
-        target, last = ceil(BITS_PER_DIGIT * (digits + 1)), None
+        target = ceil(BITS_PER_DIGIT * (digits + 1))
+        last: Justified[Result] | None = None
         for _ in range(MOST_ATTEMPTS):
             wanted = max(ceil(FIRST_SHARE * self._cost(region, target)[1]), 2)
             (plain, *rough), terms = self._prepared(region, wanted, self._safe(target + SPARE_BITS))
             result, error = measure(plain, rough)
             places = _places(max(error, *(abs(each.root_number - plain.root_number) for each in rough)), digits)
-            is_stuck = last is not None and terms == last.terms < wanted and places <= last.digits
-            last = Justified(result, places, terms)
-            if places == digits or (is_stuck and places > 0):
-                return last
-            if is_stuck:
+            if places == digits:
+                return Justified(result, places, terms)
+            if last and terms == last.terms < wanted and places <= last.digits:  # only more primes would help
+                if last.digits > 0:
+                    return last
                 needed = self._cost(region, ceil(BITS_PER_DIGIT * (digits + 1)))[1]
                 raise RequestError(
                     f"the primes up to {terms} justify no digits of {name}: {digits} take those up to about {needed}"
                 )
+            last = Justified(result, places, terms)
             missing = digits - (max(places, 0) if terms < wanted else places)
             target += max(LEAST_STEP_BITS, ceil(BITS_PER_DIGIT * missing))
         raise ComputationError(f"{name} does not settle to {digits} digits as the precision grows")
