@@ -41,6 +41,7 @@ from welltempered.properties.stored import hecke_field_of, written_system
 from welltempered.request.forms import FormRequest, parse_forms
 from welltempered.request.lfunctions import bounded_number, parse_twist
 from welltempered.results import FormFacts, FormResult, LFunction, MinimalTwist, NewspaceResult, SatoTate
+from welltempered.systems.hecke_fields import PICTURE_DEGREE
 from welltempered.systems.polynomials import euler_factors
 from welltempered.systems.systems import HeckeSystem
 
@@ -191,12 +192,9 @@ class Form:
         """
         if not has_signs(self.family):
             return None
-        ground = ground_of(self.family)
-        if not is_classical(self.family):
-            simple = [prime for prime, exponent in ground.factors(self.family.level).items() if exponent == 1]
-            return {
-                prime: self._sign(prime) if prime in simple else None for prime in ground.factors(self.family.level)
-            }
+        factors = ground_of(self.family).factors(self.family.level)
+        if not is_classical(self.family) or self.dimension > PICTURE_DEGREE:
+            return {prime: self._sign(prime) if exponent == 1 else None for prime, exponent in factors.items()}
         bound = FIRST_SIGN_PRIMES
         while True:
             signs = dict(self.result(f"2-{bound}", lfunction=False).atkin_lehner or ())
@@ -306,9 +304,25 @@ class Form:
 
         return form_frame(self.result(primes, lfunction=False))
 
+    def latex(self, primes: object = None) -> str:
+        """A LaTeX table of its eigenvalues at some primes, or of its a_n if `forms` was given `coefficients`."""
+        from welltempered.display.latex import form_table
+
+        return form_table(self.result(primes, lfunction=False))
+
     def as_dict(self) -> Document:
         """The dictionary that `welltempered forms --json` prints for this form."""
         return form_document(self.result())
+
+
+class Forms(Listing[Form]):
+    """A list of forms."""
+
+    def latex(self) -> str:
+        """A LaTeX table with a row for each form."""
+        from welltempered.display.latex import forms_table
+
+        return forms_table([each.result(lfunction=False) for each in self])
 
 
 class _Known(NamedTuple):
@@ -353,7 +367,7 @@ def _forms_of(request: FormRequest, known: _Known) -> list[Form]:
     return forms
 
 
-def _found(label: str | None, name: object, flags: dict[str, object]) -> list[Form]:
+def _found(label: str | None, name: object, flags: dict[str, object]) -> Forms:
     """The forms of a request. Those that the catalogue with this name lacks are computed, and are not stored."""
     catalogue = None if name is None else catalogue_named(name)
     request = parse_forms(label, partial(_stored_space, catalogue), **flags)
@@ -365,7 +379,7 @@ def _found(label: str | None, name: object, flags: dict[str, object]) -> list[Fo
         seconds = labels_only.total_seconds() if len(missing) == 1 else LONG_SECONDS
         solved = stoppably(seconds, partial(_all_solved, request, missing), bounds=request.limits.bounds)
         spaces |= zip(missing, solved, strict=True)
-    return Listing(form for task in stored for form in _forms_of(request, spaces[task]))
+    return Forms(form for task in stored for form in _forms_of(request, spaces[task]))
 
 
 def _stored_space(catalogue: Catalogue | None, family: Family) -> NewspaceResult | None:
@@ -373,7 +387,7 @@ def _stored_space(catalogue: Catalogue | None, family: Family) -> NewspaceResult
     return stored[0] if stored else None
 
 
-def forms(rank: int, level: object = 1, *, catalogue: object = None, **flags: object) -> list[Form]:
+def forms(rank: int, level: object = 1, *, catalogue: object = None, **flags: object) -> Forms:
     """The new forms of exactly these levels. The keywords are the flags of `welltempered forms`.
 
     With a `catalogue`, a path or the word "atlas", they start from what is stored there.

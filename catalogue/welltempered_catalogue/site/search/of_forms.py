@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from welltempered.errors import RequestError
+from welltempered.newforms.labels import label_parts
 from welltempered.reading.typed import plain, shown
 from welltempered_catalogue.site.catalogue import as_list
 from welltempered_catalogue.site.search import characters, fields
@@ -16,6 +17,21 @@ LIFTS = ("none", "some", "sym2", "sym3", "base change", "induced", "symplectic",
 _WITHOUT_PRIMES = "the form is stored without primes"
 _HAS_LIFT = "EXISTS (SELECT 1 FROM lifts WHERE form = f.label AND {})"
 _HAS_NO_FACTS = Sql("f.primes_compared IS NULL")
+_SIGN = r"([-+])1?|1"
+
+
+def _signs(typed: str) -> list[tuple[str | None, int]]:
+    """Signs as `+-` for all the primes of a level in order, or as `2: +1, 7: -1` for some, each with its prime.
+
+    >>> _signs("+ -"), _signs("2: +1, 7 = -1")
+    ([(None, 1), (None, -1)], [('2', 1), ('7', -1)])
+    """
+    text = re.sub(r'[{}\[\]"\']', "", plain(typed)).strip()
+    named = rf"([1-9][0-9]{{0,17}}(?:\.[0-9]{{1,6}})?) ?[:=] ?(?:{_SIGN})"
+    for pattern in (named, rf"()(?:{_SIGN})"):
+        if re.fullmatch(rf"(?:(?:{pattern})[,; ]*){{1,20}}", text) and "11" not in re.sub(named, "", text):
+            return [(prime or None, -1 if sign == "-" else 1) for prime, sign in re.findall(pattern, text)]
+    raise RequestError(f"Atkin-Lehner signs {shown(typed)} cannot be read: give +- for all, or 2:+1, 7:-1 for some")
 
 
 class FormReader(Reader):
@@ -24,6 +40,7 @@ class FormReader(Reader):
     BOXES = (
         *("rank", "ring", "level", "character", "weight", "dimension", "eigenvalues", "modulus", "self_dual"),
         *("lift", "central_order", "field", "source", "q", "cuspidal", "field_degree"),
+        *("atkin_lehner", "inner_twists", "minimal_twist"),
     )
 
     def menus(self) -> dict[str, list[str]]:
@@ -94,3 +111,35 @@ class FormReader(Reader):
         check = or_undecided(Sql(has_one.format(f"+{test}")), Sql(f"NOT {has_one.format('1')}"))
         self._add(Condition(check, Sql(f"SELECT form FROM lfunctions WHERE {test}"), doubt="no L-function is stored"))
         self.query.remarks.append("The order of vanishing is numerical.")
+
+    def atkin_lehner(self, typed: str) -> None:
+        """Ask for the signs at some primes of the level, or at all of them in order."""
+        signs = _signs(typed)
+        self.query.series = [sample for sample in self.query.series if sample["rank"] == 2]
+        self._add(Condition(Sql("+f.character_order = 1")))
+        doubt = "the form's stored primes do not tell that sign"
+        if signs[0][0] is None:
+            count = "CASE WHEN f.atkin_lehner NOT NULL THEN (SELECT count(*) FROM json_each(f.atkin_lehner)) = ? END"
+            self._add(Condition(Sql(count, (len(signs),)), doubt=doubt))
+        for place, (prime, sign) in enumerate(signs):
+            row, key = ("WHERE key = ?", prime) if prime else ("ORDER BY id LIMIT 1 OFFSET ?", place)
+            listed = f"FROM json_each(f.atkin_lehner) {row}"
+            check = f"""CASE WHEN f.atkin_lehner IS NULL THEN NULL
+                WHEN EXISTS (SELECT 1 FROM (SELECT 1 {listed})) THEN (SELECT value {listed}) = ? ELSE 0 END"""
+            self._add(Condition(Sql(check, (key, key, sign)), doubt=doubt))
+
+    def inner_twists(self, typed: str) -> None:
+        """Ask for the number of inner twists, of which the trivial one is the first."""
+        test = within("json_array_length(f.inner_twists)", read_ranges(typed, "Inner twists"))
+        check = Sql(f"CASE WHEN f.inner_twists NOT NULL THEN {test} END")
+        self._add(Condition(check, doubt="the form has too few primes to tell its inner twists"))
+        self.query.remarks.append("The inner twists include the trivial one.")
+
+    def minimal_twist(self, typed: str) -> None:
+        """Ask for the forms with this minimal twist; or with yes or no, whether a form is its own."""
+        doubt, text = "the form's minimal twist is not decided", plain(typed).lower()
+        if text in ("yes", "no"):
+            self._add(Condition(Sql("(f.minimal_twist = f.label) = ?", (flag(text, "Minimal twist"),)), doubt=doubt))
+            return
+        label_parts(typed)
+        self._add(Condition(Sql("lower(f.minimal_twist) = ?", (text,)), doubt=doubt))
