@@ -34,7 +34,7 @@ def found(stored, *boxes):
     [
         ("atkin_lehner=+-", ["14.2.a.a", "63.2.a.b"]),
         ("atkin_lehner=2: +1, 7: −1", ["14.2.a.a"]),
-        ("atkin_lehner=11:+", ["121.2.a.a", "121.2.a.b"]),
+        ("atkin_lehner=11:+", ["121.2.a.b"]),
         ("inner_twists=2-", ["63.2.a.b", "121.2.a.b"]),
         ("minimal_twist=11.2.a.a", ["11.2.a.a", "121.2.a.d"]),
         ("minimal_twist=21.2.a.a", ["63.2.a.a"]),

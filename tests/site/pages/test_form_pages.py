@@ -206,3 +206,12 @@ def test_the_home_page_leads_with_the_forms(form_site):
         found = form_site.client.get(html.unescape(address) + "&format=json").json()
         assert len(next(iter(found.values()))) == int(count), address
     assert re.search(r"F3-53\.a-a.{0,80}rank 3, least level", page, re.S)
+
+
+def test_a_form_s_page_has_what_every_table_has(form_site):
+    words = form_site.words("99.2.a.d")
+    assert "−1 at 3, +1 at 11" in words and "It seems to be the twist of 11.2.a.a by" in words and "-expansion" in words
+    assert "0.3059997738" in form_site.words("37.2.a.a")
+    assert form_site.search(show="forms", minimal_twist="33.2.a.a") == ["99.2.a.b"]
+    assert r"\begin{tabular}" in form_site.get("F3-53.a-a/download.tex").text
+    assert "37.2.a.b" in form_site.get("search", level="37", format="latex").text
