@@ -332,8 +332,9 @@ class Symbols:
 class Sharblies:
     """An eigenvalue in rank 4 at a prime l, from a cycle of one cell with 12 symmetries."""
 
-    CELLS, CELL_GROWTH = 0.45, 2.7  # cells for each lattice of index d: this times log(2d) to that power
-    CELL_SECONDS = 8e-9
+    CELLS, CELL_GROWTH = 0.55, 2.7  # cells for each lattice of index d: this times log(2d) to that power
+    CELL_SECONDS = 2e-8
+    MATRIX_RATIO = 4  # solving with whole matrices from short cycles, against solving for the dimension
     CACHED_POINTS, CACHE_GROWTH = 2e6, 0.3  # a cell takes longer once the tables leave the processor's cache
     MATRIX_SECONDS, VALUE_SECONDS = 5e-7, 2e-8  # for a cell with a weight; the second for each value and embedding
     POINT_SECONDS, POINT_BYTES = 2e-9, 40  # for each value and embedding

@@ -5,11 +5,12 @@ import pytest
 
 from welltempered.arithmetic.prime_fields import embeddings, split_primes
 from welltempered.cochains.short_cycles import _Fillings, cycles_on
-from welltempered.cochains.voronoi import ShortCycle, places_of
+from welltempered.cochains.spanning import ReducedOperator, ShortBasis
+from welltempered.cochains.voronoi import ScalarPlaces, ShortCycle, places_of
 from welltempered.cohomology.reduction import Reduction
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular import modular
-from welltempered.newforms.solving import cochains_of
+from welltempered.newforms.solving import cochains_of, terms_of
 from welltempered.newforms.spaces import newspace
 from welltempered.rings.table import ring_of
 
@@ -57,3 +58,13 @@ def test_a_cycle_of_several_cells_is_found_where_single_ones_are_hidden():
     (support,) = _Fillings(boundary, np.where(np.diff(boundary.starts) == 0, 10**4, costs), probes).cheapest()
     assert 1 < len(support) < 30
     assert modular.product(cycles_on(boundary, support).T, probes[support], boundary.p).any()
+
+
+@pytest.mark.parametrize("family", [Family(4, "28", "28.1", "GL"), Family(4, "13", "13.4", "GL")])
+def test_short_cycles_give_the_whole_matrix(family):
+    cochains = cochains_of(family)
+    bases = Reduction(cochains, embeddings(next(split_primes(cochains.order)), cochains.order)[0]).bases(5)
+    basis, (formulas,) = ShortBasis(ScalarPlaces(cochains)), terms_of(family, Operator("3", 1))
+    (own,), (expected,) = (cochains.pair(5, each, [bases]) for each in (ReducedOperator(basis, 3, 1), formulas))
+    assert own.tolist() == expected.tolist()
+    assert len(basis.cocycles(bases)[0]) < 10 * bases.dimension

@@ -32,6 +32,19 @@ class Diamond(Formulas):
     """The formulas of a scalar matrix that moves the points, but does not act on the values."""
 
 
+class AppliedOperator(Formulas, ABC):
+    """An operator on scalar cochains that has no formula, and gives its pairings by itself."""
+
+    @property
+    @abstractmethod
+    def norm(self) -> int:
+        """A bound on the sum of the absolute values in each row, or in each column, of a matrix of it on cochains."""
+
+    @abstractmethod
+    def pair(self, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """For each pair of bases, the matrix <T z_a, w_b>."""
+
+
 class Cochains(ABC):
     """Free modules over Z[z], with coordinates that do not depend on the prime.
 

@@ -10,7 +10,8 @@ import numpy as np
 from welltempered.cochains.voronoi import Places
 from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.lifted import times
-from welltempered.linalg.modular.sparse import Sparse, places_of
+from welltempered.linalg.modular.sparse import Block, Sparse, places_of
+from welltempered.runtime import spans
 
 WIDTH = 1.2  # the faces whose costs are within this ratio of the least are filled in one round
 MOST_COORDINATES = 2**11  # of a dense elimination
@@ -81,25 +82,56 @@ class _Fillings:
             found = np.union1d(found, more)
         return found
 
-    def cheapest(self) -> Iterator[np.ndarray]:
-        """For each probe that some cycle is found for, the coordinates of the cheapest."""
-        best, closers = np.full(self._probes.shape[1], np.inf), np.full(self._probes.shape[1], -1)
-        cells = np.arange(len(self._faces))
-        while len(cells):
+    def _rounds(self) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+        """For each round, the cells that close cycles with their costs, and a bound on the cost of all later ones."""
+        cells, least = np.arange(len(self._faces)), 0.0
+        while least < np.inf:
             prices = self._prices[self._faces[cells]]
             opened = np.count_nonzero(is_open := np.isinf(prices), axis=1)
             totals = self._costs[cells] + np.where(is_open, 0, prices).sum(axis=1)
-            if len(closed := np.flatnonzero(opened == 0)):
-                offers = np.where(self._left_over(cells[closed]) != 0, totals[closed, None], np.inf)
-                closers = np.where(offers.min(axis=0) < best, cells[closed[offers.argmin(axis=0)]], closers)
+            least, closed = float(totals[opened == 1].min(initial=np.inf)), np.flatnonzero(opened == 0)
+            closed = closed[np.argsort(totals[closed], kind="stable")]
+            yield cells[closed], totals[closed], least
+            if (ready := (opened == 1) & (totals <= WIDTH * least)).any():
+                self._fill(cells[ready], totals[ready])
+            cells = cells[opened > 0]
+
+    def cheapest(self) -> Iterator[np.ndarray]:
+        """For each probe that some cycle is found for, the coordinates of the cheapest."""
+        best, closers = np.full(self._probes.shape[1], np.inf), np.full(self._probes.shape[1], -1)
+        for closed, totals, least in self._rounds():
+            if len(closed):
+                offers = np.where(self._left_over(closed) != 0, totals[:, None], np.inf)
+                closers = np.where(offers.min(axis=0) < best, closed[offers.argmin(axis=0)], closers)
                 best = np.minimum(best, offers.min(axis=0))
-            least = totals[opened == 1].min(initial=np.inf)
             if least >= best.max():
                 break
-            ready = (opened == 1) & (totals <= WIDTH * least)
-            self._fill(cells[ready], totals[ready])
-            cells = cells[opened > 0]
         return (self._support(cell) for cell in closers[np.argsort(-best)] if cell >= 0)
+
+    def spanning(self) -> Iterator[np.ndarray]:
+        """The coordinates of cheap cycles on which the probes are independent, for as many as are found."""
+        p, unseen = self._boundary.p, np.eye(self._probes.shape[1], dtype=np.uint32)
+        for closed, _, _ in self._rounds():
+            values = self._left_over(closed) if len(closed) else unseen[:0]
+            closed, values = closed[(kept := values.any(axis=1))], values[kept]
+            for span in spans(len(closed), MOST_COORDINATES):
+                form = modular.echelon(modular.product(values[span], unseen, p), p)
+                yield from map(self._support, closed[span][form.rows])
+                if not len(form.free):
+                    return
+                unseen = modular.product(unseen, form.kernel(slice(0, len(form.free)), p), p)
+
+
+def spanning_support(places: Places, boundary: Sparse, cycles: Block) -> np.ndarray:
+    """For scalar cochains, the coordinates of short cocycles that span the classes, or as many as are found."""
+    singles, p = np.flatnonzero(np.diff(boundary.starts) == 0), boundary.p
+    singles = singles[np.argsort(places.costs[singles], kind="stable")]
+    form = modular.echelon(cycles.rows(singles), p) if len(singles) else modular.Echelon.empty(cycles.count)
+    if not len(form.free):
+        return np.sort(singles[form.rows])
+    probes = np.zeros((cycles.size, len(form.free)), np.uint32)
+    probes[cycles.cells] = cycles.combined(form.kernel(slice(0, len(form.free)), p), p)
+    return np.unique(np.concatenate([singles[form.rows], *_Fillings(boundary, places.costs, probes).spanning()]))
 
 
 def _by_elimination(places: Places, boundary: Sparse, probes: np.ndarray) -> Iterator[np.ndarray]:

@@ -7,6 +7,7 @@ function on those cells. Each place is moved by one lattice from each orbit of t
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -104,7 +105,7 @@ class Places(ABC):
         return [(total % each.residue.p).astype(np.uint32) for total, each in zip(totals, bases, strict=True)]
 
 
-class _ScalarPlaces(Places):
+class ScalarPlaces(Places):
     """One tally of the cells serves every form, modulus and embedding."""
 
     def __init__(self, cochains: ScalarCochains) -> None:
@@ -117,9 +118,8 @@ class _ScalarPlaces(Places):
         self._layouts = [layouts[cell] for cell in self._voronoi.by_kind]
         self._starts = np.append(starts_of(list(map(len, layouts)))[self._voronoi.by_kind], 0)
 
-    def _paired(
-        self, number: int, values: Sequence[np.ndarray], l: int, k: int, bases: Sequence[Bases]
-    ) -> list[np.ndarray]:
+    def _rows(self, number: int, l: int, k: int, bases: Sequence[Bases]) -> list[Sparse]:
+        """WHOLE times the image of the chain of one place, under each residue, as a row on the cells of the cycles."""
         (cell, vector, symmetries), points = self._place(number), self._points
         slots, half = [layout.slots for layout in self._layouts], points.period // 2
 
@@ -128,14 +128,36 @@ class _ScalarPlaces(Places):
                 _native.tally_cells(cells, *points.space.numbers(rows[0]), weights, slots, self._starts, out)
 
         tally, found = self._totals(l, k, add, (len(self.owners), half)), []
-        met = np.flatnonzero(tally.any(axis=1))
+        met = np.flatnonzero(tally.any(axis=1) if half > 1 else tally != 0)
         tally, fixers = tally[met], self._fixers[met]
-        for value, each in zip(values, bases, strict=True):
+        for each in bases:
             p, zeta = each.residue.p, powers_of_zeta(each.residue, points.order)[:half, None]
-            sums = times(modular.product((tally % p).astype(np.uint32), zeta, p)[:, 0], fixers, p)
-            row = Sparse.of_table(each.cycles.places[met][None], sums[None], len(each.cycles.cells), p)
-            found.append(times(each.cycles.times(row)[0], int(value[0]), p))
+            counts = (tally - tally // p * p).astype(np.uint32)
+            sums = times(modular.product(counts, zeta, p)[:, 0] if half > 1 else counts[:, 0], fixers, p)
+            found.append(Sparse.of_table(each.cycles.places[met][None], sums[None], len(each.cycles.cells), p))
         return found
+
+    def _paired(
+        self, number: int, values: Sequence[np.ndarray], l: int, k: int, bases: Sequence[Bases]
+    ) -> list[np.ndarray]:
+        rows = zip(self._rows(number, l, k, bases), values, bases, strict=True)
+        return [times(each.cycles.times(row)[0], int(value[0]), row.p) for row, value, each in rows]
+
+    def image(self, number: int, l: int, k: int, bases: Sequence[Bases]) -> list[Sparse]:
+        """The image of one coordinate under each residue, as a row on the cells of the cycles."""
+        scale, rows = WHOLE * int(self._fixers[number]), self._rows(number, l, k, bases)
+        return [replace(row, values=times(row.values, pow(scale, -1, row.p), row.p)) for row in rows]
+
+    def operator_norm(self, l: int, k: int) -> int:
+        """A bound on the sum of the absolute values in the image of any coordinate."""
+        identity, lengths = np.eye(self._voronoi.rank, dtype=np.int64), []
+        for cell in range(len(self._layouts)):
+            pieces = pieces_of(self._voronoi.rank, l, k)
+            parts = (
+                each for piece in pieces for each in self._voronoi.image(cell, identity[:0], identity[None], piece)
+            )
+            lengths.append(sum(sum(abs(leaves.weights).tolist()) for leaves in parts))
+        return -(-max(lengths) // WHOLE) * int(self._fixers.max())
 
 
 class _VectorPlaces(Places):
@@ -216,6 +238,6 @@ class _VectorPlaces(Places):
 def places_of(cochains: Cochains) -> Places:
     """The places of scalar cochains, or of those with a highest weight."""
     if isinstance(cochains, ScalarCochains):
-        return _ScalarPlaces(cochains)
+        return ScalarPlaces(cochains)
     assert isinstance(cochains, VectorCochains)
     return _VectorPlaces(cochains)

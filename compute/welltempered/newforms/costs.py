@@ -8,8 +8,8 @@ from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.newforms.ambient import ambient, has_quick_test, is_bianchi, top_degree
 from welltempered.newforms.classical.costs import solving_estimate
 from welltempered.newforms.scope import has_cusp_forms, is_classical
-from welltempered.newforms.solving import separating_operators
-from welltempered.rates import Newspace
+from welltempered.newforms.solving import is_reduced, separating_operators
+from welltempered.rates import Newspace, Sharblies
 from welltempered.rings.table import ring_of
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import complexes_needed, estimate
@@ -32,11 +32,16 @@ def with_complexes(task: Task) -> Estimate:
     return Estimate(sum(cost.seconds for cost in costs), max(cost.bytes for cost in costs))
 
 
+def _separating_task(family: Family) -> Task:
+    """The space that holds the forms, with those operators of the first good prime that take a complex."""
+    return ambient_task(family, *(each for each in separating_operators(family, 1) if not is_reduced(family, each)))
+
+
 def separating_complexes(family: Family) -> list[ComplexKey]:
     """The complexes of the first good prime, which tells the forms apart at all but a few levels."""
     if not has_cusp_forms(family) or is_classical(family) or is_bianchi(family):
         return []
-    return complexes_needed(ambient_task(family, *separating_operators(family, 1)))
+    return complexes_needed(_separating_task(family))
 
 
 def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
@@ -45,8 +50,10 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
         return Estimate(0, 0)
     if is_classical(family):
         return solving_estimate(family)
-    task, sizes = ambient_task(family, *separating_operators(family, 1)), ambient_sizes(family)
+    task, sizes = _separating_task(family), ambient_sizes(family)
     cost = (estimate if is_cached or is_bianchi(family) else with_complexes)(task)
+    if not task.operators:
+        cost = replace(cost, seconds=cost.seconds * Sharblies.MATRIX_RATIO)
     if has_quick_test(family) and sizes.roots == 1:
         # Most levels have no form, and nearly all prime ones. One small prime shows that.
         quick = estimate(replace(task, family=replace(task.family, over="F12379"), operators=()))

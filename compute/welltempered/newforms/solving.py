@@ -10,6 +10,9 @@ import numpy as np
 
 from welltempered.cochains.classes import ClassCochains
 from welltempered.cochains.cochains import Bases, Cochains
+from welltempered.cochains.scalar.scalar import ScalarCochains
+from welltempered.cochains.spanning import ReducedOperator, ShortBasis
+from welltempered.cochains.voronoi import ScalarPlaces
 from welltempered.cohomology.solutions import ExactSolver, Terms
 from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix, from_flint, integer_product, to_flint
@@ -23,6 +26,7 @@ from welltempered.systems.factoring import Factor
 from welltempered.systems.systems import HeckeSystem
 
 MOST_PRIMES = 100  # to tell the forms apart
+LEAST_REDUCED_PRIME = 5
 
 
 @lru_cache(4)
@@ -58,9 +62,10 @@ def terms_of(family: Family, operator: Operator, support: np.ndarray | None = No
     return ring_of(whole.ring).terms(whole, operator, degree, sources)
 
 
-def _quickest_terms(family: Family, operator: Operator) -> Terms:
-    """The formulas of an operator. For Bianchi forms they come from symbols, which take no complex."""
-    return ground_of(family).symbol_terms(family, operator) or terms_of(family, operator)
+def is_reduced(family: Family, operator: Operator) -> bool:
+    """Whether the operator's whole matrix comes from short cycles, as that is cheaper than its complex."""
+    is_scalar_rank_4 = family.is_over_z and family.rank == 4 and not family.highest_weight
+    return is_scalar_rank_4 and operator.norm >= LEAST_REDUCED_PRIME
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +118,18 @@ class Solver:
     def _solver(self) -> ExactSolver:
         return ExactSolver(cochains_of(self.family))
 
+    @cached_property
+    def _short_basis(self) -> ShortBasis:
+        cochains = cochains_of(self.family)
+        assert isinstance(cochains, ScalarCochains)
+        return ShortBasis(ScalarPlaces(cochains))
+
+    def _terms(self, operator: Operator) -> Terms:
+        """The operator, from short cycles or from symbols where those spare its complex."""
+        if is_reduced(self.family, operator):
+            return [ReducedOperator(self._short_basis, operator.norm, operator.k)]
+        return ground_of(self.family).symbol_terms(self.family, operator) or terms_of(self.family, operator)
+
     def most_cusp_forms(self) -> int | None:
         """A bound on the dimension of the cusp forms that takes one elimination and no operator, where there is one."""
         return ground_of(self.family).most_cusp_forms(self.family, lambda: self._solver.bound(self._degree).dimension)
@@ -121,7 +138,7 @@ class Solver:
         """The joint eigensystems of these operators, or None where the space is zero."""
         if operators not in self._splittings:
             missing = [operator for operator in operators if operator not in self._matrices]
-            terms = [partial(_quickest_terms, self.family, operator) for operator in missing]
+            terms = [partial(self._terms, operator) for operator in missing]
             self.solution = self._solver.solve(self._degree, terms)
             found = {op: ExactMatrix(self.field, *m) for op, m in zip(missing, self.solution.matrices, strict=True)}
             self._part = self._part if self._matrices else self._with_character(found)

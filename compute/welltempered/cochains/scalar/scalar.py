@@ -9,7 +9,7 @@ import numpy as np
 
 from welltempered.arithmetic.arrays import starts_of
 from welltempered.arithmetic.prime_fields import Residue, powers_of_zeta
-from welltempered.cochains.cochains import Bases, Cochains
+from welltempered.cochains.cochains import AppliedOperator, Bases, Cochains
 from welltempered.cochains.layouts import Layout
 from welltempered.cochains.scalar.boundary import Boundary
 from welltempered.cochains.scalar.pairing import Pairing
@@ -104,9 +104,13 @@ class ScalarCochains(Cochains):
         return int(max(np.bincount(cofaces, minlength=1).max(), in_columns.max(), 1))
 
     def pair(self, degree: int, formulas: Formulas, bases: Sequence[Bases]) -> list[np.ndarray]:
+        if isinstance(formulas, AppliedOperator):
+            return formulas.pair(bases)
         return Pairing(self, degree, bases).by_cheapest_route(formulas)
 
     def operator_norm(self, degree: int, formulas: Formulas) -> int:
+        if isinstance(formulas, AppliedOperator):
+            return formulas.norm
         return formulas.flattest.norm * self.points.most_terms(formulas.flattest.matrices)
 
     def operator_denominator(self, degree: int, formulas: Formulas) -> int:

@@ -1,0 +1,66 @@
+"""Tensor products, Asai lifts and induced forms of rank 4, on eigenvalues that are made from Frobenius matrices."""
+
+from math import comb
+
+import numpy as np
+import pytest
+import sympy
+
+from welltempered.family import Family, Operator
+from welltempered.properties.compared import fixed_primes
+from welltempered.properties.lifts import lifts
+from welltempered.properties.stored import written_system
+from welltempered.properties.twists import dual_twist
+from welltempered.systems.hecke_fields import HeckeField
+
+
+def kinds_of(family, frobenius):
+    texts = {}
+    for l, matrix in frobenius.items():
+        coefficients = sympy.Matrix(matrix).charpoly().all_coeffs()
+        texts |= {Operator(str(l), k): str((-1) ** k * coefficients[k] / l ** comb(k, 2)) for k in range(1, 5)}
+    system = written_system(family, HeckeField.from_text(1, "y"), texts)
+    return [(lift.kind, lift.character) for lift in lifts(system, dual_twist(system))]
+
+
+def companion(trace, determinant):
+    return np.array([[0, -determinant], [1, trace]])
+
+
+def sign(l):
+    return 1 if l % 4 == 1 else -1
+
+
+def test_a_tensor_product_of_the_weights_2_and_3():
+    frobenius = {
+        l: np.kron(companion(a, l), companion(b, sign(l) * l * l)) for l, a, b in [(3, 1, 2), (5, 2, 3), (7, 1, 5)]
+    }
+    assert kinds_of(Family(4, "44", "44.1", "GL"), frobenius) == [("tensor", None)]
+
+
+def test_an_asai_lift_names_its_field():
+    """It is from Q(sqrt(5)). At an inert prime the roots are a pair, and a number and its negative."""
+
+    def inert(l, trace):
+        multiplier, frobenius = sign(l) * l**3, np.zeros((4, 4), int)
+        frobenius[:2, :2], frobenius[2:, 2:] = companion(trace, multiplier), companion(0, -multiplier)
+        return frobenius
+
+    frobenius = {
+        3: inert(3, 1),
+        7: inert(7, 2),
+        11: np.kron(companion(1, 11), companion(3, -(11**2))),
+        13: inert(13, 5),
+    }
+    assert kinds_of(Family(4, "20", "20.9", "GL"), frobenius) == [("asai", "5.4")]
+
+
+@pytest.mark.parametrize(("level", "primes"), [(61, ("2",)), (96, ("5", "7")), (25, ("2",))])
+def test_the_primes_compared_have_one_inert_in_each_field(level, primes):
+    assert fixed_primes(Family(4, str(level), f"{level}.1", "GL")) == primes
+
+
+def test_one_inert_prime_shows_an_induced_form():
+    swap = np.block([[np.zeros((2, 2), int), companion(2, 2**6)], [np.eye(2, dtype=int), np.zeros((2, 2), int)]])
+    assert ("induced", "5.4") in kinds_of(Family(4, "25", "25.1", "GL"), {2: swap})
+    assert ("induced", "5.4") not in kinds_of(Family(4, "25", "25.1", "GL"), {2: np.diag([1, 2, 4, 8])})
