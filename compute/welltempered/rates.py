@@ -276,6 +276,19 @@ class Search:
     MOST_LEVEL = 10**6
 
 
+class Described:
+    """From a newspace to the facts and L-functions of its forms."""
+
+    LEVEL_SECONDS = 0.02  # for the facts at a level that has forms, outside rank 2 over Z
+    PRIME_SECONDS = 2e-4  # the same, to lift and write the values at one prime
+    BIANCHI_SHARE = 0.3  # of the levels, that have a form
+    OTHER_SHARE = 0.1  # the same from rank 3 on
+    LFUNCTION_SECONDS = 1.2e-3  # for each embedding and prime
+    NEW_SHARE = 0.5  # of the dimension of a Brandt module
+    EMBEDDINGS = 2  # of the forms at a level, where their number is not known ahead
+    MOST_COUNTED = 1e7  # coordinates, up to which the dimension of a classical newspace is worked out
+
+
 class Newspace:
     """Splitting a space into its forms."""
 
@@ -305,13 +318,13 @@ class Descent:
     LOG_EDGES = 0.7  # and times log q
     SPARE_MODULI = 1  # beyond those that Ramanujan's bound asks for
     PRIME_SECONDS = 1e-3
-    TERM_SECONDS = 4e-7
+    TERM_SECONDS = 1e-6
     MODULUS_TERM_SECONDS = 2e-8
     WEIGHTED_PRIME_SECONDS = 2e-3  # with a weight, for each modulus
     GATHERING_SECONDS = 3e-4  # for each modulus and cell
-    WEIGHTED_TERM_SECONDS = 2e-6  # for each modulus, and each term or point of a cell
+    WEIGHTED_TERM_SECONDS = 1e-5  # for each modulus, and each term or point of a cell
     VALUE_SECONDS = 2e-8  # the same, times the module's rank to the power VALUE_GROWTH
-    VALUE_GROWTH = 1.6
+    VALUE_GROWTH = 1.4
     LATTICE_BYTES = 100
 
 

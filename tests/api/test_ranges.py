@@ -13,6 +13,7 @@ from welltempered.api import spaces
 from welltempered.api.ranges import described
 from welltempered.errors import ComputationError, RequestError
 from welltempered.newforms import spaces as newspaces
+from welltempered.newforms.tasks import form_estimate
 from welltempered.processes import Job, side_by_side
 from welltempered.request.forms import parse_forms
 from welltempered_catalogue.cli import main
@@ -138,3 +139,10 @@ def test_the_forms_of_a_range_come_with_their_primes_and_can_get_more(monkeypatc
         found = [form.result() for form in listed]
     assert len(found) == 4 and found == [form.result() for form in alone]
     assert listed[0].eigenvalue(997) == 38 and listed[3].result("2-3,101") == alone[3].result("2-3,101")
+
+
+def test_an_estimate_counts_lfunctions_and_counts_shared_work_once():
+    plain, more = (parse_forms(rank=2, level=2003, primes="2-350", lfunction=each) for each in (False, True))
+    assert more.total_seconds() > 10 * plain.total_seconds()
+    hilbert = parse_forms(ring="Q(sqrt(5))", rank=2, level="1-100")
+    assert hilbert.total_seconds() < sum(form_estimate(task).seconds for task in hilbert.tasks()) / 3

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 from welltempered.estimates import Estimate, Sizes
 from welltempered.family import ComplexKey, Family, Operator, Task
-from welltempered.newforms.ambient import ambient, has_quick_test, is_bianchi, top_degree
+from welltempered.newforms.ambient import ambient, has_quick_test, is_bianchi, is_definite, top_degree
 from welltempered.newforms.classical.costs import solving_estimate
-from welltempered.newforms.scope import has_cusp_forms, is_classical
+from welltempered.newforms.scope import ground_of, has_cusp_forms, is_classical, most_forms
 from welltempered.newforms.solving import is_reduced, separating_operators
-from welltempered.rates import Newspace, Sharblies
+from welltempered.rates import Described, Newspace, Sharblies
 from welltempered.rings.table import ring_of
 from welltempered.routes.flow import estimate_complex
 from welltempered.routes.table import complexes_needed, estimate
@@ -44,6 +44,7 @@ def separating_complexes(family: Family) -> list[ComplexKey]:
     return complexes_needed(_separating_task(family))
 
 
+@lru_cache(256)
 def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
     """The cost of finding the forms and their labels, with the one-time work unless that is cached."""
     if not has_cusp_forms(family):
@@ -54,8 +55,40 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
     cost = (estimate if is_cached or is_bianchi(family) else with_complexes)(task)
     if not task.operators:
         cost = replace(cost, seconds=cost.seconds * Sharblies.MATRIX_RATIO)
+    if is_bianchi(family):
+        cost = replace(cost, seconds=cost.seconds * ground_of(family).class_number)
     if has_quick_test(family) and sizes.roots == 1:
         # Most levels have no form, and nearly all prime ones. One small prime shows that.
         quick = estimate(replace(task, family=replace(task.family, over="F12379"), operators=()))
         cost = quick if sizes.divisors == 2 else replace(cost, seconds=cost.seconds * Newspace.UNTESTED_SHARE)
     return cost
+
+
+def shared_seconds(family: Family) -> float:
+    """The part of the `newspace_estimate` that all the levels of a range share: the retract and the complexes."""
+    if not has_cusp_forms(family) or is_classical(family):
+        return 0
+    whole, cached = newspace_estimate(family).seconds, newspace_estimate(family, is_cached=True).seconds
+    retracts = ground_of(family).class_number if is_bianchi(family) else 1
+    return min(whole, max(whole - cached, 0) + retracts * ambient_sizes(family).shape.retract_seconds)
+
+
+def share_with_forms(family: Family) -> float:
+    """About how many of the levels like this one have a form."""
+    if is_classical(family) or is_definite(family):
+        return 1
+    return Described.BIANCHI_SHARE if is_bianchi(family) else Described.OTHER_SHARE
+
+
+def lfunctions_seconds(family: Family, primes: int) -> float:
+    """The time of the L-functions of all the family's forms, under every embedding, from so many primes."""
+    if not has_cusp_forms(family):
+        return 0
+    sizes = ambient_sizes(family)
+    if is_classical(family):
+        count = most_forms(family) if sizes.points * sizes.values < Described.MOST_COUNTED else sizes.points
+    elif is_definite(family):
+        count = 1 + Described.NEW_SHARE * sizes.points * sizes.shape.cells
+    else:
+        count = Described.EMBEDDINGS
+    return count * sizes.roots * primes * Described.LFUNCTION_SECONDS

@@ -7,11 +7,18 @@ from functools import lru_cache
 from welltempered.estimates import Estimate
 from welltempered.family import ComplexKey, Family, Operator, Task
 from welltempered.newforms.ambient import class_operators
-from welltempered.newforms.costs import newspace_estimate, separating_complexes
+from welltempered.newforms.costs import (
+    lfunctions_seconds,
+    newspace_estimate,
+    separating_complexes,
+    share_with_forms,
+    shared_seconds,
+)
 from welltempered.newforms.labels import newspace_label
 from welltempered.newforms.methods.table import has_cheap_primes, operator_estimate
 from welltempered.newforms.reach import EVERYTHING, Reach
-from welltempered.newforms.scope import ground_of, has_cusp_forms
+from welltempered.newforms.scope import ground_of, has_cusp_forms, is_classical
+from welltempered.rates import Described
 from welltempered.results import FormResult
 from welltempered.routes.table import complexes_needed
 
@@ -86,7 +93,27 @@ def form_estimate(task: FormTask) -> Estimate:
             *operators_up_to(task.family, task.coefficients),
         }
         more = operators_estimate(task.family, operators)
-    return Estimate(first.seconds + more.seconds, max(first.bytes, more.bytes))
+    lfunctions = lfunctions_seconds(task.family, len(task.primes)) if task.lfunction else 0
+    return Estimate(first.seconds + more.seconds + lfunctions, max(first.bytes, more.bytes))
+
+
+def range_seconds(sample: Iterable[tuple[FormTask, float]]) -> float:
+    """The time on one core of a range, from tasks that each stand for a number of them.
+
+    Outside rank 2 over Z, most of a prime's cost does not depend on the level, or is met at few levels. It counts once.
+    """
+    each, shared, at_primes = 0.0, 0.0, 0.0
+    for task, count in sample:
+        family, whole = task.family, form_estimate(task).seconds
+        if is_classical(family) or not has_cusp_forms(family):
+            each += count * whole
+            continue
+        solving, once = newspace_estimate(family).seconds, shared_seconds(family)
+        described = Described.LEVEL_SECONDS + Described.PRIME_SECONDS * len(task.primes) if task.primes else 0
+        described += lfunctions_seconds(family, len(task.primes)) if task.lfunction else 0
+        each += count * (solving - once + share_with_forms(family) * described)
+        shared, at_primes = max(shared, once), max(at_primes, whole - solving)
+    return each + shared + at_primes
 
 
 def form_complexes(task: FormTask) -> list[ComplexKey]:

@@ -15,8 +15,8 @@ from welltempered.newforms.homes import home
 from welltempered.newforms.labels import label_parts
 from welltempered.newforms.methods.table import has_cheap_primes
 from welltempered.newforms.reach import LEAST_PARTIAL_RANK, Reach
-from welltempered.newforms.scope import ground_of, is_classical, most_forms
-from welltempered.newforms.tasks import FormTask, form_estimate, operators_for, primes_estimate
+from welltempered.newforms.scope import ground_of, most_forms
+from welltempered.newforms.tasks import FormTask, form_estimate, operators_for, primes_estimate, range_seconds
 from welltempered.reading.limits import Limits
 from welltempered.reading.readers import RingReader
 from welltempered.reading.typed import as_text, shown, whole_number, yes_or_no
@@ -194,13 +194,7 @@ class FormRequest:
 
     def total_seconds(self) -> float:
         """The time of all the tasks, estimated from a sample."""
-        sample = list(self._sample())
-        solving = sum(share * newspace_estimate(task.family).seconds for task, share in sample)
-        at_primes = [(primes_estimate(task.family, task.primes, task.reach).seconds, share) for task, share in sample]
-        if is_classical(self.template):
-            return solving + sum(seconds * share for seconds, share in at_primes)
-        # Few other levels have forms, so the primes count once.
-        return solving + max((seconds for seconds, _ in at_primes), default=0.0)
+        return range_seconds(self._sample())
 
     def check_total(self) -> None:
         """Refuses tasks that pass the limit of time together."""
