@@ -1,6 +1,7 @@
 """The complex embeddings of a Hecke field, in the one order that numbers them. It needs only FLINT."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd
@@ -32,12 +33,28 @@ class Embedding:
             return embedded(top, self.z, self.y) / embedded(bottom, self.z, self.y)
 
 
+def simple_roots(f: flint.acb_poly, bits: int, most_precision: int) -> list[flint.acb]:
+    """The roots of a polynomial without repeated ones, each to 2^-bits. Raises ValueError where they are not found.
+
+    FLINT's iteration can stall from its fixed starting points. It is then started again, for a shifted variable.
+
+    >>> len(simple_roots(flint.acb_poly([-1, -8j, 4, -2j, 1]), 40, 2688))
+    4
+    """
+    tolerance = flint.arb(2) ** -bits
+    for shift in (0, 0.375 + 0.125j, -0.625 + 0.875j):
+        with suppress(ValueError):
+            moved = f(flint.acb_poly([shift, 1])) if shift else f
+            return [root + shift for root in moved.roots(tol=tolerance, maxprec=most_precision)]
+    raise ValueError("the roots of a polynomial cannot be told apart")
+
+
 def _roots(field: WrittenField, z: flint.acb, bits: int) -> list[flint.acb]:
     """The roots of the field's polynomial at one value of z."""
     if field.polynomial.degrees()[2] <= 0:
         return [root for root, _ in in_one_variable(field.polynomial).complex_roots()]
     own = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
-    return list(own.roots(tol=flint.arb(2) ** (-bits // 2), maxprec=8 * bits))
+    return simple_roots(own, bits // 2, 8 * bits)
 
 
 def _largest_root(f: flint.arb_poly) -> flint.arb:
@@ -57,7 +74,7 @@ def _first_root(field: WrittenField, z: flint.acb, is_totally_real: bool) -> tup
     """The field's polynomial at one value of z, and a guess at its first root."""
     if field.polynomial.degrees()[2] > 0:
         f = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
-        return f, max(f.roots(tol=flint.arb(2) ** -ROUGH_BITS, maxprec=8 * field.bits), key=root_place)
+        return f, max(simple_roots(f, ROUGH_BITS, 8 * field.bits), key=root_place)
     rational = in_one_variable(field.polynomial)
     if is_totally_real and rational.degree() > 1:
         return flint.acb_poly(rational), flint.acb(_largest_root(flint.arb_poly(rational)))

@@ -14,6 +14,7 @@ from welltempered.arithmetic.numbers import totient
 from welltempered.errors import RequestError, TooLargeError
 from welltempered.reading.expressions import Node, difference, expression, free_names
 from welltempered.reading.typed import shown
+from welltempered.systems.embeddings import simple_roots
 from welltempered.systems.written import ONE, RING, Element, X, Y, Z, by_power, embedded, in_one_variable, root_place
 
 MOST_DEGREE = 48
@@ -216,7 +217,7 @@ class Numbers:
         with flint.ctx.workprec(BITS):
             own = flint.acb_poly([self.complex(c).mid() for c in by_power(h, X)])
             try:
-                roots = own.roots(tol=flint.arb(2) ** (-BITS // 2), maxprec=2 * BITS)
+                roots = simple_roots(own, BITS // 2, 2 * BITS)
             except ValueError:
                 raise RequestError("a polynomial that defines a letter has repeated or very close roots") from None
         self._adjoin(key, h, max(roots, key=root_place))
