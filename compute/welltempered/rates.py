@@ -298,13 +298,14 @@ class Newspace:
 class Classical:
     """Classical forms from Manin symbols, for a space of the dimension n."""
 
-    SPACE_SECONDS = 2e-3
+    SPACE_SECONDS = 1e-3
     RESIDUE_SECONDS = 4e-4  # for each embedding modulo each prime
     SPIN_SECONDS = 8e-10  # the same, times n^3
-    SEARCH_SPINS = 3  # to find the operators that tell the forms apart, times the old dimension over the new
-    FORM_SECONDS = 5e-4  # for fields and facts, times the new dimension over Q to the power FORM_GROWTH
-    FORM_GROWTH = 1.1
-    BYTES = 32  # times n^2, for each residue
+    SEARCH_SPINS = 5  # to find the operators that tell the forms apart, times the old dimension over the new
+    FORM_SECONDS = 2e-4  # for texts and facts, times the new dimension over Q
+    SMALL_FIELD_SECONDS = 2.5e-3  # the same for fields that are reduced and tested for Eisenstein primes,
+    SMALL_FIELDS = 40  # which fill about so much of a dimension at most
+    BYTES = 16  # times n^2, for each residue
     PRIME_SECONDS = 2e-5
     TERM_SECONDS = 3e-8  # times l log_2 l
     MONOMIAL_SECONDS = 2e-9  # the same, for each modulus, monomial, and monomial or embedding
