@@ -86,8 +86,8 @@ class _Layer:
     def below(self, p: int) -> "_Layer":
         """The next layer. The lowered vectors span it, and their relations are those of their raised images."""
         size, count = len(self.weights), len(self.lowering)
-        images = modular.product(np.vstack(self.raising), np.hstack(self.lowering), p).reshape(count, size, count, size)
-        images = np.ascontiguousarray(images.transpose(2, 1, 0, 3)).reshape(count * size, -1)
+        blocks = modular.product(np.vstack(self.raising), np.hstack(self.lowering), p).reshape(count, size, count, size)
+        images = np.ascontiguousarray(blocks.transpose(2, 1, 0, 3)).reshape(count * size, -1)
         # Lowering and then raising differs from the other order by the step of the weight.
         steps = -np.diff(self.weights).T.ravel()
         np.fill_diagonal(images, (images.diagonal() + steps) % p)
