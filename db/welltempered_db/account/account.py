@@ -19,6 +19,7 @@ from welltempered_db.account.states import Standing, State, Unfinished, is_being
 from welltempered_db.account.wording import MOST_PIECES, Run, at_levels, counted, levels_text, run_text
 
 HIGHEST_LEVEL = 2**53
+MOST_NAMED_SERIES = 30  # of spaces, in the sentences on a search
 MOST_GAPS = 8
 _MOST_SKIPPED = 1000  # norms in a row without a level; any after them count as lacking
 _UNFINISHED = "state IN ('pending', 'running', 'failed')"
@@ -82,7 +83,10 @@ class Searched:
     def sentences(self) -> list[str]:
         """What to tell a reader for whom nothing fits."""
         lines = [f"Forms of {extent.series}: {extent.text}." for extent in self.forms]
-        lines += [f"Spaces of {extent.series} in degree {extent.degrees}: {extent.text}." for extent in self.spaces]
+        named, others = self.spaces[:MOST_NAMED_SERIES], self.spaces[MOST_NAMED_SERIES:]
+        lines += [f"Spaces of {extent.series} in degree {extent.degrees}: {extent.text}." for extent in named]
+        if others:
+            lines.append(f"Spaces of {len({extent.series for extent in others})} more series, which the JSON lists.")
         if not lines:
             lines.append("The catalogue has no level of this kind.")
         if self.forms_without_primes:

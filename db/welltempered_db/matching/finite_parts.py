@@ -17,7 +17,6 @@ from welltempered_db.matching.fits import Fit
 from welltempered_db.matching.given import Given
 
 MOST_FIELD_DEGREE = 12  # over the base field
-MOST_CHANCE = 1 / 2  # a twist by a character is not listed if it is likelier than this to fit by chance
 
 _CANDIDATES = """
     SELECT label FROM eigenspaces WHERE characteristic = ? AND ring = 'Z' AND rank BETWEEN ? AND ? AND field_degree <= ?
@@ -85,8 +84,8 @@ class FiniteParts:
             division = self._factors.divided_by(field, dict(map(tuple, polynomials)), ramified)
             if division is None:
                 continue
-            has_character = division.character.order > 1
-            if has_character and division.chance > MOST_CHANCE:
+            is_twisted = division.character.order > 1 or division.tate_twist > 0
+            if division.is_by_chance:
                 self._by_chance.add(label)
-            elif has_character or division.tate_twist or entry.rank < degree:  # else it is a plain congruence
+            elif is_twisted or entry.rank < degree:  # else it is a plain congruence
                 yield self._fit(label, division)

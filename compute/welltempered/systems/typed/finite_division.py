@@ -7,6 +7,7 @@ prime. It is a power of eps times a Dirichlet character, and in logarithms the p
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 from itertools import chain, islice
 from math import gcd, prod
@@ -22,6 +23,7 @@ from welltempered.systems.typed.division import EulerFactors
 TWIST_ORDERS = 720  # the order of a twist's character divides this, or the order of the system's nebentype
 MOST_CHARACTERS = 2000
 LEAST_FINITE_PRIMES = 2
+MOST_CHANCE = Fraction(1, 2)  # that a twist by a character fits a random system with the same determinant
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,16 @@ class FiniteDivision:
     character: DirichletCharacter
     quotients: Mapping[Prime, Gen]  # polynomials in x over the Hecke field
     chance: float  # that unrelated factors like the typed ones would fit, with some character up to this one
+    is_by_chance: bool  # whether it needs a character, and some twist up to it would fit a random system too
 
 
 def _scalars(own: Gen, typed: Gen) -> list[Gen]:
     """The c in the finite field for which own(cX) divides typed(X)."""
     gp, x = pari(), pari()("x")
     # The remainder of typed(uX) has polynomials in u = 1/c as its coefficients.
-    remainders = [(c * x**k % own).Vecrev(int(own.poldegree())) for k, c in enumerate(typed.Vecrev())]
-    common = reduce(gp.gcd, (gp.Polrev(list(column)) for column in zip(*remainders, strict=True) if any(column)))
+    remainders = [c * x**k % own for k, c in enumerate(typed.Vecrev())]
+    equations = (gp.Polrev([gp.polcoef(each, j, "x") for each in remainders]) for j in range(int(own.poldegree())))
+    common = reduce(gp.gcd, (each for each in equations if each != 0))
     return [1 / u for u in gp.polrootsmod(common)] if common.poldegree() > 0 else []
 
 
@@ -129,4 +133,6 @@ class FiniteFactors:
             twisted = polynomial.subst("x", c * pari()("x"))
             quotients[prime] = self._typed[prime] * place.one / twisted
             shares.append(self._share_divided_by(twisted, size))
-        return FiniteDivision(power, chi, quotients, min(tried * prod(shares), 1.0))
+        outcomes = prod(size ** (int(each.poldegree()) - 1) for each in own.values())
+        is_by_chance = chi.order > 1 and tried * (self._p - 1) > outcomes * MOST_CHANCE
+        return FiniteDivision(power, chi, quotients, min(tried * prod(shares), 1.0), is_by_chance)
