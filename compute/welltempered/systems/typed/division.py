@@ -146,7 +146,8 @@ class EulerFactors:
 
     def divided_by(self, stored: HeckeSystem, tate_twists: Collection[int]) -> Iterator[Division]:
         """A division for each of these twists that divides, at the primes that both have. It takes out all it can."""
-        primes = [prime for prime in self.polynomials if Operator(prime, stored.family.rank) in stored]
+        every_k = range(1, stored.family.rank + 1)
+        primes = [prime for prime in self.polynomials if all(Operator(prime, k) in stored for k in every_k)]
         parts = list(self._norms(stored, primes)) if primes else []
         gp = pari()
         for twist in sorted(tate_twists, key=abs):
