@@ -19,7 +19,7 @@ find_library(GMP_LIBRARY gmp REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
   module.cpp blocks.cpp cones.cpp cosets.cpp descent.cpp heights.cpp local_spaces.cpp neighbours.cpp
-  manin.cpp spinning.cpp unipotent.cpp
+  manin.cpp ordered.cpp spinning.cpp unipotent.cpp
   peeling.cpp products.cpp programs.cpp projective.cpp resolutions.cpp short_vectors.cpp sparse.cpp symbols.cpp unit_pivots.cpp walk.cpp watchdog.cpp)
 target_sources(_native PRIVATE sharblies.cpp superlattices.cpp)
 target_include_directories(_native SYSTEM PRIVATE ${GMP_INCLUDE})

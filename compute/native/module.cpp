@@ -9,6 +9,7 @@ void bind_heights(nb::module_&);
 void bind_local_spaces(nb::module_&);
 void bind_manin(nb::module_&);
 void bind_neighbours(nb::module_&);
+void bind_ordered(nb::module_&);
 void bind_peeling(nb::module_&);
 void bind_products(nb::module_&);
 void bind_programs(nb::module_&);
@@ -36,6 +37,7 @@ NB_MODULE(_native, m) {
     bind_local_spaces(m);
     bind_manin(m);
     bind_neighbours(m);
+    bind_ordered(m);
     bind_peeling(m);
     bind_products(m);
     bind_programs(m);

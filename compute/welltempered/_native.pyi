@@ -149,6 +149,9 @@ class Cosets:
     def least(self, groups: ndarray, matrices: ndarray, /) -> tuple[ndarray, ndarray]:
         """The least of each group times its matrix, which is not singular, and the sign of the member that gives it."""
 
+def reduce_ordered(tuples: ndarray, /) -> tuple[ndarray, ndarray, ndarray]:
+    """Tuples of n or n + 1 vectors as sums of those with minors 0, 1 and -1: each term's owner, vectors and factor."""
+
 def distinct_rows(rows: ndarray, /) -> tuple[ndarray, ndarray]:
     """The first place of each distinct row, and each row's number among those."""
 

@@ -12,7 +12,7 @@ ALL_LATTICES = " lattice=all"  # ends the name of a ring whose cohomology is sum
 
 # The marks that a family may have, with their parts in a label, which come in this order before the degree.
 # Each is a flag of a request and a truth value in `Family` under the same name.
-MARKS = {"irreducible": "Irr"}
+MARKS = {"irreducible": "Irr", "steinberg": "St"}
 
 
 def slug(text: str) -> str:
@@ -70,6 +70,7 @@ class Family:
     highest_weight: tuple[int, ...] = ()  # empty for trivial coefficients; see `weights`
     over: str = "Q"  # "Q" for Q(eta), "F31991", "Z", or "ZS" for Z with the stabilisers' primes inverted
     irreducible: bool = False  # over F_p, the irreducible module of the highest weight in place of the dual Weyl module
+    steinberg: bool = False  # the Steinberg homology H_j in place of the cohomology in degree vcd - j
 
     @property
     def marks(self) -> tuple[str, ...]:

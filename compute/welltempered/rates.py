@@ -202,6 +202,26 @@ class Derived:
     MEMORY_GROWTH = 0.7
 
 
+class Steinberg:
+    """The Steinberg homology, fitted in rank 4. A coordinate is a value at a point, twice over for SL_n."""
+
+    RANK_BASE = 4  # each rank below 4 divides the cost of a coordinate by this, and the letters too
+    COORDINATE_SECONDS = 8e-5
+    SPARSE_COORDINATES = 6e4  # past which a coordinate gets dearer, by the power FILL_GROWTH
+    FILL_GROWTH = 0.5
+    LOW_SHARE = 0.3  # of that work, for H_0 alone
+    LATTICE_LETTERS = 250  # of an operator at 2. They grow like the power NORM_GROWTH of the norm's logarithm
+    NORM_GROWTH = 1.5
+    LOW_LETTER_SHARE = 0.01  # of those letters, on H_0
+    LETTER_SECONDS = 3e-6
+    MOVE_SECONDS = 1e-10  # for each letter and coordinate
+    OPERATOR_SECONDS = 2e-6  # for each coordinate
+    INTEGER_FACTOR = 2.5  # by which operators are dearer over Z, in time and memory
+    START_BYTES = 8e7
+    COORDINATE_BYTES = 5e3
+    LETTER_BYTES = 300
+
+
 class Resolution:
     """Work over Z, or at a prime that divides a stabiliser. A boundary is a word in letters of the group."""
 

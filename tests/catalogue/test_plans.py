@@ -85,6 +85,7 @@ def test_the_shipped_plans_are_found_by_name():
         "records",
         "standard",
         "start",
+        "steinberg",
         "survey",
         "table1",
     ]

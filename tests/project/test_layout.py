@@ -35,6 +35,7 @@ ORDER = [
     ["rings"],
     ["hecke_module"],
     ["cohomology", "zigzag"],
+    ["steinberg"],
     ["routes"],
     ["systems"],
     ["newforms"],
@@ -51,6 +52,7 @@ KINDS = {path.parent.name for path in SOURCE.glob("rings/*/ring.py")}
 NAMING_A_KIND = (
     "cohomology.brandt",
     "zigzag",
+    "steinberg",
     "galois.theories",
     "newforms.methods",
     "rings.algebras",

@@ -70,7 +70,7 @@ def _recomputed(
                 yield Recomputed(label, [f"{method} fails on it: {error}"])
             else:
                 stored = reading.read_space(connection, label)
-                if free_part_only := stored.family != task.family:
+                if free_part_only := stored.family.over != task.family.over:
                     stored = free_part(stored)
                 faults = list(_disagreements(stored, fresh, method))
                 yield Recomputed(label, faults, len(whole.operators) - len(task.operators), free_part_only)
@@ -89,7 +89,8 @@ def _within(task: Task, seconds: float) -> Task | None:
     counts = range(1, len(cheapest) + 1)
     count = bisect_right(counts, seconds, key=lambda count: _seconds(replace(task, operators=cheapest[:count])))
     part = replace(task, operators=cheapest[:count])
-    tests_more = complexes_needed(replace(part, method="flow")) or count == len(cheapest)
+    plain = replace(part, family=part.family.with_marks(()), method="flow")
+    tests_more = complexes_needed(plain) or count == len(cheapest)
     return part if tests_more else None
 
 
@@ -99,7 +100,10 @@ def _task(connection: sqlite3.Connection, label: str, method: str) -> Task:
     family = family_of(row)
     # The zig-zag needs a field, so of a group over Z it checks the free part.
     if method == "zigzag" and family.is_integral and ring_of(family.ring).base_field(family).degree == 1:
-        family = replace(family, over="Q")
+        family = family.in_characteristic_zero
+    elif method == "zigzag" and family.characteristic:
+        # It refuses a subgroup with an element of order p. For any other, the Steinberg homology is the cohomology.
+        family = replace(family, steinberg=False)
     return Task(family, (row["degree"],), tuple(map(operator_of, stored)), method, galois=False)
 
 

@@ -80,6 +80,12 @@ _REQUEST = (
         default=None,
         help="With --over Fp, take the irreducible module of the highest weight, and not the dual Weyl module.",
     ),
+    click.option(
+        "--steinberg",
+        is_flag=True,
+        default=None,
+        help="With --over Z or Fp, take the Steinberg homology H_1 and H_0 for the degrees vcd - 1 and vcd.",
+    ),
     RING,
     click.option("--method", metavar="|".join(methods()), help="[default: flow]"),
     click.option("--no-galois", is_flag=True, default=None, help="Stop at the characteristic polynomials."),

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from welltempered.display.modular import modular_remarks
 from welltempered.display.words import (
     compared_text,
+    degree_text,
     family_text,
     group_text,
     listed,
@@ -90,7 +91,7 @@ def family_lines(spaces: Sequence[SpaceResult], matrices: bool) -> Iterator[str]
     yield family_text(family, spaces[0].field.name, _weight(family))
     yield from notation_lines(spaces[0].notation)
     for space in spaces:
-        yield f"  H^{space.degree}: {summary_text(space)}"
+        yield f"  {degree_text(space)}: {summary_text(space)}"
         yield from _operator_lines(space, matrices)
         for eigenspace in space.eigenspaces:
             yield from _eigenspace_lines(space, eigenspace)

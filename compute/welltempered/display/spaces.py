@@ -9,6 +9,7 @@ from welltempered.display.modular import modular_remarks
 from welltempered.display.typeset import field_latex, latex_of
 from welltempered.display.words import (
     compared_text,
+    degree_text,
     family_text,
     listed,
     names_text,
@@ -39,8 +40,12 @@ def _occurrence_text(occurrence: Occurrence) -> str:
     return f"{occurrence.form} ({occurrence.multiplicity} times)" if occurrence.multiplicity > 1 else occurrence.form
 
 
+def _degree_latex(space: SpaceResult) -> str | None:
+    return degree_text(space).replace("St", r"\mathrm{St}") if space.family.steinberg else None
+
+
 def _size_blocks(space: SpaceResult) -> Iterator[Block]:
-    yield Line([Formula(f"H^{space.degree}"), f": {summary_text(space)}"], 1, is_heading=True)
+    yield Line([Formula(degree_text(space), _degree_latex(space)), f": {summary_text(space)}"], 1, is_heading=True)
     if not space.dimension or (split := space.split) is None or split.eisenstein is None:
         return
     yield Line([f"Eisenstein {split.eisenstein}, old {split.old}, new {split.new}: {split.status}"], 2)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from welltempered.arithmetic.labels import Character
 from welltempered.family import Family, is_z
 from welltempered.results import FormFacts, Lift, Match, Notation, SpaceResult
+from welltempered.rings.table import ring_of
 
 _SUBGROUPS = {"gamma0": "Gamma_0", "gamma1": "Gamma_1", "principal": "Gamma", "iwahori": "Iwahori"}
 
@@ -103,6 +104,13 @@ def family_text(family: Family, field: str, weight: str) -> str:
     if weight:
         parts.append(weight)
     return f"{family.label}: {listed(parts)}, over {coefficients_text(family, field)}"
+
+
+def degree_text(space: SpaceResult) -> str:
+    """The short name of a space within its family: H^5, or H_1(St) where that stands in its place."""
+    if space.family.steinberg:
+        return f"H_{ring_of(space.family.ring).vcd(space.family.rank) - space.degree}(St)"
+    return f"H^{space.degree}"
 
 
 def summary_text(space: SpaceResult) -> str:

@@ -8,6 +8,7 @@ from welltempered.family import ComplexKey, Task
 from welltempered.reading.limits import Limits
 from welltempered.reading.typed import shown
 from welltempered.routes.flow import estimate_complex
+from welltempered.routes.integral import may_divide_a_stabiliser
 from welltempered.routes.table import complexes_needed, estimate
 
 
@@ -17,15 +18,25 @@ def check_complex(key: ComplexKey, limits: Limits) -> None:
     limits.check(f"the complex of {key.operator.label} in rank {key.rank}", cost.seconds, cost.bytes)
 
 
+def _other_ways(task: Task) -> str:
+    """What to add to the refusal of a task that needs a resolution of the group."""
+    family, ways = task.family, ""
+    if family.steinberg or family.is_fast:
+        return ways
+    if family.is_integral:
+        ways = f", or over Z try {'--primes none or ' if task.operators else ''}a lower --degree or --fast"
+    is_resolved = family.is_integral or may_divide_a_stabiliser(family)
+    if is_resolved and family.is_over_z and family.rank == 4:
+        ways += "; --steinberg reaches the degrees 5 and 6, with the Steinberg homology in place of the cohomology"
+    return ways
+
+
 def _check_work(task: Task, limits: Limits) -> None:
     cost = estimate(task)
     try:
         limits.check(f"rank {task.family.rank} at level {shown(task.family.level)[1:-1]}", cost.seconds, cost.bytes)
     except TooLargeError as error:
-        if not task.family.is_integral or task.family.is_fast:
-            raise
-        ways = "--primes none or a lower --degree or --fast" if task.operators else "a lower --degree or --fast"
-        raise TooLargeError(f"{error}, or over Z try {ways}") from None
+        raise TooLargeError(f"{error}{_other_ways(task)}") from None
     for key in reversed(complexes_needed(task)):
         check_complex(key, limits)
 

@@ -19,6 +19,7 @@ from welltempered.request.families import parse_highest_weights, parse_over, par
 from welltempered.request.operators import Operators, parse_operators
 from welltempered.rings.ring import Ring
 from welltempered.rings.table import requested_ring
+from welltempered.routes import steinberg
 from welltempered.routes.table import check_route, methods
 from welltempered.runtime import threads
 
@@ -152,7 +153,9 @@ def parse_request(**flags: object) -> Request:
     if "degree" in given:
         degrees = tuple(limits.ranges(given["degree"], "--degree", least=0, most=10**6))
     else:
-        degrees = tuple(range(ring.vcd(rank) + 1))
+        degrees = steinberg.degrees_of(rank) if template.steinberg else tuple(range(ring.vcd(rank) + 1))
+    if template.steinberg:
+        steinberg.check(Task(template, degrees))
     request = Request(
         template,
         weights,

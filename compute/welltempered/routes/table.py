@@ -12,7 +12,7 @@ from welltempered.errors import RequestError
 from welltempered.estimates import Estimate
 from welltempered.family import ComplexKey, Family, Task
 from welltempered.rings.table import ring_of
-from welltempered.routes import flow, integral, relations, zigzag
+from welltempered.routes import flow, integral, relations, steinberg, zigzag
 
 if TYPE_CHECKING:
     from welltempered.hecke_module import HeckeModule
@@ -80,14 +80,37 @@ class ZigZag(Route):
 
     def check(self, task: Task) -> None:
         super().check(task)
-        # Only such a prime can be the order of an element, and opening looks for one.
-        if integral.may_divide_a_stabiliser(task.family):
+        # Only such a prime can be the order of an element. Opening looks for one, and refuses the Steinberg module.
+        if integral.may_divide_a_stabiliser(task.family) or task.family.steinberg:
             self.open(task.family)
 
     def open(self, family: Family) -> HeckeModule:
         from welltempered.zigzag.spaces import ZigZagCohomology
 
+        if family.steinberg:
+            raise RequestError("--method zigzag gives the group's cohomology alone: drop it, or drop --steinberg")
         return ZigZagCohomology(family)
+
+
+class Steinberg(Route):
+    """The homology of the Steinberg module, for the families that ask for it."""
+
+    estimate = staticmethod(steinberg.estimate)
+
+    def may_apply(self, family: Family) -> bool:
+        return family.steinberg
+
+    def complexes(self, task: Task) -> list[ComplexKey]:
+        return []
+
+    def check(self, task: Task) -> None:
+        super().check(task)
+        steinberg.check(task)
+
+    def open(self, family: Family) -> HeckeModule:
+        from welltempered.steinberg.spaces import SteinbergHomology
+
+        return SteinbergHomology(family)
 
 
 class Brandt(Route):
@@ -198,7 +221,7 @@ class Flow(Route):
 
 
 # The first route with the task's method that applies is taken.
-ROUTES: list[Route] = [ZigZag(), Brandt(), Classes(), Integral(), Flow()]
+ROUTES: list[Route] = [ZigZag(), Steinberg(), Brandt(), Classes(), Integral(), Flow()]
 
 
 def methods() -> list[str]:
@@ -209,7 +232,9 @@ def methods() -> list[str]:
 def _with_method(task: Task) -> list[Route]:
     if task.method not in methods():
         raise RequestError(f"the method {task.method} is not supported: give {' or '.join(methods())}")
-    return [route for route in ROUTES if route.method == task.method]
+    routes = [route for route in ROUTES if route.method == task.method]
+    # The other routes of a method compute the group's cohomology, so they are no fallback for the Steinberg module.
+    return [route for route in routes if isinstance(route, Steinberg | ZigZag)] if task.family.steinberg else routes
 
 
 def cohomology_of(task: Task) -> HeckeModule:

@@ -155,6 +155,8 @@ class SpaceSeries(Series):
     def has_high_torsion(self) -> bool:
         """Whether cohomology may go on above the virtual dimension, because a stabiliser's order is not a unit."""
         family = self.family
+        if family.steinberg:
+            return False
         # An element of prime order p needs p - 1 dimensions over Q.
         most_prime = possible.degree_over_q(family.ring, family.rank) + 1
         return family.over == "Z" or 0 < family.characteristic <= most_prime

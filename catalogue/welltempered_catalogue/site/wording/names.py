@@ -10,7 +10,7 @@ from welltempered.arithmetic.numbers import prime_factors, totient
 from welltempered.display.typeset import field_latex, latex_of
 from welltempered.display.words import classical_weights, irreducible_text, weight_value
 from welltempered.family import Family, is_z
-from welltempered.rings.table import kind_of
+from welltempered.rings.table import kind_of, ring_of
 from welltempered.systems.names import field_name
 from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_db.keys import marks_of
@@ -193,20 +193,31 @@ def _module(row: Any, eta: str) -> str:
     parts = [weight(row), eta]
     if row["coefficient_ring"] != "Q" or not any(parts):
         parts.append(_scalars(row["coefficient_ring"]))
-    return r" \otimes ".join(filter(None, parts))
+    steinberg = r"\mathrm{St}" if family(row).steinberg else ""
+    return r" \otimes ".join(filter(None, [steinberg, *parts]))
+
+
+def cohomology(row: Any, degree: object) -> str:
+    """H^i for a degree or a letter. For the Steinberg module it is the H_j that stands in its place."""
+    own = family(row)
+    if not own.steinberg:
+        return f"H^{{{degree}}}"
+    vcd = ring_of(own.ring).vcd(own.rank)
+    return f"H_{{{vcd - degree}}}" if isinstance(degree, int) else f"H_{{{vcd} - {degree}}}"
 
 
 def space(row: Any, degree: object = None) -> str:
     """H^i(Gamma_0(N); eta), in the row's own degree unless another is given."""
     eta = "" if row["character_index"] == 1 else character(row["character"])
     level = rf"\text{{{row['level_label']}}}"
-    return f"H^{{{row['degree'] if degree is None else degree}}}({subgroup(row, level)}; {_module(row, eta)})"
+    symbol = cohomology(row, row["degree"] if degree is None else degree)
+    return f"{symbol}({subgroup(row, level)}; {_module(row, eta)})"
 
 
 def series(row: Any) -> str:
     """H^i(Gamma_0(N); eta) for the series of a space, with letters for the degree, level and nebentype."""
     eta = r"\eta" if row["subgroup"] not in ("gamma1", "principal") else ""
-    return f"H^i({subgroup(row, 'N')}; {_module(row, eta)})"
+    return f"{cohomology(row, 'i')}({subgroup(row, 'N')}; {_module(row, eta)})"
 
 
 def abelian_group(rank: int, torsion: Iterable[str], over: str = "Z") -> str:

@@ -7,6 +7,7 @@ coordinate of the module, and by power of z.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
@@ -21,13 +22,22 @@ from welltempered.errors import RequestError, TooLargeError
 from welltempered.linalg.integral.integer_rows import IntegerRows
 from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.sparse import Sparse
-from welltempered.resolutions.store import Resolved
 from welltempered.resolutions.words import Words
 from welltempered.runtime import report, spans
 
 ENTRIES = 2**19  # built and used at a time
 
 Weights = Callable[[np.ndarray, np.ndarray], np.ndarray]  # takes matrices and points to a table by point and matrix
+
+
+class FreeResolution(Protocol):
+    """A complex of free modules over the group ring, with the chain maps of the Hecke operators."""
+
+    def boundary(self, degree: int) -> Words:
+        """A word for each generator in this degree."""
+
+    def operator(self, a: np.ndarray, degree: int) -> Words:
+        """The double coset of a, as a word for each generator in this degree."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +53,7 @@ class _Terms:
 class FreeCochains(IntegerCochains):
     """The cochains of a free resolution of the group, with values in a module at each point."""
 
-    def __init__(self, group: Resolved, points: Points, module: Module, field: BaseField) -> None:
+    def __init__(self, group: FreeResolution, points: Points, module: Module, field: BaseField) -> None:
         self.group, self.points, self.module, self.p = group, points, module, field.characteristic
         self._zetas, self._z = zeta_matrices(field), points.period // field.order
 
@@ -89,15 +99,19 @@ class FreeCochains(IntegerCochains):
         values = values.reshape(-1, width, width).transpose(0, 2, 1).reshape(-1, width)[order]
         return starts_of(np.repeat(terms.counts * width, width)), columns.ravel(), values.ravel()
 
-    def _written(self, word: Words, kept: np.ndarray) -> Iterator[IntegerRows]:
+    def _written(self, word: Words, kept: np.ndarray, points: np.ndarray) -> Iterator[IntegerRows]:
         p, rho, factors = self.p, None, word.coefficients % self.p if self.p else word.coefficients
         if not isinstance(self.module, TrivialModule):
             rho = self.module.modulo(word.matrices, p).astype(np.int64) if p else self.module.exact(word.matrices)
         if not p:
             factors = widened(factors, height(self._zetas) * (1 if rho is None else height(rho)))
-        for _, terms in self._terms(word, np.arange(self.points.size)):
+        for _, terms in self._terms(word, points):
             starts, columns, values = self._rows(word, terms, factors[terms.letters], rho, p)
             yield IntegerRows.of(starts, columns, values, kept[columns] & (values != 0))
+
+    def _with_rows(self, degree: int, generator: int) -> np.ndarray:
+        """The points at which the coboundary is written on one generator."""
+        return np.arange(self.points.size)
 
     def coboundary(self, degree: int, kept: np.ndarray) -> IntegerRows:
         words, parts = self.group.boundary(degree + 1), list[IntegerRows]()
@@ -105,7 +119,7 @@ class FreeCochains(IntegerCochains):
             raise TooLargeError("the cochains are too large: they must have fewer than 2^31 coordinates")
         for owner in range(len(words)):
             report(f"cocycles in degree {degree}", owner, len(words))
-            parts += self._written(words[owner], kept)
+            parts += self._written(words[owner], kept, self._with_rows(degree + 1, owner))
         return IntegerRows.stacked(parts)
 
     def _add_word(

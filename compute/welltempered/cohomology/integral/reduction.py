@@ -81,7 +81,7 @@ class IntegerReduction:
         self._stages = [Elimination(*[IntegerRows.empty()] * 3)]
         self._torsion, self.classes = cache(self._find_torsion), cache(self._find_classes)
 
-    def _stage(self, degree: int) -> Elimination:
+    def stage(self, degree: int) -> Elimination:
         """The elimination of the coboundary from this degree, which may be -1."""
         while len(self._stages) <= degree + 1:
             reached = len(self._stages) - 1
@@ -91,17 +91,17 @@ class IntegerReduction:
             self._stages.append(eliminate(self.cochains.coboundary(reached, kept), len(kept), self.p))
         return self._stages[degree + 1]
 
-    def _parameters(self, degree: int) -> np.ndarray:
+    def parameters(self, degree: int) -> np.ndarray:
         """The coordinates that determine a cocycle once it is zero on the dropped ones."""
-        pivots = np.append(self._stage(degree - 1).equations.targets, self._stage(degree).unknowns.targets)
+        pivots = np.append(self.stage(degree - 1).equations.targets, self.stage(degree).unknowns.targets)
         return np.flatnonzero(places_of(pivots, self.cochains.size(degree)) < 0)
 
     def _coboundaries(self, degree: int, cells: np.ndarray) -> np.ndarray:
-        core = self._stage(degree - 1).core
+        core = self.stage(degree - 1).core
         return core.dense(cells, np.unique(core.columns))
 
     def _find_torsion(self, degree: int) -> Torsion:
-        cells = self._stage(degree - 1).core.targets
+        cells = self.stage(degree - 1).core.targets
         report(f"torsion in degree {degree}", 0)
         return Torsion(self._coboundaries(degree, cells))
 
@@ -111,20 +111,20 @@ class IntegerReduction:
 
     def dimension(self, degree: int) -> int:
         """The dimension of the cohomology in this degree, over F_p."""
-        return len(self._parameters(degree))
+        return len(self.parameters(degree))
 
     def signature(self, degree: int) -> str:
         """Changes with the choices behind the generators."""
-        below = self._stage(degree - 1)
-        chosen = self._parameters(degree) if self.p else self._torsion(degree).group.generators
+        below = self.stage(degree - 1)
+        chosen = self.parameters(degree) if self.p else self._torsion(degree).group.generators
         parts = below.unknowns.targets, below.equations.targets
         data = [*(part.astype("<i4").tobytes() for part in parts), *(hex(x).encode() for x in chosen.ravel().tolist())]
         return hashlib.sha256(b"/".join(data)).hexdigest()
 
     def _with_free_part(self, degree: int, rank: int) -> Generators:
         """Coordinates that neither core touches are free generators as they stand, and are first."""
-        cells, core = self._parameters(degree), self._stage(degree).core
-        touched = np.isin(cells, self._stage(degree - 1).core.targets) | np.isin(cells, core.columns)
+        cells, core = self.parameters(degree), self.stage(degree).core
+        touched = np.isin(cells, self.stage(degree - 1).core.targets) | np.isin(cells, core.columns)
         plain, cells = cells[~touched], cells[touched]
         coboundaries = self._coboundaries(degree, cells)
         free = rational_cocycles(cells, coboundaries, core, rank - len(plain))
@@ -141,14 +141,14 @@ class IntegerReduction:
 
     def _find_classes(self, degree: int, rank: int) -> Classes:
         """Over Z, `rank` is the free rank."""
-        below, size = self._stage(degree - 1), self.cochains.size(degree)
+        below, size = self.stage(degree - 1), self.cochains.size(degree)
         if self.p:
             identity = np.eye(self.dimension(degree), dtype=np.int64)
-            found = Generators(self._parameters(degree), identity, identity)
+            found = Generators(self.parameters(degree), identity, identity)
         elif rank:
             found = self._with_free_part(degree, rank)
         else:
             coboundaries = self._coboundaries(degree, below.core.targets)
             found = self._torsion(degree).generators(below.core.targets, coboundaries, coboundaries[:, :0])
             return Classes(found, size, IntegerRows.empty(), below.equations)
-        return Classes(found, size, self._stage(degree).unknowns, below.equations)
+        return Classes(found, size, self.stage(degree).unknowns, below.equations)

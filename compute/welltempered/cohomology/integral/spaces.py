@@ -26,6 +26,26 @@ from welltempered.resolutions import store
 from welltempered.results import SpaceResult
 
 
+def exact_matrices(group: Group, field: BaseField) -> list[ExactMatrix]:
+    """The group's matrices over a field. Past F_p, the last one must multiply by z, and is used up."""
+    if field.degree == 1 or not group.matrices:
+        return [ExactMatrix(field, numerators[None], denominator) for numerators, denominator in group.matrices]
+    *matrices, z = (numerators.astype(np.uint32, order="C") for numerators, _ in group.matrices)
+    if not len(z):
+        return [ExactMatrix(field, np.zeros((field.degree, 0, 0), np.int64))] * len(matrices)
+    return [ExactMatrix(field, each) for each in over_extension(z, matrices, field.degree, field.characteristic)]
+
+
+def group_notes(group: Group, values: BaseField) -> list[str]:
+    """What must be said of a group whose nebentype has its values in this field."""
+    notes = []
+    if values.degree > 1 and not values.characteristic:
+        notes.append(f"the coefficients are Z[zeta_{values.order}], taken as an abelian group")
+    if (rest := factored(max(group.orders, default=0) or 1)[1]) > 1:
+        notes.append(f"the torsion has a composite factor of {rest.bit_length()} bits, whose primes are not known")
+    return notes
+
+
 class IntegralCohomology(HeckeModule):
     """The cohomology of one family by the integral route. Over Z a matrix is as in `linalg.integral.abelian`.
 
@@ -86,25 +106,12 @@ class IntegralCohomology(HeckeModule):
                 parts[1].matrices[i] = -parts[1].matrices[i][0], parts[1].matrices[i][1]
         return parts[0] if self.field.characteristic else Group.sum(parts).reduced()
 
-    def _matrices(self, group: Group) -> list[ExactMatrix]:
-        field = self.field
-        if field.degree == 1 or not group.matrices:
-            return [ExactMatrix(field, numerators[None], denominator) for numerators, denominator in group.matrices]
-        *matrices, z = (numerators.astype(np.uint32) for numerators, _ in group.matrices)
-        if not len(z):
-            return [ExactMatrix(field, np.zeros((field.degree, 0, 0), np.int64))] * len(matrices)
-        return [ExactMatrix(field, each) for each in over_extension(z, matrices, field.degree, field.characteristic)]
-
-    def _notes(self, largest: int) -> list[str]:
+    def _notes(self, group: Group) -> list[str]:
         notes = self.ring.notes(self.family)
         if self._inverted > 1:
             primes = ", ".join(map(str, prime_factors(self._inverted)))
             notes.append(f"fast mode: torsion at the stabilisers' primes ({primes}) is not found")
-        if self._expanded:
-            notes.append(f"the coefficients are Z[zeta_{self._values.order}], taken as an abelian group")
-        if (rest := factored(largest)[1]) > 1:
-            notes.append(f"the torsion has a composite factor of {rest.bit_length()} bits, whose primes are not known")
-        return notes
+        return notes + group_notes(group, self._values)
 
     def _space(self, degree: int, operators: Sequence[Operator]) -> SpaceResult:
         group, p = self._group(degree, operators), self.field.characteristic
@@ -114,7 +121,7 @@ class IntegralCohomology(HeckeModule):
             len(group.orders) // self.field.degree if p else group.orders.count(0),
             all(block(degree).proved for block in self._rational),
             f"{VERSION} {store.VERSION} {choices}",
-            zip(operators, self._matrices(group), strict=True),
-            self._notes(max(group.orders, default=0) or 1),
+            zip(operators, exact_matrices(group, self.field), strict=True),
+            self._notes(group),
             None if p else tuple(filter(None, group.orders)),
         )

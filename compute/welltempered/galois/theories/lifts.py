@@ -16,6 +16,8 @@ from welltempered.systems.spectrum import Spectrum, spectrum
 SIZE_LIMIT = 130_000
 # The reduction of a larger space takes longer than computing it.
 DIMENSION_LIMIT = 400
+# The Steinberg homology in rank 4 is far cheaper than the other degrees, and than the complexes past this prime.
+STEINBERG_PRIME_LIMIT = 7
 
 
 class Lifts:
@@ -25,6 +27,10 @@ class Lifts:
         self._theory, self._space, self._lower = theory, space, lower
         self._family = space.family.in_characteristic_zero
         self._spectra: dict[int, Spectrum] = {}
+
+    @property
+    def _keeps_to_its_degree(self) -> bool:
+        return self._space.family.steinberg and self._family.rank > 3
 
     @cached_property
     def _dimensions(self) -> dict[int, int] | None:
@@ -37,7 +43,9 @@ class Lifts:
             return None
         degrees = range(ring_of(self._family.ring).vcd(self._family.rank) + 1)
         found = self._dimensions_in([own]) if own in degrees else {}
-        return found if self._all_lift(found) else found | self._dimensions_in([i for i in degrees if i != own])
+        if self._all_lift(found) or self._keeps_to_its_degree:
+            return found
+        return found | self._dimensions_in([i for i in degrees if i != own])
 
     def _dimensions_in(self, degrees: Sequence[int]) -> dict[int, int]:
         spaces = self._lower(Task(self._family, tuple(degrees), galois=False)) if degrees else ()
@@ -73,7 +81,9 @@ class Lifts:
         place, system = target.place, target.system
         ours = place.system(system, target.root, list(system.values.values()))
         reachable = [degree for degree, size in dimensions.items() if 0 < size <= DIMENSION_LIMIT]
-        is_decided = max(dimensions.values()) <= DIMENSION_LIMIT
+        is_decided = max(dimensions.values()) <= DIMENSION_LIMIT and not self._keeps_to_its_degree
+        if self._keeps_to_its_degree and any(each.norm > STEINBERG_PRIME_LIMIT for each in system.operators):
+            return None
         for lifted in map(self._spectrum, reachable):
             if lifted.operators != system.operators:
                 is_decided = False
