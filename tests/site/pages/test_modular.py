@@ -61,6 +61,7 @@ def test_a_missing_space_offers_its_command(modular):
 def test_a_system_that_no_sum_fits_has_a_page_and_is_found(path, modular):
     label, *_ = modular.search(show="eigenspaces", match="unmatched", over="F23", lifts="yes")
     words = modular.words(label)
+    assert "no sum fits modulo 23" in modular.words("SL3-F23") and "F(10,4,0)" in modular.words("SL3-w10.4.0-F7-Irr")
     assert "no sum fits modulo 23" in words and "it is the reduction of a system in characteristic 0" in words
     assert "Projective order" in words and "No twist of it is its dual" in words
     assert modular.get(f"{label}/download.json").json()["image"]["not_self_dual"]

@@ -74,7 +74,7 @@ def _lines(cells: Iterable[Cell]) -> list[Line]:
 def _first_eigenspaces(catalogue: Catalogue, lines: list[Line]) -> dict[str, list[Any]]:
     query = """
         SELECT e.label, e.space, e.dimension, e.match_status, e.cuspidal_candidate, e.torsion_prime,
-            r.latex, r.fully_named
+            e.characteristic, e.representation, e.no_lift, r.latex, r.fully_named
         FROM eigenspaces e LEFT JOIN galois_representations r ON r.label = e.representation
         WHERE e.space IN (SELECT value FROM json_each(?)) AND e.position < ? ORDER BY e.space, e.position"""
     labels = as_list(space["label"] for line in lines for space in line.spaces.values())
