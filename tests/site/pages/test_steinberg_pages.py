@@ -25,3 +25,4 @@ def test_from_a_fill_to_the_site(tmp_path, serve):
         assert "--steinberg" in words
         assert "no element has order 5" in site.words("SL2-11.1-F5-St-H1")
         assert "--steinberg" in site.words("SL2-13.1-F5-St-H1", 404)
+        assert "--steinberg" in site.words("SL4-13.1-F5-St-H5", 404)

@@ -52,7 +52,7 @@ def _family(parts: re.Match[str]) -> Family:
         over=parts["over"],
         **{name: bool(parts[name]) for name in MARKS},
         primes="none",
-        degree=0,
+        degree=None if parts["steinberg"] else 0,  # its own degrees are the two highest
         **_NO_LIMITS,
     )
     return next(request.tasks()).family
