@@ -34,7 +34,7 @@ def _seen(boundary: Sparse, coordinates: np.ndarray, probes: np.ndarray) -> np.n
 def _single_places(places: Places, boundary: Sparse, probes: np.ndarray) -> Iterator[np.ndarray]:
     """The coordinates of the places that may hold a cycle by themselves, cheapest first."""
     owners, costs = places.owners, places.costs
-    if len(owners) == len(costs) and places.cochains.module.size == 1:
+    if places.cochains.module.size == 1:
         closed = np.flatnonzero((np.diff(boundary.starts) == 0) & probes.any(axis=1))
         yield from closed[np.lexsort((-np.count_nonzero(probes[closed], axis=1), costs[closed])), None]
         return

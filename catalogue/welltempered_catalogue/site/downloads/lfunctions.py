@@ -12,7 +12,6 @@ from welltempered.results import FormResult, LFunctionShape
 from welltempered_catalogue.site.downloads.dialects import Dialect
 
 NAMES = ("root_order", "embedding", "dirichlet_coefficients", "lfunction_at", "lfunction")
-HEIGHT = 11  # a little past that of the stored zeros
 # Where the gamma shifts are further apart than this, PARI's inverse Mellin transform fails unnoticed at a low
 # precision. Measured with PARI 2.15, it takes 128 bits at a spread of 14, 192 at 24 and 256 at 40.
 _HARMLESS_SPREAD, _LEAST_BITS, _BITS_PER_SPREAD = 6, 128, 5
@@ -90,7 +89,8 @@ def _accuracy(shape: LFunctionShape) -> str:
 def gp_lfunction_lines(out: Dialect, form: FormResult, shape: LFunctionShape, field: BaseField) -> Iterator[str]:
     """The lines that define `lfunction`, `lfunction_at`, `dirichlet_coefficients` and `embedding`."""
     yield out.comment(
-        f"lfunction is ready for lfun, as in lfun(lfunction, {shape.weight + 1}/2) or lfunzeros(lfunction, 10).\n"
+        f"lfunction is ready for lfun, as in lfun(lfunction, {shape.weight + 1}/2) "
+        f"or lfunzeros(lfunction, {shape.height}).\n"
         f"It is that of the first embedding; lfunction_at(j) takes j up to {form.dimension * field.degree}.\n"
         f"Every prime up to {shape.terms} is known. {_accuracy(shape)}\n"
         "What needs more coefficients, as a twist or a greater height may, is an error.\n"
@@ -102,7 +102,7 @@ def gp_lfunction_lines(out: Dialect, form: FormResult, shape: LFunctionShape, fi
         "known": shape.terms,
         "is_enough": shape.digits > 0 or shape.terms >= shape.terms_needed,
         "ground_degree": len(shape.gamma_shifts) // form.family.rank,
-        "height": HEIGHT,
+        "height": shape.height + 1,  # a little past that of the stored zeros
         "spare_bits": 64 + 4 * longest // form.dimension,  # for the cancellation among the terms of a value
         "safe_bits": _safe_bits(shape),
     }

@@ -18,7 +18,7 @@ from welltempered_db.forms import read_form
 WIDTH, HEIGHT = 360, 290
 LEFT, RIGHT, TOP, BASE = 44, 348, 40, 250
 _SEEN, _EXPECTED = svg.colour(5), svg.colour(1)
-_SYMMETRIC = ("SU(2)", "N(U(1))", "USp(4)", "Sym^3 SU(2)")  # they hold -1, and have real traces
+_SYMMETRIC = ("SU(2)", "N(U(1))", "USp(4)", "Sym^3 SU(2)", "SO(4)", "O(4)")  # with -1, and real traces
 _STEPS = {1: 20_001, 2: 301, 3: 49}  # of the grid on a torus of each dimension
 
 
@@ -39,6 +39,11 @@ def haar(group: str) -> tuple[np.ndarray, np.ndarray] | None:
     elif group == "USp(4)":
         a, b = _torus(2)
         traces, weights = 2 * np.cos(a) + 2 * np.cos(b), ((np.cos(a) - np.cos(b)) * np.sin(a) * np.sin(b)) ** 2
+    elif group in ("SO(4)", "O(4)"):
+        a, b = _torus(2)
+        traces, weights = 4 * np.cos(a) * np.cos(b), (np.sin(a) * np.sin(b)) ** 2
+        if group == "O(4)":  # on the other component the trace is that of SU(2)
+            traces, weights = np.append(traces, 2 * np.cos(a)), np.append(weights, weights)
     elif group in (*_SYMMETRIC, "SO(3)"):
         (a,) = _torus(1)
         traces = {"SO(3)": 1 + 2 * np.cos(2 * a), "Sym^3 SU(2)": 2 * np.cos(3 * a) + 2 * np.cos(a)}.get(
