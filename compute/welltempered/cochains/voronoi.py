@@ -212,7 +212,8 @@ class _VectorPlaces(Places):
         self, number: int, values: Sequence[np.ndarray], l: int, k: int, bases: Sequence[Bases]
     ) -> list[np.ndarray]:
         (cell, vector, symmetries), flags = self._place(number), [self._flags(each.residue.p) for each in bases]
-        terms = [own.translates(self._vector(number, *pair)) for own, *pair in zip(flags, values, bases, strict=True)]
+        vectors = (self._vector(number, value, each) for value, each in zip(values, bases, strict=True))
+        terms = [own.translates(each) for own, each in zip(flags, vectors, strict=True)]
         identity, count = np.eye(vector.shape[1], dtype=np.int64), len(self._orbits)
 
         def add(piece: Piece, out: np.ndarray) -> None:

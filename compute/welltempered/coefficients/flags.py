@@ -20,7 +20,7 @@ SPARE_SAMPLES, SAMPLE_HEIGHT, TRANSLATE_HEIGHT = 8, 1000, 9
 def _minors(stack: np.ndarray, most: int, p: int) -> list[np.ndarray]:
     """For each k up to `most`, the minors of the first k rows, by set of columns and matrix."""
     rows, rank = stack.transpose(1, 2, 0) % p, stack.shape[1]
-    known = {(j,): rows[0, j] for j in range(rank)}
+    known: dict[tuple[int, ...], np.ndarray] = {(j,): rows[0, j] for j in range(rank)}
     for k in range(2, most + 1):
         for own in combinations(range(rank), k):
             terms = (rows[k - 1, j] * known[own[:i] + own[i + 1 :]] for i, j in enumerate(own))
