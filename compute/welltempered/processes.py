@@ -121,10 +121,14 @@ def in_processes(work: Callable[[Item], Result], items: Sequence[Item]) -> Itera
     if count <= 1:
         yield from map(work, items)
         return
+
+    def work_at(place: int) -> Result:
+        return work(items[place])
+
     owed: dict[Child, deque[int]] = {}  # the places of the results that each child has yet to send
     try:
         for i in range(count):
-            child = Child.fork(partial(_serve, lambda place: work(items[place]), ()))
+            child = Child.fork(partial(_serve, work_at, ()))
             owed[child] = deque(range(len(items) * i // count, len(items) * (i + 1) // count))
             child.send(packed((owed[child], 1, []), ()))
         results: dict[int, Result] = {}

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import click
 
@@ -57,7 +58,7 @@ def _print(blocks: Iterable[Block], width: int | None, is_first: bool) -> None:
 @click.option("--format", "kind", metavar="|".join(FORMATS), help="Print a LaTeX table, or the file of one form.")
 @PRETTY
 @AS_JSON
-def command(label: str | None, kind: str | None, pretty: bool | None, as_json: bool, **flags: object) -> None:
+def command(label: str | None, kind: str | None, pretty: bool | None, as_json: bool, **flags: Any) -> None:
     """Find the new cusp forms of some levels, or the form with this LABEL, and print them.
 
     \b

@@ -49,7 +49,7 @@ def read_plan(source: str, overrides: Mapping[str, object] | None = None) -> lis
 
 def parse_fill(flags: Mapping[str, object]) -> AnyRequest:
     """The flags of `hecke`, or with `forms` those of `forms`."""
-    own = {name: value for name, value in flags.items() if name != "forms"}
+    own: dict[str, Any] = {name: value for name, value in flags.items() if name != "forms"}
     if not yes_or_no(flags.get("forms", False), "--forms"):
         if yes_or_no(own.pop("lfunction", False), "--lfunction"):
             raise RequestError("--lfunction belongs to --forms: add that")

@@ -56,7 +56,8 @@ def _integers(vector: object, length: int, name: str) -> list[int]:
 
 def _symbol_vector(given: object, rank: int) -> list[int]:
     """In rank 2 the cusp p/q is the row (q, -p), on which Gamma_0(N) acts from the right."""
-    if rank > 2 or isinstance(given, list | tuple) or getattr(given, "shape", ()):
+    shape = getattr(given, "shape", ())  # of an array or a matrix
+    if rank > 2 or isinstance(given, list | tuple) or shape:
         return _integers(given, rank, "each vector of a symbol")
     if isinstance(given, Rational):
         return [int(given.denominator), -int(given.numerator)]

@@ -33,7 +33,9 @@ def family_at(family: Family, level: object) -> Family:
         raise RequestError(f"{family.label} has no other levels here: that needs Gamma_0(N) over Z")
     number = whole_number(level, "the level", least=1)
     ring_of(family.ring).check_size(replace(family, level=str(number), character=Character.of(str(number))))
-    found = ring_of(family.ring).ground_field.restricted(family.character, str(number))
+    ground = ring_of(family.ring).ground_field
+    assert ground is not None
+    found = ground.restricted(family.character, str(number))
     if found is None:
         raise RequestError(f"the character {family.character} has a conductor that does not divide {number}")
     index = pow(found[0].conrey_index, found[1], number) or 1
@@ -43,9 +45,9 @@ def family_at(family: Family, level: object) -> Family:
 def _steps(divisors: object, ratio: int, rank: int) -> list[_Step]:
     """The steps from the lower level up."""
     listed = list(divisors) if isinstance(divisors, list | tuple) else [divisors]
-    if len(listed) > max(rank - 1, 1) or not all(isinstance(d, Integral) and int(d) > 0 for d in listed):
+    numbers = [int(d) for d in listed if isinstance(d, Integral) and int(d) > 0]
+    if len(listed) > max(rank - 1, 1) or len(numbers) < len(listed):
         raise RequestError(f"d must be a positive integer, or a list of up to {max(rank - 1, 1)} of them")
-    numbers = [int(d) for d in listed]
     if ratio % prod(numbers) or (rank == 1 and numbers != [1]):
         raise RequestError(f"the product of d must divide {ratio if rank > 1 else 1}, the ratio of the levels")
     steps = [(p, k) for k, d in enumerate(numbers, 1) for p, exponent in prime_powers(d) for _ in range(exponent)]

@@ -156,5 +156,6 @@ def coordinates_of(cochains: Cochains, degree: int, field: BaseField) -> Coordin
 
 def inverse_of(rows: list[list[int]]) -> np.ndarray:
     """The inverse of a unimodular matrix, with entries of any size."""
-    inverse, _ = flint.fmpz_mat(rows).inv().numer_denom()  # inv(integer=True) has the wrong sign for determinant -1
+    # fmpz_mat.inv(integer=True) has the wrong sign for determinant -1.
+    inverse, _ = flint.fmpq_mat(flint.fmpz_mat(rows)).inv().numer_denom()
     return np.array([list(map(int, row)) for row in inverse.tolist()], object)

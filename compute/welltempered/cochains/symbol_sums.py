@@ -190,7 +190,7 @@ class SymbolSums:
                 if self._starts[target] == self._starts[target + 1]:
                     continue
                 places = np.flatnonzero(targets == target)
-                shares = self._between(source, target).pairings([own[place] for place in places])
+                shares = self._between(source, target).pairings([own[place] for place in places.tolist()])
                 for total, share in zip(totals, shares, strict=True):
                     total[places] += share
         return [(total % each.residue.p).astype(np.uint32) for total, each in zip(totals, self._bases, strict=True)]

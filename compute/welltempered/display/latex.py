@@ -85,7 +85,7 @@ def form_table(form: FormResult) -> str:
     """One form: its a_n where it has them, or else a row of eigenvalues for each prime."""
     notes = [f"The form {form.label}.", *_letters(form)]
     if form.coefficients:
-        series = [[str(n), _written(form, a)] for n, a in enumerate(form.coefficients, 1)]
+        series: list[list[Cell]] = [[str(n), _written(form, a)] for n, a in enumerate(form.coefficients, 1)]
         return tabular([Formula("n"), Formula("a_n")], series, notes)
     ks, values = range(1, form.family.rank), _values(form)
     heads = [Formula("l", r"\ell"), *(Formula(f"a(l,{k})", rf"a(\ell,{k})") for k in ks)]

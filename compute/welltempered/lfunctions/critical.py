@@ -56,7 +56,8 @@ def _recognised(ratio: Gen, digits: int, field: HeckeField, embedding: Embedding
         height = max(map(abs, relation))
         is_simple = sum(log10(2 * abs(c) + 1) for c in relation) + log10(height) + SPARE_DIGITS <= digits
         if relation[0] and any(relation[1:]) and is_simple and abs(real) + abs(imaginary) <= 4 * len(relation) * height:
-            return str((-sum(c * m for c, m in zip(relation[1:], monomials, strict=True)) / relation[0]).simplify())
+            total: Gen = sum(c * m for c, m in zip(relation[1:], monomials, strict=True))
+            return str((-total / relation[0]).simplify())
     return None
 
 

@@ -1,9 +1,9 @@
 """The zeros of an L-function on the critical line, and the number of all its zeros by the argument principle."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from math import pi
-from typing import NamedTuple
 
 from welltempered.arithmetic.pari import Gen, pari
 from welltempered.errors import RequestError
@@ -20,7 +20,8 @@ _ZEROS = "(L, u, v, d, b) -> localbitprec(b); lfunzeros(L, [u, v], d)"
 _GAMMA_ANGLE = "(V, N, t) -> t * (log(N) - #V * log(Pi)) / 2 + vecsum([imag(lngamma((1/2 + I * t + a) / 2)) | a <- V])"
 
 
-class Zeros(NamedTuple):
+@dataclass(frozen=True)
+class Zeros:
     """The heights of the zeros that were found on the line, and the number of all zeros up to that height."""
 
     heights: list[Gen]

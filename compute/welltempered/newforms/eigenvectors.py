@@ -50,8 +50,9 @@ class Eigencolumns:
         p, size = residue.p, generator.size
         start = np.random.default_rng(0).integers(0, p, (1, size), np.uint32)
         powers = multiples(reduced_matrix(generator, residue).T, start, p, size).T
-        charpoly = prod(reduced_factor(f, p, residue.root) ** e for f, e in whole)
-        simple = prod((f for f, e in charpoly.factor_squarefree()[1] if e == 1), start=charpoly**0)
+        one = nmod_poly([1], p)
+        charpoly = prod((reduced_factor(f, p, residue.root) ** e for f, e in whole), start=one)
+        simple = prod((f for f, e in charpoly.factor_squarefree()[1] if e == 1), start=one)
         return cls(powers, charpoly, simple, [reduced_factor(f, p, residue.root) for f in wanted])
 
     def choice(self) -> np.ndarray:

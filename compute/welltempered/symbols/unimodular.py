@@ -15,7 +15,7 @@ def _primitive(vector: Sequence[int]) -> list[int]:
 
 def _reducing_vector(symbol: flint.fmpz_mat, index: int) -> list[int]:
     """An integer vector whose coordinates in the symbol's rows are small, and at most 1/2."""
-    adjugate = (symbol.inv() * index).numer_denom()[0]
+    adjugate = (flint.fmpq_mat(symbol).inv() * index).numer_denom()[0]
     centred = ([(int(c) + index // 2) % index - index // 2 for c in row] for row in adjugate.lll().tolist())
     shortest = min(filter(any, centred), key=lambda row: sum(map(abs, row)))
     return [int(entry) // index for entry in (flint.fmpz_mat([shortest]) * symbol).entries()]

@@ -49,10 +49,15 @@ def simple_roots(f: flint.acb_poly, bits: int, most_precision: int) -> list[flin
     raise ValueError("the roots of a polynomial cannot be told apart")
 
 
+def _complex_roots(f: flint.fmpq_poly) -> list[flint.acb]:
+    """The distinct roots. FLINT gives each with its multiplicity, which its type stubs leave out."""
+    return [root for root, _ in f.complex_roots()]  # type: ignore[misc, has-type]
+
+
 def _roots(field: WrittenField, z: flint.acb, bits: int) -> list[flint.acb]:
     """The roots of the field's polynomial at one value of z."""
     if field.polynomial.degrees()[2] <= 0:
-        return [root for root, _ in in_one_variable(field.polynomial).complex_roots()]
+        return _complex_roots(in_one_variable(field.polynomial))
     own = flint.acb_poly([embedded(c, z, z) for c in by_power(field.polynomial, Y)])
     return simple_roots(own, bits // 2, 8 * bits)
 
@@ -79,7 +84,7 @@ def _first_root(field: WrittenField, z: flint.acb, is_totally_real: bool) -> tup
     if is_totally_real and rational.degree() > 1:
         return flint.acb_poly(rational), flint.acb(_largest_root(flint.arb_poly(rational)))
     with flint.ctx.workprec(ROUGH_BITS):
-        roots = [root for root, _ in rational.complex_roots()]
+        roots = _complex_roots(rational)
     return flint.acb_poly(rational), max(roots, key=root_place)
 
 

@@ -15,7 +15,7 @@ from welltempered.arithmetic.base_fields import BaseField
 from welltempered.systems.factoring import Factor
 from welltempered.systems.written import Element, WrittenField, quotient
 
-Flat = Sequence[int]
+Flat = Sequence[int | fmpz]
 UNIT = (1,)
 
 

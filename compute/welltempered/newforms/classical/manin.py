@@ -76,7 +76,8 @@ class ManinSpace:
     ) -> list[np.ndarray]:
         """For each residue, so many rows of sums of generators. `places` give each generator a row and a weight."""
         sources = np.column_stack([places, self._powers[generators]])
-        moves, images = self._points.space.act(self._own_points[generators], terms.matrices), {}
+        moves = self._points.space.act(self._own_points[generators], terms.matrices)
+        images: dict[Residue, np.ndarray] = {}
         for p in {residue.p for residue in residues}:
             own = [residue for residue in residues if residue.p == p]
             zetas = np.column_stack([powers_of_zeta(residue, self._points.order) for residue in own])

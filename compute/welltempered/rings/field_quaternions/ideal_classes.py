@@ -57,7 +57,7 @@ class LeftIdeal:
     @cached_property
     def inverse(self) -> flint.fmpq_mat:
         """The matrix from the order's coordinates to those in its basis."""
-        return to_flint(self.basis).inv()
+        return flint.fmpq_mat(to_flint(self.basis)).inv()
 
     @cached_property
     def unit_matrices(self) -> np.ndarray:

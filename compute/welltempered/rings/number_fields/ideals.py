@@ -91,6 +91,12 @@ def _parts(field: NumberField, norm: int) -> list[tuple[list[PrimeIdeal], list[t
     return [(primes, _exponent_vectors(tuple(prime.degree for prime in primes), e)) for primes, e in above]
 
 
+@lru_cache(KEPT_IDEALS)
+def _object_for(field: NumberField, factors: tuple[tuple[PrimeIdeal, int], ...]) -> "Ideal":
+    """The one object that is kept for these factors. The constructor fills it in."""
+    return object.__new__(Ideal)
+
+
 @dataclass(frozen=True)
 class Ideal:
     """A non-zero ideal, by its factorisation.
@@ -104,10 +110,9 @@ class Ideal:
     field: NumberField
     factors: tuple[tuple[PrimeIdeal, int], ...] = ()
 
-    @lru_cache(KEPT_IDEALS)
     def __new__(cls, field: NumberField, factors: tuple[tuple[PrimeIdeal, int], ...] = ()) -> "Ideal":
         """Equal ideals are mostly one object, so that its label, class and generator are found once."""
-        return super().__new__(cls)
+        return _object_for(field, factors)
 
     @staticmethod
     def of(field: NumberField, factors: Iterable[tuple[PrimeIdeal, int]]) -> "Ideal":
@@ -246,7 +251,7 @@ def generated_by(field: NumberField, generators: Iterable[Sequence[int]]) -> Ide
 
 
 def ideals_of_norm(field: NumberField, norm: int) -> list[Ideal]:
-    """In the order of their labels."""
+    """All the ideals of this norm, in the order of their labels."""
     parts = [[list(zip(primes, v, strict=True)) for v in vectors] for primes, vectors in _parts(field, norm)]
     return [Ideal.of(field, itertools.chain(*choice)) for choice in itertools.product(*parts)]
 
@@ -262,7 +267,7 @@ def _prime_ideals_from(field: NumberField, first: int) -> list[Ideal]:
 
 
 def prime_ideals(field: NumberField) -> Iterator[Ideal]:
-    """In the order of their labels."""
+    """The non-zero prime ideals without end, in the order of their labels, which is by norm first."""
     for first in itertools.count(2, NORMS_AT_A_TIME):
         yield from _prime_ideals_from(field, first)
 
@@ -296,7 +301,7 @@ def ideal_labelled(field: NumberField, label: str) -> Ideal:
 
 
 def ideal_written(field: NumberField, text: str, spelling: Spelling | None = None) -> Ideal:
-    """From a label, a generator, or several generators in brackets."""
+    """The ideal that a text names: by its label (65.2), a generator (4+7*w), or several generators in brackets."""
     if re.fullmatch(r"[0-9]+\.[0-9]+", text):
         return ideal_labelled(field, text)
     items = split_outside_brackets(text[1:-1]) if text[:1] + text[-1:] in ("()", "[]") and "," in text else [text]

@@ -84,23 +84,27 @@ def _cyclotomic(digits: str, is_real: bool) -> flint.fmpq_poly:
     return flint.fmpq_poly(flint.fmpz_poly.cos_minpoly(order) if is_real else flint.fmpz_poly.cyclotomic(order))
 
 
-def _labelled(degree: int, real: int, size: int, index: int) -> flint.fmpq_poly:
-    """The LMFDB's label holds the degree, the number of real places, the size of the discriminant, and an index."""
-    if not 0 <= real <= degree or (degree - real) % 2 or not degree or not size:
-        raise RequestError("is not a label of the LMFDB: that is degree.real places.|discriminant|.index")
+def _fields_with(degree: int, real: int, size: int) -> list[flint.fmpq_poly]:
+    """A polynomial for each field with this degree, number of real places and size of the discriminant."""
     if degree == 1:
-        found = [W] if size == 1 else []
-    elif degree == 2:
+        return [W] if size == 1 else []
+    if degree == 2:
         d = squarefree_part(discriminant := size if real else -size)
-        found = [quadratic(d)] if d != 1 and discriminant == (d if d % 4 == 1 else 4 * d) else []
-    elif degree not in _GROUPS or size > MAX_LISTED:
+        return [quadratic(d)] if d != 1 and discriminant == (d if d % 4 == 1 else 4 * d) else []
+    if degree not in _GROUPS or size > MAX_LISTED:
         raise RequestError(
             f"is a label whose field is not known here, as labels are read up to degree 4 and discriminant "
             f"{MAX_LISTED}: give the polynomial from its page in the LMFDB"
         )
-    else:
-        listed = (f for group in _GROUPS[degree] for f in pari()(f'nflist("{group}", {size}, {(degree - real) // 2})'))
-        found = [flint.fmpq_poly([int(c) for c in f.polredabs().Vecrev()]) for f in listed]
+    listed = (f for group in _GROUPS[degree] for f in pari()(f'nflist("{group}", {size}, {(degree - real) // 2})'))
+    return [flint.fmpq_poly([int(c) for c in f.polredabs().Vecrev()]) for f in listed]
+
+
+def _labelled(degree: int, real: int, size: int, index: int) -> flint.fmpq_poly:
+    """The LMFDB's label holds the degree, the number of real places, the size of the discriminant, and an index."""
+    if not 0 <= real <= degree or (degree - real) % 2 or not degree or not size:
+        raise RequestError("is not a label of the LMFDB: that is degree.real places.|discriminant|.index")
+    found = _fields_with(degree, real, size)
     if not 1 <= index <= len(found):
         count = f"only {len(found)}" if found else "no"
         raise RequestError(

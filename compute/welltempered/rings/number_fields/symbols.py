@@ -55,7 +55,8 @@ def _classes(field: NumberField) -> list[_Class]:
 def _short_residues(ideal: Ideal, multiple: Ideal) -> np.ndarray:
     """The coordinates of a short element of an ideal in each class modulo a multiple. Short ones make short paths."""
     rows = in_basis(np.array(multiple.basis, object), np.array(ideal.basis, object))  # lower triangular
-    residues, values = np.indices(rows.diagonal()).reshape(2, -1).T, ideal.basis @ ideal.field.complex_embeddings[:, 0]
+    residues = np.indices(rows.diagonal().tolist()).reshape(2, -1).T
+    values = ideal.basis @ ideal.field.complex_embeddings[:, 0]
     short, long = rows
     while True:
         long = long - round((long @ values / (short @ values)).real) * short
