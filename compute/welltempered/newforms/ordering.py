@@ -13,6 +13,7 @@ from welltempered.family import Family, Operator
 from welltempered.linalg.charpoly.multimodular import lift
 from welltempered.newforms.scope import ground_of, is_classical
 from welltempered.newforms.weights import motivic_weight
+from welltempered.systems.quotients import Flat
 from welltempered.systems.residues import reduced_values
 from welltempered.systems.systems import HeckeSystem
 
@@ -20,7 +21,7 @@ Systems = Callable[[Sequence[int], Sequence[Operator]], list[HeckeSystem]]  # of
 Key = Callable[[Sequence[int]], list[int]]
 
 
-def _absolute(orbit: HeckeSystem, coordinates: Sequence[int]) -> int:
+def _absolute(orbit: HeckeSystem, coordinates: Flat) -> int:
     """The trace to Q of the element of the base field that has these coordinates."""
     return int(sum(map(mul, coordinates, (root_trace(orbit.field.order, j) for j in count()))))
 

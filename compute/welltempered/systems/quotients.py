@@ -15,7 +15,7 @@ from welltempered.arithmetic.base_fields import BaseField
 from welltempered.systems.factoring import Factor
 from welltempered.systems.written import Element, WrittenField, quotient
 
-Flat = Sequence[int | fmpz]
+Flat = Sequence[int | fmpz]  # long integers that come from FLINT stay there
 UNIT = (1,)
 
 
@@ -26,7 +26,7 @@ class Quotient(NamedTuple):
     bottom: tuple[int, ...] = UNIT
 
 
-def trimmed(flat: Flat) -> tuple[int, ...]:
+def trimmed(flat: Sequence[int]) -> tuple[int, ...]:
     """The same polynomial without zeros at its end."""
     length = len(flat)
     while length and not flat[length - 1]:
@@ -41,7 +41,7 @@ def flattened(f: Factor) -> list[int]:
 
 def nested(flat: Flat, base_degree: int) -> Factor:
     """The coefficients of the powers of y, each by its coordinates."""
-    return [list(flat[start : start + base_degree]) for start in range(0, len(flat), base_degree)]
+    return [list(map(int, flat[start : start + base_degree])) for start in range(0, len(flat), base_degree)]
 
 
 @lru_cache(4096)
@@ -123,7 +123,7 @@ class QuotientTable:
 
     def _matrix(self, width: int) -> fmpz_mat:
         """All the coordinates, in rows of this width."""
-        size, entries = self._length * self._base_degree, list[int]()
+        size, entries = self._length * self._base_degree, list[int | fmpz]()
         for flat in self._flats:
             entries += flat
             entries += [0] * (size - len(flat))

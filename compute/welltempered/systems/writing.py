@@ -44,7 +44,7 @@ def _as_quotients(field: HeckeField, numerators: Sequence[Flat]) -> list[Written
     e, (p, root) = field.base.degree, next(split_places(field.base.order))
     # Long integers are slow to cross into FLINT, so they do it once.
     rows = fmpz_mat(list(numerators)).tolist()
-    tops = [Quotient(flat) for flat in (field.derivative, *rows)]
+    tops = [Quotient(field.derivative), *map(Quotient, rows)]
     f, (one, *images) = QuotientTable(field.coefficients, tops).modulo(p, root)
     known = [[each[j] for j in range(_LINEAR + 1)] for each in (one, one.left_shift(1) % f)]
     bottom, written = flat_text(field.derivative, e), []
