@@ -29,7 +29,7 @@ from welltempered.remembering import remembered
 from welltempered.results import Occurrence
 from welltempered.systems.factoring import Factor
 from welltempered.systems.hecke_fields import HeckeField, Number
-from welltempered.systems.quotients import Flat, Quotient, power_of_z
+from welltempered.systems.quotients import Quotient, power_of_z
 from welltempered.systems.residues import containing
 from welltempered.systems.systems import HeckeSystem
 from welltempered.systems.values import Computed
@@ -290,7 +290,7 @@ class Summary(NamedTuple):
     old: tuple[Occurrence, ...]
     proved: bool
     order: list[int]
-    forms: list[tuple[Factor, tuple[int, ...], dict[Operator, Flat]]]  # f, the weights in y, some numerators
+    forms: list[tuple[Factor, tuple[int, ...], dict[Operator, list[int]]]]  # f, the weights in y, some numerators
 
 
 def _summary(space: Newspace) -> Summary | None:
@@ -300,7 +300,7 @@ def _summary(space: Newspace) -> Summary | None:
     forms = []
     for orbit, values in zip(space.orbits, space.values, strict=True):
         kept = {*space.operators, *sorted(values, key=lambda operator: operator.norm)[:NOTED_OPERATORS]}
-        tops: dict[Operator, Flat] = {operator: list(values.quotient(operator).top) for operator in kept}
+        tops = {operator: list(map(int, values.quotient(operator).top)) for operator in kept}
         forms.append((orbit.hecke_field.coefficients, tuple(orbit.weights), tops))
     return Summary(space.operators, space.old, space.proved, space.order if space.orbits else [], forms)
 
