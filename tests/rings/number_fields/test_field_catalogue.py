@@ -1,9 +1,11 @@
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 from click.testing import CliRunner
 
 from welltempered_catalogue.cli import main
+from welltempered_catalogue.site.catalogue import Catalogue
 from welltempered_catalogue.site.search.summands import conditions
 
 FILLS = [
@@ -21,6 +23,6 @@ def test_a_fill_stores_the_ideals_and_names_that_the_site_searches(tmp_path):
         ideals = connection.execute("SELECT label, generator FROM ideals WHERE ring LIKE '%lattice%' ORDER BY label")
         assert ideals.fetchall() == [("3.1", "3,w+1"), ("5.1", "w")]
         for typed, level in [("BC(11.2.a.a)", "121.1"), ("chi_5.1.2.t1.0", "25.1")]:
-            (condition,) = conditions(typed)
+            (condition,) = conditions(Catalogue(Path(path)), typed)
             found = connection.execute(condition.source.text, condition.source.parameters)
             assert found.fetchall() == [(f"GL2-Qsqrtm1-{level}.1-H1-a",)]

@@ -55,7 +55,7 @@ def search_and_download(page):
     with page.expect_download() as download:
         page.get_by_role("link", name="PARI/GP").click()
     assert re.fullmatch(r"SL3-7\.6-H2-.\.gp", download.value.suggested_filename)
-    assert '["T(2,1)", L*(-1)]' in download.value.path().read_text()
+    assert '["T(2,1)", -1]' in download.value.path().read_text()
 
 
 def slide(site, page):
