@@ -84,8 +84,9 @@ def test_the_commands_of_a_form_add_what_it_lacks(form_site, serve, tmp_path):
 
 
 def test_what_is_out_of_reach_is_said_to_be():
-    family = Family(4, "61", "61.1", "GL")
-    for offer in (commands.to_add_lfunctions(family), commands.to_add_bad_factor(family, "61")):
+    family, huge = Family(4, "61", "61.1", "GL"), Family(4, "20011", "20011.1", "GL")
+    assert commands.to_add_lfunctions(family).line.endswith("--level 61 --lfunction")
+    for offer in (commands.to_add_lfunctions(huge), commands.to_add_bad_factor(huge, "20011")):
         assert offer.line is None and "limit" in offer.refusal and "--" not in offer.refusal
     assert commands.to_add_primes(family, [(2, 2000), (3, 3)]).line.endswith("--primes 3-3")
     assert commands.to_add_space(Family(6, "2", "2.1"), 1).line.split()[-2] == "--primes"
@@ -94,7 +95,7 @@ def test_what_is_out_of_reach_is_said_to_be():
 
 def test_a_refusal_for_one_prime_says_that_fewer_would_do():
     with pytest.raises(TooLargeError, match="fewer primes: those up to 3 would do"):
-        parse_forms(rank=4, level=61, primes="2,3,199")
+        parse_forms(rank=4, level=61, primes="2,3,1999")
     with pytest.raises(TooLargeError, match="fewer primes"):
         parse_request(rank=4, level=5, primes="2,199")
     with pytest.raises(TooLargeError) as refusal:

@@ -64,7 +64,7 @@ def test_the_table_of_representations(form_site):
     # The curve 53a has a_5 = 0.
     assert form_site.ask(query, "eps^2 + (53.2.a.a)") == [("Q", 3, 53, "0,1,2", "eps^3", "Q", 0, 0, "25")]
     # A form and an eigenspace over quaternions lead to one representation.
-    assert form_site.ask(query, "BC(35.2.b.a)") == [("Q(sqrt(5))", 2, None, "0,1", "eps", "Q", 1, 1, None)]
+    assert form_site.ask(query, "BC(35.2.b.a)") == [("Q(sqrt(5))", 2, 49, "0,1", "eps", "Q", 1, 1, None)]
     assert "<math" in form_site.get("catalogue/galois_representations").text
 
 
