@@ -1,17 +1,16 @@
 """Work on a long stream of entries with all cores, while only a few of them are in memory."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from welltempered.processes import in_processes
+from welltempered import processes
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-CHUNK_SIZE = 40_000  # in rows, roughly
+CHUNK_SIZE = 2_000  # in rows, roughly: what a worker is given at once
 ENTRY_ROWS, ROW_BYTES = 10, 500  # what any entry counts for, and the memory that counts as a row
-LEAST_ITEMS = 32  # fewer do not pay for a process
-ITEMS_PER_MESSAGE = 16
 
 
 def _chunks(items: Iterable[Item], size: Callable[[Item], int]) -> Iterator[list[Item]]:
@@ -22,17 +21,23 @@ def _chunks(items: Iterable[Item], size: Callable[[Item], int]) -> Iterator[list
         if total >= CHUNK_SIZE:
             yield chunk
             chunk, total = [], 0
-    yield chunk
+    if chunk:
+        yield chunk
 
 
 def side_by_side(
     work: Callable[[Item], Result], items: Iterable[Item], size: Callable[[Item], int]
 ) -> Iterator[tuple[Item, Result]]:
-    """Each item with its result, in order. `work` may run in a forked process, and so must not use a catalogue."""
-    for chunk in _chunks(items, size):
-        if len(chunk) < LEAST_ITEMS:
-            yield from ((item, work(item)) for item in chunk)
-            continue
-        groups = [chunk[start : start + ITEMS_PER_MESSAGE] for start in range(0, len(chunk), ITEMS_PER_MESSAGE)]
-        for group, results in zip(groups, in_processes(lambda group: list(map(work, group)), groups), strict=True):
-            yield from zip(group, results, strict=True)
+    """Each item with its result, in order. `work` may run in a forked process, and so must not use a catalogue.
+
+    The workers keep their caches from one chunk to the next, and go on while the caller stores the results.
+    """
+    waiting: deque[list[Item]] = deque()
+
+    def jobs() -> Iterator[processes.Job[list[Item]]]:
+        for chunk in _chunks(items, size):
+            waiting.append(chunk)
+            yield processes.Job(chunk)
+
+    for results in processes.side_by_side(lambda chunk: list(map(work, chunk)), jobs()):
+        yield from zip(waiting.popleft(), results, strict=True)

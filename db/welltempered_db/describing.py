@@ -1,18 +1,19 @@
 """Finding the Euler factors of the stored representations that have none yet."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 
-from welltempered.galois.representations.frobenius import FIELD_NORM
+from welltempered.galois.representations.frobenius import FIELD_NORM, LISTED_NORM
+from welltempered.galois.representations.of_forms import representation_of
 from welltempered.results import FormResult, Representation
 from welltempered_db.checksums import UNREADABLE
 from welltempered_db.chunks import ENTRY_ROWS, side_by_side
 from welltempered_db.forms import read_values
 from welltempered_db.reading import read_representation
-from welltempered_db.representations import described_rows
+from welltempered_db.representations import described_rows, with_frobenius
 from welltempered_db.tables.table import Rows
 from welltempered_db.transactions import in_batches
 from welltempered_db.writing import insert_rows
@@ -49,6 +50,13 @@ def _read(connection: sqlite3.Connection, labels: list[str]) -> Iterator[_Pendin
                 if summand.form:
                     pending.forms[summand.form] = read_values(connection, summand.form, FIELD_NORM)
         yield pending
+
+
+def with_own_descriptions(rows: Rows, forms: Sequence[FormResult]) -> Rows:
+    """The rows of a newspace, with the descriptions that can be read off its forms while they are at hand."""
+    ample = (form for form in forms if len(form.eigenvalues) >= form.family.rank * ENOUGH_PRIMES)
+    named = ((form, representation_of(form)) for form in ample if form.eigenvalues[-1][0].norm >= LISTED_NORM)
+    return with_frobenius(rows, (rho for form, rho in named if rho and rho.summands[0].form == form.label), forms)
 
 
 def describe_pending(connection: sqlite3.Connection, has_time: Callable[[], bool] = lambda: True) -> None:

@@ -2,8 +2,6 @@
 
 from typing import cast
 
-from flint import fmpq
-
 from welltempered import engine
 from welltempered.arithmetic.numbers import totient
 from welltempered.galois.representations.of_forms import representation_of
@@ -14,11 +12,11 @@ from welltempered.properties.stored import system_of
 from welltempered.properties.twists import is_self_dual
 from welltempered.results import FormFacts, FormResult, LFunctionShape, NewspaceResult, SatoTate, SpaceResult
 from welltempered.systems.names import NAMED_DEGREE, canonical_name, field_name
-from welltempered.systems.written import twist_key, written_field
+from welltempered.systems.written import written_field
 from welltempered_db import words
 from welltempered_db.checksums import Provenance, seal
 from welltempered_db.chunks import ENTRY_ROWS, ROW_BYTES
-from welltempered_db.keys import as_json, family_columns, occurrence_columns, small, value_columns
+from welltempered_db.keys import as_json, family_columns, occurrence_columns, size_key, small, value_columns
 from welltempered_db.matrices import in_parts
 from welltempered_db.representations import add_representation
 from welltempered_db.rows import ring_rows
@@ -104,7 +102,7 @@ def _add_values(rows: Rows, form: FormResult, order: int) -> None:
                 "prime_norm": small(norm),
                 "k": operator.k,
                 **value_columns(value, norm, order, form.field_polynomial),
-                "twist_key": twist_key(fmpq(sizes[operator.prime]), norm) if has_key else None,
+                "twist_key": size_key(sizes[operator.prime], norm) if has_key else None,
             }
         )
     for position, (prime, factor) in enumerate(form.bad_factors):

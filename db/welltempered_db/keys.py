@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 from welltempered.family import Family, Operator
@@ -35,10 +36,11 @@ def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S")
 
 
+@lru_cache(maxsize=1 << 14)
 def value_columns(value: str, norm: int, order: int, polynomial: str | None) -> ValueColumns:
     """The columns of an eigenvalue at a prime of this norm, in the field of z (of this order) and y (a root of this).
 
-    In characteristic p there is no minimal polynomial over Q, so give no polynomial.
+    In characteristic p there is no minimal polynomial over Q, so give no polynomial. Callers share the result.
     """
     if re.fullmatch(r"-?\d+", value):
         number = small(int(value)) if len(value) < _SMALL_DIGITS else None
@@ -62,8 +64,9 @@ def _last_number(label: str) -> int:
     return int(last) if "." in label and last.isdecimal() else 1
 
 
+@lru_cache(maxsize=1 << 4)
 def family_columns(family: Family) -> FamilyColumns:
-    """The columns that name a family."""
+    """The columns that name a family. Callers share the result."""
     return FamilyColumns(
         family=family.label,
         series=series_label(family),
@@ -87,6 +90,16 @@ def marks_of(row: Mapping[str, Any]) -> list[str]:
     """The marks of a row of `spaces`. The rows of other tables have none."""
     marks = dict(row).get("marks")
     return marks.split(",") if marks else []
+
+
+@lru_cache(maxsize=1 << 14)
+def size_key(size: str, norm: int) -> str:
+    """The `twist_key` of a form's invariant at a prime of this norm."""
+    from flint import fmpq
+
+    from welltempered.systems.written import twist_key
+
+    return twist_key(fmpq(size), norm)
 
 
 def family_of(row: Mapping[str, Any]) -> Family:

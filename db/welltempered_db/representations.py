@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.results import FormResult, Representation
-from welltempered_db.keys import as_json, flag, small, value_columns
+from welltempered_db.keys import as_json, flag, size_key, small, value_columns
 from welltempered_db.tables.representations import (
     EULER_FACTORS,
     REPRESENTATION_EIGENVALUES,
@@ -13,7 +13,6 @@ from welltempered_db.tables.representations import (
     SUMMANDS,
     EulerFactorRow,
     InvariantColumns,
-    RepresentationEigenvalueRow,
     RepresentationRow,
     SummandRow,
 )
@@ -84,19 +83,21 @@ def _twist_key(minimal: str, norm: int) -> str | None:
     return None if size is None else twist_key(size, norm)
 
 
-def _add_eigenvalue(rows: Rows, label: str, prime: Prime, k: int, value: ValueColumns) -> None:
-    listed = REPRESENTATION_EIGENVALUES.of(rows)
-    minimal = f"x - ({value['value']})" if value["is_integer"] else value["minimal_polynomial"]
-    row: RepresentationEigenvalueRow = {
-        "representation": label,
-        "position": len(listed),
-        "prime": prime.label,
-        "prime_norm": small(prime.norm),
-        "k": k,
-        **value,
-        "twist_key": _twist_key(minimal, prime.norm) if k == 1 and minimal else None,
-    }
-    listed.append(row)
+def _trace_key(trace: ValueColumns, norm: int, size: str | None) -> str | None:
+    """The twist key of a trace. `size` is the mean of its |a|^2, where that is known already."""
+    minimal = f"x - ({trace['value']})" if trace["is_integer"] else trace["minimal_polynomial"]
+    if minimal is None:
+        return None
+    return _twist_key(minimal, norm) if size is None else size_key(size, norm)
+
+
+def _own_sizes(rho: Representation, stored: Mapping[str, FormResult]) -> dict[str, str]:
+    """By prime, the mean of |trace|^2, where the representation is that of a stored form without a twist."""
+    summand, *others = rho.summands
+    form = stored.get(summand.form or "")
+    if others or summand.twist or summand.kind == "sym2" or form is None or form.facts is None:
+        return {}
+    return dict(form.facts.invariants) if form.family.ring == rho.base_ring else {}
 
 
 def described_rows(rho: Representation, stored: Mapping[str, FormResult]) -> Rows:
@@ -111,10 +112,12 @@ def described_rows(rho: Representation, stored: Mapping[str, FormResult]) -> Row
     if found is None:
         REPRESENTATIONS.of(rows).append({**_undescribed_row(rho), "traces": "{}"})
         return rows
+    head, sizes = _undescribed_row(rho), _own_sizes(rho, stored)
+    if head["self_dual"] is None:
+        head = {**head, "self_dual": invariant_columns(rho, found.real_forms)["self_dual"]}
     REPRESENTATIONS.of(rows).append(
         {
-            **_undescribed_row(rho),
-            **invariant_columns(rho, found.real_forms),
+            **head,
             "coefficient_field": found.coefficient_field,
             "coefficient_degree": found.degree,
             "root_order": found.order,
@@ -122,21 +125,32 @@ def described_rows(rho: Representation, stored: Mapping[str, FormResult]) -> Row
             "traces": as_json({each.prime: each.eigenvalues[0] for each in found.factors if each.eigenvalues}),
         }
     )
+    listed = REPRESENTATION_EIGENVALUES.of(rows)
     for position, factor in enumerate(found.factors):
-        prime = Prime(factor.prime)
+        norm = Prime(factor.prime).norm
         EULER_FACTORS.of(rows).append(
             EulerFactorRow(
                 representation=rho.label,
                 position=position,
-                prime=prime.label,
+                prime=factor.prime,
                 is_ramified=int(not factor.eigenvalues),
                 polynomial=factor.polynomial,
                 factored=factor.factored,
             )
         )
         for k, value in enumerate(factor.eigenvalues, 1):
-            columns = value_columns(value, prime.norm, found.order, found.field_polynomial)
-            _add_eigenvalue(rows, rho.label, prime, k, columns)
+            columns = value_columns(value, norm, found.order, found.field_polynomial)
+            listed.append(
+                {
+                    "representation": rho.label,
+                    "position": len(listed),
+                    "prime": factor.prime,
+                    "prime_norm": small(norm),
+                    "k": k,
+                    **columns,
+                    "twist_key": _trace_key(columns, norm, sizes.get(factor.prime)) if k == 1 else None,
+                }
+            )
     return rows
 
 
@@ -153,4 +167,6 @@ def with_frobenius(rows: Rows, representations: Iterable[Representation], forms:
     for rho in dict.fromkeys(representations):
         for table, listed in (described_rows(rho, stored) if stored else _computed_rows(rho)).items():
             extended.setdefault(table, []).extend(listed)
+    if REPRESENTATIONS.name in extended:  # a described row comes later, and has all that the plain one has
+        extended[REPRESENTATIONS.name] = list({row["label"]: row for row in REPRESENTATIONS.of(extended)}.values())
     return extended

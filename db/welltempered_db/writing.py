@@ -2,6 +2,8 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from operator import itemgetter
 
 from welltempered_db import schema
 from welltempered_db.conductors import take_conductors_from_forms
@@ -28,15 +30,18 @@ _SHARED = {
 _OF_SPACE = "JOIN eigenspaces e ON e.label = eigenspace WHERE e.space = ?"
 
 
+@cache
+def _insertion(table: str, names: tuple[str, ...]) -> str:
+    return f"INSERT INTO {table} ({', '.join(names)}) VALUES ({', '.join('?' * len(names))}) {_SHARED.get(table, '')}"
+
+
 def insert_rows(connection: sqlite3.Connection, rows: Rows) -> None:
     """Insert the rows of entries that are not stored yet."""
     with transaction(connection):
         for table in schema.tables():
             if listed := rows.get(table):
-                names = list(listed[0])
-                columns, values = ", ".join(names), ", ".join(f":{name}" for name in names)
-                statement = f"INSERT INTO {table} ({columns}) VALUES ({values}) {_SHARED.get(table, '')}"
-                connection.executemany(statement, listed)
+                names = tuple(listed[0])  # binding by place is faster than binding by name
+                connection.executemany(_insertion(table, names), map(itemgetter(*names), listed))
         named = rows.get(REPRESENTATIONS.name, [])
         take_conductors_from_forms(connection, (row["label"] for row in named if row["conductor"] is None))
 

@@ -4,6 +4,7 @@ The family is one that `homes.home` gives, but for `copies`.
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from math import comb
 
 from welltempered.cochains.cochains import Cochains
@@ -34,6 +35,7 @@ def copies(family: Family, degree: int) -> int | None:
     return signs * comb(len(degrees) - 1, degrees.index(degree))
 
 
+@lru_cache(64)
 def is_definite(family: Family) -> bool:
     """Whether the forms are found over totally definite quaternions, where the operators are Brandt matrices."""
     return ground_of(family).definite_family(family) is not None

@@ -13,6 +13,7 @@ from welltempered.reading.typed import plain, shown
 
 _LETTERS = r"(?:a|[b-z][a-z]{0,11})"
 _NUMBER = r"[1-9][0-9]{0,17}"
+_PLACE = re.compile(rf"(?<=[.-]){_LETTERS}$")
 _CLASSICAL = re.compile(rf"({_NUMBER})\.({_NUMBER})\.({_LETTERS})\.({_LETTERS})", re.IGNORECASE)
 _OURS = re.compile(
     rf"F([1-9][0-9]?)(?:-([a-z][a-z0-9._]*))?-({_NUMBER}(?:\.{_NUMBER})?)\.({_LETTERS})"
@@ -38,6 +39,15 @@ def form_label(family: Family, number: int) -> str:
     """The label of the family's new form in this place, counted from 0."""
     separator = "." if is_classical(family) else "-"
     return newspace_label(family) + separator + letters(number)
+
+
+def first_sibling(label: str) -> str:
+    """The label of the first form in the same newspace. It is the key for what all those forms share.
+
+    >>> first_sibling("389.2.a.e"), first_sibling("F3-53.b-w2.1.0-ba")
+    ('389.2.a.a', 'F3-53.b-w2.1.0-a')
+    """
+    return _PLACE.sub("a", label)
 
 
 def _is_normal(weights: list[tuple[int, ...]], rank: int) -> bool:

@@ -95,8 +95,14 @@ def canonical_name(f: flint.fmpq_poly) -> str:
     """
     if order := f.numer().is_cyclotomic():
         return field_name(order, "y") or ""
-    reduced = pari().Polrev([int(c) for c in f.numer().coeffs()], "y").polredbest()
-    if f.degree() <= NAMED_DEGREE and max(abs(reduced.poldisc()).factor(2**12)[0], default=1) < 2**_MOST_BITS:
+    return _reduced_name(tuple(map(int, f.numer().coeffs())))
+
+
+@lru_cache(maxsize=1 << 12)
+def _reduced_name(coefficients: tuple[int, ...]) -> str:
+    reduced = pari().Polrev(list(coefficients), "y").polredbest()
+    degree = len(coefficients) - 1
+    if degree <= NAMED_DEGREE and max(abs(reduced.poldisc()).factor(2**12)[0], default=1) < 2**_MOST_BITS:
         reduced = reduced.polredabs()
     return field_name(1, str(reduced)) or str(reduced).replace("y", "x")
 

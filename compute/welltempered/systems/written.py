@@ -87,6 +87,9 @@ def _characteristic_polynomial(a: flint.fmpq_poly, f: flint.fmpq_poly) -> flint.
     n = f.degree()
     if a.degree() < 1:
         return flint.fmpq_poly([-a[0], 1]) ** n
+    if n == 2 and a.degree() == 1:
+        shift = a[1] * f[1] / f[2]
+        return flint.fmpq_poly([a[0] * (a[0] - shift) + a[1] ** 2 * f[0] / f[2], shift - 2 * a[0], 1])
     # The trace of g is the top coefficient of g f' modulo f.
     power, traces, coefficients = f.derivative() / f[n], [], [flint.fmpq(1)]
     for k in range(1, n + 1):

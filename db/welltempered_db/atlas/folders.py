@@ -45,6 +45,12 @@ def atlas_files(folder: Path) -> list[Path]:
     return sorted(ours, key=lambda path: (path.parent, len(path.name), path.name))
 
 
+def _rank_of(path: Path) -> int:
+    """The rank that the folder of a file names, or 0."""
+    rank = path.parent.name.removeprefix("rank")
+    return int(rank) if rank.isdecimal() else 0
+
+
 def _file_records(connection: sqlite3.Connection, heads: list[sqlite3.Row]) -> Iterator[list[str]]:
     """The lines of one file. A reason or an ideal is given just before the first newspace that needs it."""
     reasons, ideals = set[str](), set[str]()
@@ -142,8 +148,11 @@ class AtlasSource:
             raise CatalogueError(f"{self.name} is a folder without an atlas: give one made by `export --format atlas`")
 
     def entries(self) -> Iterator[NewspaceEntry]:
-        """All its newspaces, the empty ones too. A damaged line is an error that names its file and number."""
-        for path in self.files:
+        """All its newspaces, the empty ones too. A damaged line is an error that names its file and number.
+
+        The higher ranks come first, so that a site which is served during the merge has them at once.
+        """
+        for path in sorted(self.files, key=_rank_of, reverse=True):
             yield from _FileReader(path).entries()
 
     def newspace(self, family: Family, label: str) -> NewspaceEntry | None:

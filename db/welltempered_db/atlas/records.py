@@ -5,6 +5,7 @@ import json
 import re
 import zlib
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import cast, get_args, get_type_hints
 
@@ -21,8 +22,8 @@ NOTHING = "-"  # an empty field, which a reader can see
 _OWN_FIELDS = ("label", "family", "dimension", "field_polynomial", "eigenvalues", "bad_factors")
 _KNOWN = {name: codec_of(kind) for name, kind in get_type_hints(FormResult).items() if name not in _OWN_FIELDS}
 _DEFAULTS = {field.name: field.default for field in dataclasses.fields(FormResult)}
-_BINARY_SIGN = re.compile(r"(?<=[^(])([-+])")
 _VALUES = re.compile(r"[0-9yzXOD+\-*/^().:;,]*")
+_operator = lru_cache(maxsize=1 << 12)(Operator)  # forms that share their operators travel faster to a worker
 
 
 def reason_key(reason: str) -> str:
@@ -80,7 +81,8 @@ def _shortened(text: str, denominator: str) -> str:
 
 
 def _restored(text: str, denominator: str = "") -> str:
-    return _BINARY_SIGN.sub(r" \1 ", text).replace("/D", f"/({denominator})")
+    spaced = text[:1] + text[1:].replace("+", " + ").replace("-", " - ")
+    return spaced.replace("( - ", "(-").replace("/D", f"/({denominator})")
 
 
 def _eigenvalue_field(form: FormResult, denominator: str) -> str:
@@ -113,6 +115,14 @@ def _pairs(field: str) -> list[tuple[str, str]]:
     return [(key, value) for key, value in (each.split(":") for each in _listed(field, ";"))]
 
 
+@lru_cache(maxsize=1 << 14)
+def _eigenvalues_at(item: str, denominator: str) -> tuple[tuple[Operator, str], ...]:
+    """The values in one item of the list of eigenvalues. Most items occur in many forms."""
+    prime, values = item.split(":")
+    texts = enumerate(values.split(","), 1)
+    return tuple((_operator(prime, k), _restored(text, denominator)) for k, text in texts if text)
+
+
 def read_form(fields: Sequence[str], family: Family) -> tuple[FormResult, Twists]:
     """A form of this family, and its twists."""
     label, dimension, polynomial, denominator, good, bad, twists, known = fields
@@ -120,12 +130,7 @@ def read_form(fields: Sequence[str], family: Family) -> tuple[FormResult, Twists
     if not all(map(_VALUES.fullmatch, (polynomial, denominator, good, bad))):
         raise ValueError("a value is no polynomial in y, z and X")
     denominator = _restored(denominator)
-    eigenvalues = tuple(
-        (Operator(prime, k), _restored(text, denominator))
-        for prime, values in _pairs(good)
-        for k, text in enumerate(values.split(","), 1)
-        if text
-    )
+    eigenvalues = tuple(pair for item in _listed(good, ";") for pair in _eigenvalues_at(item, denominator))
     bad_factors = tuple((prime, _restored(text, denominator)) for prime, text in _pairs(bad))
     rest = {name: _KNOWN[name].read(value) for name, value in json.loads(known).items()}
     form = FormResult(label, family, int(dimension), _restored(polynomial), eigenvalues, bad_factors, **rest)

@@ -1,4 +1,4 @@
-"""The merge itself. It holds one entry at a time, and commits whole entries, so a killed merge can be run again."""
+"""The merge itself. It holds few entries at a time, and commits whole entries, so a killed merge can be run again."""
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
@@ -10,8 +10,8 @@ from welltempered.family import Task
 from welltempered.newforms.tasks import FormTask
 from welltempered_db import files, jobs
 from welltempered_db.checksums import UNREADABLE
-from welltempered_db.chunks import CHUNK_SIZE, ENTRY_ROWS, ROW_BYTES, side_by_side
-from welltempered_db.describing import describe_pending
+from welltempered_db.chunks import ENTRY_ROWS, ROW_BYTES, side_by_side
+from welltempered_db.describing import describe_pending, with_own_descriptions
 from welltempered_db.entries import (
     ComplexEntry,
     DescriptionEntry,
@@ -43,6 +43,7 @@ from welltempered_db.transactions import in_batches, transaction
 from welltempered_db.twists import record_twists
 from welltempered_db.writing import insert_rows, write_space
 
+CACHE_KIB = 48 * 1024  # each form adds to the indexes of eigenvalues in a hundred places
 KEPT_DAMAGED = 100  # damaged entries that wait to be compared with what later sources have
 
 _KINDS: dict[type, tuple[EntryKind, Table]] = {
@@ -64,15 +65,16 @@ def _size(entry: Entry) -> int:
         )
     if isinstance(entry, ComplexEntry):
         return ENTRY_ROWS * len(entry.result.cells)
-    return CHUNK_SIZE  # it needs no work, and so waits for no others
+    return ENTRY_ROWS
 
 
 def _sound_rows(entry: Entry) -> Rows | None:
     """The rows of a result, or None where they do not fit the checksum that it came with."""
     if not isinstance(entry, ResultEntry):
         return None
-    if entry.digest is None:
-        return entry.rows()
+    if entry.digest is None:  # as in an atlas, which has no descriptions either
+        rows = entry.rows()
+        return with_own_descriptions(rows, entry.result.forms) if isinstance(entry, NewspaceEntry) else rows
     try:
         rows = entry.rows()
     except UNREADABLE:
@@ -293,6 +295,7 @@ def merge(
         if not is_held:
             raise CatalogueError(f"a fill or a merge is writing to {path}: wait for it to end, or give another file")
         with closing(files.open_for_writing(path)) as connection:
+            connection.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
             run = _Merge(connection, str(path))
             for source in opened:
                 run.take_source(source, on_entry)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import lcm, prod
 
 import flint
@@ -24,7 +24,7 @@ from welltempered.results import Representation, Summand
 from welltempered.rings.ground_field import GroundField, Twist
 from welltempered.rings.table import ring_of
 from welltempered.systems.names import canonical_name, field_name
-from welltempered.systems.polynomials import rising_text
+from welltempered.systems.polynomials import rising_text, scaled_text
 from welltempered.systems.systems import hecke_scale
 from welltempered.systems.written import (
     KEY_DEGREE,
@@ -37,6 +37,7 @@ from welltempered.systems.written import (
     by_power,
     quotient,
     radical,
+    written_field,
 )
 
 LISTED_NORM = 29  # the Euler factors are listed up to this
@@ -84,10 +85,10 @@ def _texts(factor: Element, scales: Sequence[int] = ()) -> list[str]:
     return list(map(str, _dense(texts)))
 
 
-def _moved(text: str, form: NamedForm, order: int) -> Element:
+def _moved(text: str, own_order: int, order: int) -> Element:
     """A value of a form, with its z as a power of a root of unity of this order."""
     value = quotient(text)[0]
-    return value if order == form.order else value.compose(X, Y, Z ** (order // form.order))
+    return value if order == own_order else value.compose(X, Y, Z ** (order // own_order))
 
 
 @dataclass(frozen=True)
@@ -116,10 +117,11 @@ class _Term:
         """The factors before any twist. Those of a derived summand are known only where its newform is unramified."""
         if self.form is None:
             return dict.fromkeys(primes, 1 - X)
+        own_order = self.form.order
         if not self.is_derived:
-            return {l: _moved(text, self.form, order) for l, text in self.form.euler_factors(primes).items()}
+            return {l: _moved(text, own_order, order) for l, text in self.form.euler_factors(primes).items()}
         texts = self.form.euler_factors(Prime(l.characteristic) for l in primes)
-        good = {p.norm: _moved(text, self.form, order) for p, text in texts.items() if self.form.is_good_at(p)}
+        good = {p.norm: _moved(text, own_order, order) for p, text in texts.items() if self.form.is_good_at(p)}
         return {l: self._derived(good[l.characteristic], l.residue_degree) for l in primes if l.characteristic in good}
 
     def _scale(self, prime: Prime, order: int) -> Element:
@@ -186,6 +188,28 @@ def _euler_factor(prime: Prime, parts: Sequence[Element], values: WrittenField, 
     return EulerFactor(prime.label, written, factored, tuple(eigenvalues))
 
 
+@lru_cache(maxsize=1 << 14)
+def _written_factor(prime: Prime, stored: tuple[str, ...] | str) -> EulerFactor:
+    """The factor of a form by itself, from the texts of its a(l,k), or from that of its bad factor."""
+    if isinstance(stored, str):
+        return EulerFactor(prime.label, stored, stored, ())
+    text = rising_text([1, *(scaled_text(a, hecke_scale(prime.norm, k)) for k, a in enumerate(stored, 1))])
+    return EulerFactor(prime.label, text, text, stored)
+
+
+@lru_cache(maxsize=1 << 12)
+def _whole_field(values: WrittenField) -> tuple[str, bool]:
+    """The name of a field, and whether it is totally real."""
+    name = field_name(values.base.order, values.text) or canonical_name(values.generator)
+    return name, _is_totally_real(values.generator)
+
+
+@lru_cache(maxsize=1 << 12)
+def _moved_polynomial(text: str, own_order: int, order: int) -> str:
+    """The polynomial of a form's y, over the roots of unity of this order."""
+    return _texts(_moved(text, own_order, order))[0]
+
+
 class _Sum:
     """A representation whose summands all have names, and the questions that decide what the name tells."""
 
@@ -201,8 +225,8 @@ class _Sum:
     def _values(self) -> WrittenField:
         """The field in which the values are written: all the roots of unity, and the y of the one form that has one."""
         order = lcm(*self._orders)
-        texts = (_texts(_moved(form.hecke_field.polynomial_text, form, order))[0] for form in self._irrational)
-        return WrittenField(order, next(texts, "y"))
+        texts = (_moved_polynomial(form.hecke_field.polynomial_text, form.order, order) for form in self._irrational)
+        return written_field(order, next(texts, "y"))
 
     @property
     def _is_enlarged(self) -> bool:
@@ -255,6 +279,17 @@ class _Sum:
         name = field_name(values.base.order, values.text) if polynomial.degree() == values.degree else None
         return polynomial.degree(), name or canonical_name(polynomial)
 
+    def _read_off(self, primes: Sequence[Prime]) -> Frobenius | None:
+        """The short cut for one stored form that is not twisted, whose texts need no arithmetic. Otherwise None."""
+        term, *others = self._terms
+        is_plain = not (others or term.is_derived or term.summand.twist) and character_of(term.summand) == TRIVIAL_LABEL
+        if not is_plain or term.form is None or (stored := term.form.stored_values(primes)) is None:
+            return None
+        values = self._values
+        name, is_real = _whole_field(values)
+        factors = tuple(_written_factor(l, each) for l, each in stored.items())
+        return Frobenius(values.base.order, values.text, values.degree, name, factors, {term.form.label: is_real})
+
     def _described_at(self, primes: Sequence[Prime]) -> Frobenius:
         values, dimension = self._values, sum(summand.dimension for summand in self._rho.summands)
         factors = [term.factors(primes, values) for term in self._terms]
@@ -276,7 +311,7 @@ class _Sum:
             is_degree_known = not self._has_derived and not self._is_enlarged
             return Frobenius(values.base.order, values.text, values.degree, None) if is_degree_known else None
         primes = None if self._field_falls_apart() else self._primes()
-        return None if primes is None else self._described_at(primes)
+        return None if primes is None else self._read_off(primes) or self._described_at(primes)
 
 
 def frobenius(rho: Representation, stored: StoredForms | None = None) -> Frobenius | None:

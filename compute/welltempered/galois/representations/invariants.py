@@ -19,6 +19,7 @@ from welltempered.family import is_z
 from welltempered.galois.representations.sources import Source, Weights, shortened, source_of
 from welltempered.galois.search.names import TRIVIAL_LABEL, character_of, eps_power, is_unnamed
 from welltempered.galois.search.shapes import TRIVIAL, component
+from welltempered.newforms.labels import first_sibling
 from welltempered.results import Representation, Summand
 from welltempered.rings.number_fields.names import read_field
 
@@ -201,8 +202,7 @@ def is_self_dual(summands: Sequence[Summand], ring: str, real_forms: RealForms) 
     return False if is_z(ring) and all(summand.kind != "sym2" for summand in summands) else None
 
 
-def _invariants(rho: Representation, real_forms: RealForms) -> Invariants:
-    ring, summands = rho.base_ring, rho.summands
+def _invariants(summands: Sequence[Summand], ring: str, real_forms: RealForms) -> Invariants:
     base_field = "Q" if is_z(ring) else ring
     if any(map(is_unnamed, summands)):
         return Invariants(base_field, irreducible=False if len(summands) > 1 else None)
@@ -217,6 +217,11 @@ def _invariants(rho: Representation, real_forms: RealForms) -> Invariants:
     )
 
 
+@lru_cache(maxsize=1 << 8)
+def _of_one_summand(summand: Summand, ring: str) -> Invariants:
+    return _invariants([summand], ring, {})
+
+
 def invariants(rho: Representation, real_forms: RealForms | None = None) -> Invariants:
     """What the name of a representation decides. `real_forms` says of some forms whether their traces are real.
 
@@ -227,6 +232,8 @@ def invariants(rho: Representation, real_forms: RealForms | None = None) -> Inva
     (7, ((0, 1, 2),), 'chi_7.6 eps^3')
     """
     try:
-        return _invariants(rho, real_forms or {})
+        if len(rho.summands) == 1 and (form := rho.summands[0].form) and not real_forms:
+            return _of_one_summand(replace(rho.summands[0], form=first_sibling(form)), rho.base_ring)
+        return _invariants(rho.summands, rho.base_ring, real_forms or {})
     except RequestError:  # a label from a later version
         return Invariants("unknown")

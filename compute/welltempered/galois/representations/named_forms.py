@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 
 from welltempered.arithmetic.labels import Character, Prime
 from welltempered.family import Family
-from welltempered.newforms.labels import label_parts
+from welltempered.newforms.labels import first_sibling, label_parts
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.spaces import Newform, newspace
 from welltempered.newforms.tasks import operators_at
@@ -39,12 +39,19 @@ def _computed(label: str) -> Newform:
     return newspace(family).forms[place]
 
 
+@lru_cache(maxsize=1 << 8)
+def _cheap_primes(family: Family, primes: tuple[Prime, ...]) -> tuple[Prime, ...]:
+    """Those of these primes that are little work. The first good one always is."""
+    first = next(ground_of(family).good_primes(family.level))
+    return tuple(l for l in dict.fromkeys(primes) if l == first or prime_work(family, l) <= MOST_PRIME_WORK)
+
+
 class NamedForm:
     """The cusp form with a label. Raises RequestError if that is the label of no form."""
 
     def __init__(self, label: str, stored: StoredForms | None) -> None:
         self.label, self._find_stored = label, stored
-        self.family, _ = _family_and_place(label)
+        self.family, _ = _family_and_place(first_sibling(label))
 
     @property
     def is_within_reach(self) -> bool:
@@ -72,11 +79,26 @@ class NamedForm:
         """Whether the prime does not divide its level."""
         return prime not in ground_of(self.family).factors(self.family.level)
 
+    def stored_values(self, primes: Iterable[Prime]) -> dict[Prime, tuple[str, ...] | str] | None:
+        """At those of these primes that are little work: all its a(l,k), or at a bad prime its Euler factor.
+
+        None unless all of that is stored.
+        """
+        if self._stored is None:
+            return None
+        listed: dict[str, list[str]] = {}
+        for operator, value in self._stored.eigenvalues:
+            listed.setdefault(operator.prime, []).append(value)
+        known: dict[str, tuple[str, ...] | str] = {
+            **{l: tuple(values) for l, values in listed.items() if len(values) == self.family.rank},
+            **{l: factor for l, factor in self._stored.bad_factors if not first_unknown_power(factor)},
+        }
+        cheap = _cheap_primes(self.family, tuple(primes))
+        return {l: known[l] for l in cheap} if all(l in known for l in cheap) else None
+
     def euler_factors(self, primes: Iterable[Prime]) -> dict[Prime, str]:
-        """Its Euler factors as text, at those of these primes that are little work. The first good one always is."""
-        first = next(ground_of(self.family).good_primes(self.family.level))
-        cheap = [l for l in dict.fromkeys(primes) if l == first or prime_work(self.family, l) <= MOST_PRIME_WORK]
-        known = {}
+        """Its Euler factors as text, at those of these primes that are little work."""
+        cheap, known = _cheap_primes(self.family, tuple(primes)), {}
         if self._stored:
             values = tuple(pair for pair in self._stored.eigenvalues if pair[0].prime in cheap)
             stored = replace(self._stored, eigenvalues=values)
