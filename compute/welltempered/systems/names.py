@@ -3,17 +3,45 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from math import lcm
+from math import factorial, lcm
 
 import flint
 
 from welltempered.arithmetic.numbers import totient
 from welltempered.arithmetic.pari import pari
-from welltempered.systems.written import Element, WrittenField, X, by_power, quotient, written_field
+from welltempered.systems.written import Element, WrittenField, X, by_power, quotient, with_power_sums, written_field
 
 NAMED_DEGREE = 12
 _MOST_BITS = 130  # of a discriminant that is factored
+_TELLING_PRIMES = [p for p in range(100, 200) if flint.fmpz(p).is_prime()]
 _FACTOR = re.compile(r"(\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\))(\^[0-9]+)?(?:\*|$)")
+
+
+def _split_differently(first: flint.fmpz_poly, second: flint.fmpz_poly) -> bool:
+    """Whether some small prime shows that two fields differ, by the degrees of its factors."""
+    bad = first.discriminant() * second.discriminant() * first.leading_coefficient() * second.leading_coefficient()
+
+    def degrees(f: flint.fmpz_poly, p: int) -> list[int]:
+        return sorted(factor.degree() for factor, _ in flint.nmod_poly(f, p).factor()[1])
+
+    return any(bad % p and degrees(first, p) != degrees(second, p) for p in _TELLING_PRIMES)
+
+
+def _power_sums(f: flint.fmpz_poly, count: int) -> list[flint.fmpq]:
+    """The first sums of powers of the roots. They are the coefficients of f'/f at infinity."""
+    series = flint.fmpq_poly(f.derivative()).left_shift(count) // flint.fmpq_poly(f)
+    return [series[count - 1 - k] for k in range(count)]
+
+
+def _of_sums(first: flint.fmpz_poly, second: flint.fmpz_poly, t: int) -> flint.fmpz_poly:
+    """The polynomial of all sums of a root of one and t times a root of the other. A resultant is far slower."""
+    count = first.degree() * second.degree() + 1
+    a, b = (
+        flint.fmpq_poly([each * scale**k / factorial(k) for k, each in enumerate(_power_sums(f, count))])
+        for f, scale in ((first, 1), (second, t))
+    )
+    product = a * b  # the sum of exp(root * x) over all the sums
+    return with_power_sums([product[k] * factorial(k) for k in range(1, count)]).numer()
 
 
 def same_field(first: flint.fmpz_poly, second: flint.fmpz_poly) -> bool:
@@ -24,15 +52,14 @@ def same_field(first: flint.fmpz_poly, second: flint.fmpz_poly) -> bool:
     """
     if first.degree() != second.degree() or not (first.discriminant() * second.discriminant()).is_square():
         return False
-    x, y = flint.fmpz_mpoly_ctx.get(("x", "y")).gens()
+    if first == second or _split_differently(first, second):
+        return first == second
     t = 0
     while True:
         t += 1
-        shifted = sum((c * (x - t * y) ** i for i, c in enumerate(first.coeffs())), 0 * x)
-        norm = shifted.resultant(sum((c * y**i for i, c in enumerate(second.coeffs())), 0 * x), "y")
-        factors = norm.factor()[1]
+        factors = _of_sums(first, second, t).factor()[1]
         if all(power == 1 for _, power in factors):
-            return any(factor.total_degree() == first.degree() for factor, _ in factors)
+            return any(factor.degree() == first.degree() for factor, _ in factors)
 
 
 def square_parts(number: flint.fmpq) -> tuple[flint.fmpq, int] | None:

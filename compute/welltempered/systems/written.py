@@ -79,8 +79,16 @@ def radical(polynomial: flint.fmpq_poly) -> flint.fmpq_poly:
     return part / part[part.degree()]
 
 
+def with_power_sums(sums: list[flint.fmpq]) -> flint.fmpq_poly:
+    """The monic polynomial whose roots have these sums of their first powers, squares and so on, by Newton."""
+    coefficients = [flint.fmpq(1)]
+    for k in range(1, len(sums) + 1):
+        coefficients.append(-sum(map(flint.fmpq.__mul__, reversed(coefficients), sums), flint.fmpq(0)) / k)
+    return flint.fmpq_poly(coefficients[::-1])
+
+
 def _characteristic_polynomial(a: flint.fmpq_poly, f: flint.fmpq_poly) -> flint.fmpq_poly:
-    """That of a number modulo f, from the traces of its powers by Newton's identities.
+    """That of a number modulo f, from the traces of its powers.
 
     A resultant would carry the number's denominator to the power of the degree, though an eigenvalue is an integer.
     """
@@ -91,12 +99,11 @@ def _characteristic_polynomial(a: flint.fmpq_poly, f: flint.fmpq_poly) -> flint.
         shift = a[1] * f[1] / f[2]
         return flint.fmpq_poly([a[0] * (a[0] - shift) + a[1] ** 2 * f[0] / f[2], shift - 2 * a[0], 1])
     # The trace of g is the top coefficient of g f' modulo f.
-    power, traces, coefficients = f.derivative() / f[n], [], [flint.fmpq(1)]
-    for k in range(1, n + 1):
+    power, traces = f.derivative() / f[n], []
+    for _ in range(n):
         power = power * a % f
         traces.append(power[n - 1])
-        coefficients.append(-sum(map(flint.fmpq.__mul__, reversed(coefficients), traces), flint.fmpq(0)) / k)
-    return flint.fmpq_poly(coefficients[::-1])
+    return with_power_sums(traces)
 
 
 class WrittenField:

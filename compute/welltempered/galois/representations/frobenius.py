@@ -283,9 +283,12 @@ class _Sum:
         """The short cut for one stored form that is not twisted, whose texts need no arithmetic. Otherwise None."""
         term, *others = self._terms
         is_plain = not (others or term.is_derived or term.summand.twist) and character_of(term.summand) == TRIVIAL_LABEL
-        if not is_plain or term.form is None or (stored := term.form.stored_values(primes)) is None:
-            return None
         values = self._values
+        # With both y and z, a form writes a last sum in brackets, and a representation does not.
+        if not is_plain or term.form is None or (values.relative_degree > 1 and values.base.degree > 1):
+            return None
+        if (stored := term.form.stored_values(primes)) is None:
+            return None
         name, is_real = _whole_field(values)
         factors = tuple(_written_factor(l, each) for l, each in stored.items())
         return Frobenius(values.base.order, values.text, values.degree, name, factors, {term.form.label: is_real})
