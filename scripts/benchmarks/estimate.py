@@ -20,7 +20,7 @@ def estimate_of(is_cold: bool, name: str, arguments: list[str]) -> Estimate:
     command = main.get_command(click.Context(main), name)
     assert command is not None
     given = command.make_context(name, arguments).params
-    flags = {key: value for key, value in given.items() if key not in ("as_json", "matrices", "pretty")}
+    flags = {key: value for key, value in given.items() if key not in ("as_json", "kind", "matrices", "pretty")}
     if name == "forms":
         request = parse_forms(**flags)
         sizes = [form_estimate(task).bytes for task in request.tasks()]

@@ -2,7 +2,8 @@
 
 import shlex
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from benchmarks.measure import PROGRAM, Row, run, within
 
@@ -21,9 +22,17 @@ CASES = {
 }
 
 
-def rows(yardstick: float) -> Iterator[Row]:
+def _timed(works: Sequence[str], yardstick: float) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
         run([PROGRAM, "forms", "--rank", "4", "--level", "11,14", "--primes", "none"], cache)
-        for work, (flags, ratio, gigabytes) in CASES.items():
+        for work in works:
+            flags, ratio, gigabytes = CASES[work]
             found = run([PROGRAM, "forms", *shlex.split(flags), "--json"], cache)
             yield within(work, found, yardstick, ratio, gigabytes)
+
+
+PARTS = {"quick": partial(_timed, [work for work in CASES if "61: a(l,1) to 100" in work or "96" in work])}
+
+
+def rows(yardstick: float) -> Iterator[Row]:
+    yield from _timed(list(CASES), yardstick)
