@@ -12,6 +12,7 @@ from typing import cast, get_args, get_type_hints
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.family import Family, Operator
 from welltempered.results import CuspidalStatus, FormResult, NewspaceResult, Occurrence
+from welltempered_db.atlas import implied
 from welltempered_db.atlas.plain import codec_of
 from welltempered_db.checksums import Provenance
 
@@ -99,6 +100,7 @@ def form_fields(form: FormResult, twists: Twists) -> list[str]:
     denominator = _denominator(form)
     given = ((name, getattr(form, name)) for name in _KNOWN)
     known = {name: _KNOWN[name].write(value) for name, value in given if value != _DEFAULTS[name]}
+    implied.leave_out(known, form.family, form.eigenvalues)
     return [
         form.label,
         str(form.dimension),
@@ -132,6 +134,8 @@ def read_form(fields: Sequence[str], family: Family) -> tuple[FormResult, Twists
     denominator = _restored(denominator)
     eigenvalues = tuple(pair for item in _listed(good, ";") for pair in _eigenvalues_at(item, denominator))
     bad_factors = tuple((prime, _restored(text, denominator)) for prime, text in _pairs(bad))
-    rest = {name: _KNOWN[name].read(value) for name, value in json.loads(known).items()}
+    given = json.loads(known)
+    implied.put_back(given, family, eigenvalues)
+    rest = {name: _KNOWN[name].read(value) for name, value in given.items()}
     form = FormResult(label, family, int(dimension), _restored(polynomial), eigenvalues, bad_factors, **rest)
     return form, tuple(_pairs(twists))
