@@ -78,6 +78,7 @@ def test_the_shipped_plans_are_found_by_name():
         "classical",
         "hilbert",
         "irreducible",
+        "lifted",
         "rank3",
         "rank4",
         "rank4-further",

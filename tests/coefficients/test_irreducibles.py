@@ -72,7 +72,9 @@ def test_a_dual_weyl_module_has_the_hecke_polynomials_of_its_composition_factors
     """The long exact sequence holds over the degrees that are computed, if the subgroup has no element of order p."""
     rank, flags = weyl.count(",") + 1, {"over": over, "subgroup": "gamma1" if over == "F3" else "gamma0"}
     whole = signed_factors(rank, level, 2, [weyl], **flags)
-    assert whole and whole == signed_factors(rank, level, 2, factors, irreducible=True, **flags)
+    assert whole == signed_factors(rank, level, 2, factors, irreducible=True, **flags)
+    # In the self-dual weight (6,3,0) the degrees 2 and 3 cancel in the whole, so the factors must cancel each other.
+    assert signed_factors(rank, level, 2, factors[:1], irreducible=True, **flags) not in ({}, whole)
 
 
 @pytest.mark.parametrize(("over", "prime"), [("F2", 3), ("F3", 2)])
