@@ -15,6 +15,7 @@ from welltempered.newforms.spaces import newspace
     ],
 )
 def test_a_saved_newspace_takes_more_primes_without_solving(family, first, later, monkeypatch):
+    newspace.cache_clear()  # one that is revived from its summary has no eigenvectors to save
     space, everything = newspace(family), range(len(newspace(family).orbits))
     space.systems(everything, [Operator(first, 1)])
     data = saved(space)

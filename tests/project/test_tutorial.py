@@ -39,7 +39,7 @@ def serving(arguments):
 
 def bibtex(address, **headers):
     page = httpx.get(address, headers=headers, trust_env=False, timeout=120).raise_for_status().text
-    return html.unescape(re.search(r'id="bibtex">(.*?)</pre>', page, re.S)[1]) + "\n"
+    return "".join(html.unescape(each) + "\n" for each in re.findall(r'id="bibtex[^"]*">(.*?)</pre>', page, re.S))
 
 
 def test_the_tutorial(tmp_path, monkeypatch):

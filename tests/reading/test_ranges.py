@@ -1,9 +1,11 @@
 import pytest
+from cypari import pari
 from hypothesis import given
 from hypothesis import strategies as st
 
 from welltempered import RequestError, TooLargeError
 from welltempered.reading.ranges import parse_ranges
+from welltempered.reading.typed import as_text
 
 
 @pytest.mark.parametrize(
@@ -75,3 +77,9 @@ def test_a_list_of_ranges_is_their_union(spans):
     ranges = parse_ranges(", ".join(f"{low}{dash}{low + length}" for low, length, dash in spans))
     members = sorted({n for low, length, _ in spans for n in range(low, low + length + 1)})
     assert list(ranges) == members and ranges.count == len(members)
+
+
+def test_numbers_and_vectors_of_pari_are_read():
+    assert as_text(pari(11), "--level") == "11" and as_text(pari("[2, 3]"), "--primes") == "2,3"
+    with pytest.raises(RequestError, match="--level cannot be"):
+        as_text(pari("11/2"), "--level")

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from numbers import Integral
+from contextlib import contextmanager, suppress
+from operator import index
+from typing import SupportsIndex
 
 from welltempered.errors import RequestError, TooLargeError
 
@@ -36,6 +37,14 @@ def plain(text: str) -> str:
     return " ".join(text.replace("**", "^").split())
 
 
+def _as_integer(value: object) -> int | None:
+    """An integer of Python, numpy, sympy, Sage or PARI as an `int`. None for anything else."""
+    if isinstance(value, SupportsIndex) and not isinstance(value, bool):
+        with suppress(TypeError):
+            return index(value)
+    return None
+
+
 def as_text(value: object, name: str) -> str:
     """Text, a number, a `range` or a list of those, as the text that one would type for it.
 
@@ -44,10 +53,10 @@ def as_text(value: object, name: str) -> str:
     """
     if isinstance(value, str):
         return plain(value)
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        if abs(int(value)) >= 10**MAX_DIGITS:
+    if (integer := _as_integer(value)) is not None:
+        if abs(integer) >= 10**MAX_DIGITS:
             raise TooLargeError(f"{name} is too large: a number may have at most {MAX_DIGITS} digits")
-        return str(int(value))
+        return str(integer)
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else str(value)
     if isinstance(value, range):
@@ -56,7 +65,8 @@ def as_text(value: object, name: str) -> str:
         if value[10**6 :]:
             raise TooLargeError(f"{name} is too long: a range with a step may have at most 10^6 members")
     if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
-        return ",".join(as_text(item, name) for item in value)
+        with suppress(TypeError):  # PARI has one class for its vectors and for what has no items
+            return ",".join(as_text(item, name) for item in value)
     raise RequestError(f"{name} cannot be a {type(value).__name__}: give text, a number or a list")
 
 

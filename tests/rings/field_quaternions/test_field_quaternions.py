@@ -12,6 +12,7 @@ import pytest
 import welltempered as wt
 from welltempered.arithmetic.pari import pari
 from welltempered.newforms import solving
+from welltempered.newforms.ambient import is_definite
 from welltempered.newforms.methods.table import method_of
 from welltempered.newforms.spaces import newspace
 from welltempered.rings.field_quaternions.ideal_classes import ideal_classes
@@ -69,7 +70,7 @@ def test_every_kind_of_algebra_holds_the_curve_of_norm_31(name, level, degree):
 )
 def test_brandt_matrices_and_the_complex_give_the_same_forms(field, level, character, monkeypatch):
     def values():
-        for remembered in (solving.cochains_of, method_of, newspace):
+        for remembered in (is_definite, solving.cochains_of, method_of, newspace):
             remembered.cache_clear()
         primes = "4-5" if field == FIVE else "2-7"
         return [
