@@ -81,5 +81,4 @@ def test_a_list_of_ranges_is_their_union(spans):
 
 def test_numbers_and_vectors_of_pari_are_read():
     assert as_text(pari(11), "--level") == "11" and as_text(pari("[2, 3]"), "--primes") == "2,3"
-    with pytest.raises(RequestError, match="--level cannot be"):
-        as_text(pari("11/2"), "--level")
+    assert [as_text(pari(text), "--ring") for text in ("11/2", "w^2+1")] == ["11/2", "w^2 + 1"]

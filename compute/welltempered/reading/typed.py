@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from operator import index
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 from welltempered.errors import RequestError, TooLargeError
 
@@ -45,6 +45,11 @@ def _as_integer(value: object) -> int | None:
     return None
 
 
+def _is_pari_scalar(value: Any) -> bool:
+    """Whether it is a value of PARI, and no list. PARI would give the parts of a fraction or polynomial as items."""
+    return type(value).__name__ == "Gen" and value.type() not in ("t_VEC", "t_COL", "t_VECSMALL", "t_LIST")
+
+
 def as_text(value: object, name: str) -> str:
     """Text, a number, a `range` or a list of those, as the text that one would type for it.
 
@@ -57,6 +62,8 @@ def as_text(value: object, name: str) -> str:
         if abs(integer) >= 10**MAX_DIGITS:
             raise TooLargeError(f"{name} is too large: a number may have at most {MAX_DIGITS} digits")
         return str(integer)
+    if _is_pari_scalar(value):
+        return plain(str(value))
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() else str(value)
     if isinstance(value, range):
@@ -65,8 +72,7 @@ def as_text(value: object, name: str) -> str:
         if value[10**6 :]:
             raise TooLargeError(f"{name} is too long: a range with a step may have at most 10^6 members")
     if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
-        with suppress(TypeError):  # PARI has one class for its vectors and for what has no items
-            return ",".join(as_text(item, name) for item in value)
+        return ",".join(as_text(item, name) for item in value)
     raise RequestError(f"{name} cannot be a {type(value).__name__}: give text, a number or a list")
 
 
