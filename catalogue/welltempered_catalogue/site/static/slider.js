@@ -38,7 +38,7 @@ function show(text, u, isCritical) {
   box.removeAttribute("aria-invalid");
   range.setAttribute("aria-valuetext", `u = ${text}${isCritical ? ", critical" : ""}`);
   figure.querySelector(".problem")?.remove();
-  figure.querySelector("output").defaultValue = isCritical ? "critical" : "";
+  figure.querySelector("output").textContent = isCritical ? "critical" : "";
   figure.querySelector("svg title").textContent = `The fibre at u = ${text}: a tree in the Klein disc`;
   document.getElementById("tree-file").search = new URLSearchParams({ u: text });
 }
