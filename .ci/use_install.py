@@ -13,6 +13,7 @@ COMMAND = str(Path(sys.executable).with_name("welltempered"))
 
 assert Path(welltempered.__file__).is_relative_to(sys.prefix), "the package did not come from the clean environment"
 assert welltempered.space(rank=2, level=11, degree=1).hecke_matrix(2).trace() == -1
+assert welltempered.form("F4-61.a-a", catalogue="atlas").result().primes, "the wheel lacks the atlas"
 
 subprocess.run([COMMAND, "fill", "small.db", "--rank", "2", "--level", "11", "--primes", "2,3"], check=True)
 subprocess.run([COMMAND, "fill", "small.db", "--plan", "table1", "--dry-run"], check=True, stdout=subprocess.DEVNULL)

@@ -18,10 +18,9 @@ find_path(GMP_INCLUDE gmpxx.h REQUIRED)
 find_library(GMP_LIBRARY gmp REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
-  module.cpp blocks.cpp cones.cpp cosets.cpp descent.cpp heights.cpp local_spaces.cpp neighbours.cpp
-  manin.cpp ordered.cpp spinning.cpp unipotent.cpp
-  peeling.cpp products.cpp programs.cpp projective.cpp resolutions.cpp short_vectors.cpp sparse.cpp symbols.cpp unit_pivots.cpp walk.cpp watchdog.cpp)
-target_sources(_native PRIVATE sharblies.cpp superlattices.cpp)
+  module.cpp blocks.cpp cones.cpp cosets.cpp descent.cpp heights.cpp local_spaces.cpp manin.cpp neighbours.cpp
+  ordered.cpp peeling.cpp products.cpp programs.cpp projective.cpp resolutions.cpp sharblies.cpp short_vectors.cpp
+  sparse.cpp spinning.cpp superlattices.cpp symbols.cpp unipotent.cpp unit_pivots.cpp walk.cpp watchdog.cpp)
 target_include_directories(_native SYSTEM PRIVATE ${GMP_INCLUDE})
 target_link_libraries(_native PRIVATE ${GMP_LIBRARY})
 target_compile_options(_native PRIVATE -Wall -Wextra)
