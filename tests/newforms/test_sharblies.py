@@ -5,8 +5,9 @@ import pytest
 
 from welltempered.arithmetic.prime_fields import embeddings, split_primes
 from welltempered.cochains.short_cycles import _Fillings, cycles_on
-from welltempered.cochains.spanning import ReducedOperator, ShortBasis
-from welltempered.cochains.voronoi import ScalarPlaces, ShortCycle, places_of
+from welltempered.cochains.spanning import ReducedOperator, ShortBasis, places_of
+from welltempered.cochains.vector.spanning import WeightedBasis, WeightedOperator
+from welltempered.cochains.voronoi import ScalarPlaces, ShortCycle
 from welltempered.cohomology.reduction import Reduction
 from welltempered.family import Family, Operator
 from welltempered.linalg.modular import modular
@@ -25,6 +26,7 @@ from welltempered.rings.table import ring_of
         (Family(4, "14", "14.1", "GL"), 0, ["3,1", "2,1,U", "2,2,U"]),
         (Family(4, "5", "5.4", "SL", highest_weight=(2, 1, 1, 0)), 1, ["2,1", "2,2"]),
         (Family(4, "5", "5.2", "GL", highest_weight=(1, 0, 0, 0)), 0, ["3,1", "2,3"]),
+        (Family(4, "11", "11.1", "GL", highest_weight=(2, 2, 0, 0)), 0, ["2,1"]),
     ],
 )
 def test_the_reduction_agrees_with_the_complex(family, block, operators):
@@ -41,6 +43,10 @@ def test_the_reduction_agrees_with_the_complex(family, block, operators):
         (matrix,) = cochains.pair(places.degree, formulas, [bases])
         expected = modular.product(weights.T, matrix, residue.p)[0]
         assert places.paired(cycle, int(l), int(k), [bases])[0].tolist() == expected.tolist()
+        if family.highest_weight:
+            assert (
+                WeightedOperator(WeightedBasis(places, 2), int(l), int(k)).pair([bases])[0].tolist() == matrix.tolist()
+            )
 
 
 def test_level_61_has_the_published_eigenvalues():

@@ -33,7 +33,7 @@ class Diamond(Formulas):
 
 
 class AppliedOperator(Formulas, ABC):
-    """An operator on scalar cochains that has no formula, and gives its pairings by itself."""
+    """An operator that has no formula, and gives its pairings by itself."""
 
     @property
     @abstractmethod

@@ -9,15 +9,26 @@ from functools import cached_property
 import numpy as np
 
 from welltempered.arithmetic.prime_fields import Residue
-from welltempered.cochains.cochains import AppliedOperator, Bases
+from welltempered.cochains.cochains import AppliedOperator, Bases, Cochains
+from welltempered.cochains.scalar.scalar import ScalarCochains
 from welltempered.cochains.short_cycles import cycles_on, spanning_support
-from welltempered.cochains.voronoi import ScalarPlaces
+from welltempered.cochains.vector.places import VectorPlaces
+from welltempered.cochains.vector.vector import VectorCochains
+from welltempered.cochains.voronoi import Places, ScalarPlaces
 from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.sparse import Sparse
 from welltempered.runtime import report, spans
 
 TALLIES = 2**24  # entries, that are multiplied by the cycles at a time
 SPARSE_RATIO = 8  # an entry of a sparse product costs as much as so many of a dense one
+
+
+def places_of(cochains: Cochains) -> Places:
+    """The places of scalar cochains, or of those with a highest weight."""
+    if isinstance(cochains, ScalarCochains):
+        return ScalarPlaces(cochains)
+    assert isinstance(cochains, VectorCochains)
+    return VectorPlaces(cochains)
 
 
 class ShortBasis:

@@ -6,21 +6,17 @@ function on those cells. Each place is moved by one lattice from each orbit of t
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from welltempered import _native
-from welltempered.arithmetic.arrays import inverses, product, starts_of
+from welltempered.arithmetic.arrays import starts_of
 from welltempered.arithmetic.prime_fields import powers_of_zeta
 from welltempered.cochains.cochains import Bases, Cochains
 from welltempered.cochains.scalar.scalar import ScalarCochains
-from welltempered.cochains.vector.vector import VectorCochains
-from welltempered.coefficients.flags import Flags
-from welltempered.coefficients.highest_weights import HighestWeight
 from welltempered.coefficients.points import ProjectivePoints
 from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.lifted import times
@@ -64,6 +60,10 @@ class Places(ABC):
     def costs(self) -> np.ndarray:
         """The work of an operator at each place, against that at a triangle with no symmetry."""
         return np.asarray(np.take(KIND_COSTS, self._voronoi.kinds)[self._cells] / self._fixers)
+
+    def cell_images(self, l: int, k: int) -> list[Leaves]:
+        """The image of each cell of the degree under T(l,k), whatever its point."""
+        return [self._voronoi.whole_image(cell, l, k) for cell in range(len(self._voronoi.kinds))]
 
     def _place(self, number: int) -> Place:
         cell, point, retract = int(self._cells[number]), self._firsts[[number]].astype(np.int32), self.cochains.retract
@@ -158,87 +158,3 @@ class ScalarPlaces(Places):
             )
             lengths.append(sum(sum(abs(leaves.weights).tolist()) for leaves in parts))
         return -(-max(lengths) // WHOLE) * int(self._fixers.max())
-
-
-class _VectorPlaces(Places):
-    """Each cell brings a matrix, which moves the place's vector. The images are added up by orbit."""
-
-    def __init__(self, cochains: VectorCochains) -> None:
-        super().__init__(cochains)
-        assert isinstance(cochains.module, HighestWeight)
-        self._roots, self._orbits = cochains.roots, cochains.orbits(self.degree)
-        self._flags = cache(partial(Flags, cochains.module))
-        self._cells, self._firsts = np.divmod(self._orbits.firsts, self._points.size)
-        self._fixers = np.array([kind.group_order for kind in self._orbits.kinds])[self._orbits.kind_of]
-        self.owners = np.repeat(np.arange(len(self._orbits)), self._orbits.ranks)
-        self._inverses = inverses(self._orbits.matrices)
-
-    def _vector(self, number: int, coordinates: np.ndarray, bases: Bases) -> np.ndarray:
-        """The value at a place's first point of the cochain with these coordinates there."""
-        orbits, roots = self._orbits, self._roots(bases.residue)
-        if not (kind := orbits.kinds[orbits.kind_of[number]]).is_whole:
-            return modular.product(coordinates[None], kind.basis_over(roots), roots.p)[0]
-        frame = self.cochains.module.modulo(orbits.frames[[number]], roots.p)[0]
-        scalar = int(roots.scalars(orbits.frame_twists[[number]]).item())
-        return times(modular.product(coordinates[None], frame, roots.p)[0], scalar, roots.p)
-
-    def _located(self, leaves: Leaves, vector: np.ndarray) -> Iterator[np.ndarray]:
-        """The orbits that some cells lie in, in order, with their twists, matrices and weights."""
-        points, orbits = self._points, self._orbits
-        images = np.tensordot(vector[0], leaves.rows, 1) % points.level
-        targets, twists = points.space.numbers(images.astype(np.int32))
-        kept = np.flatnonzero((targets >= 0) & (leaves.weights != 0))
-        places = self._voronoi.by_kind[leaves.cells[kept]] * points.size + targets[kept]
-        order = np.argsort(orbits.orbit_of[places])
-        kept, places = kept[order], places[order]
-        yield (own := orbits.orbit_of[places])
-        yield -(twists[kept] + orbits.twists[places] + orbits.frame_twists[own])
-        matrices = product(
-            leaves.rows.transpose(2, 0, 1)[kept].astype(np.int64), self._inverses[orbits.elements[places]]
-        )
-        yield product(matrices, orbits.unframes[own])
-        yield leaves.weights[kept]
-
-    def _coordinates(self, sums: np.ndarray, bases: Bases) -> np.ndarray:
-        """Those of the cochain that has, on each orbit, the sum of the given vector's images under the fixer."""
-        orbits, roots = self._orbits, self._roots(bases.residue)
-        found = np.zeros(len(self.owners), np.uint32)
-        for number, kind in enumerate(orbits.kinds):
-            if kind.rank and len(members := np.flatnonzero((orbits.kind_of == number) & sums.any(axis=1))):
-                found[orbits.coordinates(members, kind.rank, 1)] = kind.summed(sums[members], roots)
-        return found
-
-    def _paired(
-        self, number: int, values: Sequence[np.ndarray], l: int, k: int, bases: Sequence[Bases]
-    ) -> list[np.ndarray]:
-        (cell, vector, symmetries), flags = self._place(number), [self._flags(each.residue.p) for each in bases]
-        vectors = (self._vector(number, value, each) for value, each in zip(values, bases, strict=True))
-        terms = [own.translates(each) for own, each in zip(flags, vectors, strict=True)]
-        identity, count = np.eye(vector.shape[1], dtype=np.int64), len(self._orbits)
-
-        def add(piece: Piece, out: np.ndarray) -> None:
-            for leaves in self._voronoi.image(cell, identity, symmetries, piece):
-                orbits, twists, matrices, weights = self._located(leaves, vector)
-                starts, columns = (
-                    starts_of(np.bincount(orbits, minlength=count)),
-                    np.arange(len(orbits), dtype=np.int32),
-                )
-                for own, translates, each, total in zip(flags, terms, bases, out, strict=True):
-                    scalars = self._roots(each.residue).scalars(twists, weights % own.p).ravel()
-                    for move, coefficient in translates:
-                        sums = Sparse(starts, columns, times(scalars, coefficient, own.p), len(columns), own.p)
-                        total += sums.apply(own.moved(move, matrices))
-
-        totals, found = self._totals(l, k, add, (len(bases), count, self.cochains.module.size)), []
-        for own, total, each in zip(flags, totals, bases, strict=True):
-            image = self._coordinates(modular.product((total % own.p).astype(np.uint32), own.matrix, own.p), each)
-            found.append(modular.product(image[each.cycles.cells][None], each.cycles.values, own.p)[0])
-        return found
-
-
-def places_of(cochains: Cochains) -> Places:
-    """The places of scalar cochains, or of those with a highest weight."""
-    if isinstance(cochains, ScalarCochains):
-        return ScalarPlaces(cochains)
-    assert isinstance(cochains, VectorCochains)
-    return _VectorPlaces(cochains)

@@ -5,12 +5,17 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import lcm, prod
 
+import flint
 import numpy as np
 
+from welltempered.arithmetic.arrays import widened
 from welltempered.cohomology.pairings import Pairings, Terms
 from welltempered.cohomology.primes import Outcome, Primes, SplitPrime
 from welltempered.cohomology.proofs import Proof
+from welltempered.linalg.matrices import from_flint, to_flint
+from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.lifting import Lift, coordinates, lift, lift_over
+from welltempered.linalg.modular.short_bases import residues_of
 
 PRIME_BITS = 31
 # With no proof, a lift is accepted when it has this much room to spare: that of one further prime.
@@ -45,6 +50,7 @@ class Lifting:
     def __init__(self, supply: Primes, degree: int, outcome: Outcome, terms: Sequence[Terms], commute: bool) -> None:
         self._supply, self._degree, self._outcome, self._commute = supply, degree, outcome, commute
         self._matrices = [_Matrix(each) for each in terms]
+        self._changes: tuple[np.ndarray, np.ndarray] | None = None  # what is lifted is then <T z, w> on short bases
 
     @property
     def primes_used(self) -> int:
@@ -54,6 +60,7 @@ class Lifting:
     def bound_by(self, proof: Proof) -> None:
         """Bounds the denominators and the entries by the heights of the bases. From then on a lift is proved."""
         cochains, degree, z, w = self._supply.cochains, self._degree, proof.cocycles, proof.cycles
+        self._changes = proof.changes
         pairing = cochains.size(degree) * z.height * w.height * self._supply.field_degree**2
         for matrix in self._matrices:
             denominator = lcm(*(cochains.operator_denominator(degree, formulas) for formulas in matrix.terms))
@@ -61,8 +68,21 @@ class Lifting:
             matrix.bound = denominator * norm * pairing
             matrix.denominator = denominator * z.denominator * w.denominator
 
-    def lifts(self) -> list[Lift]:
-        """All the matrices. Primes come in batches, whose bases share the work of moving the points."""
+    def _exact(self, found: Lift) -> tuple[np.ndarray, int]:
+        if self._changes is None:
+            return found.numerators(), found.denominator
+        left, middle, right = (
+            flint.fmpq_mat(to_flint(each)) for each in (self._changes[0].T, found.numerators()[0], self._changes[1])
+        )
+        matrix = left.inv() * middle * right.inv() / found.denominator
+        numerators, denominator = matrix.numer_denom()
+        return widened(from_flint(numerators), 1)[None], int(denominator)
+
+    def lifts(self) -> list[tuple[np.ndarray, int]]:
+        """The numerators of each matrix by power of z, with their denominator.
+
+        Primes come in batches, whose bases share the work of moving the points.
+        """
         supply, degree = self._supply, self._degree
         seen = {p for matrix in self._matrices for p in matrix.primes}
         fresh = (prime for prime in supply if prime.p not in seen and prime.outcome(degree) == self._outcome)
@@ -82,7 +102,7 @@ class Lifting:
                 used += 1
                 if used > kept:
                     prime.forget()
-        return [each for each in found.values() if each]
+        return [self._exact(each) for each in found.values() if each]
 
     def _primes_wanted(self, matrix: _Matrix) -> int:
         """As many as its bound asks for. With none it is a third more, and at least those whose bases are at hand."""
@@ -101,5 +121,9 @@ class Lifting:
         bases = [each for prime in primes for each in self._supply.held_bases(prime, self._degree)]
         images = iter(pairings.matrices(matrix.terms, bases))
         for prime in primes:
+            layers = coordinates(prime.residues, list(islice(images, self._supply.field_degree)))
+            if self._changes is not None:
+                left, right = (residues_of(change, prime.p) for change in self._changes)
+                layers = modular.product(left.T, modular.product(layers[0], right, prime.p), prime.p)[None]
             matrix.primes.append(prime.p)
-            matrix.arrays.append(coordinates(prime.residues, list(islice(images, self._supply.field_degree))))
+            matrix.arrays.append(layers)

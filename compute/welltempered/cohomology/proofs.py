@@ -9,11 +9,17 @@ from typing import Literal
 
 import numpy as np
 
-from welltempered.cohomology.primes import FEW, ZERO, Outcome, Primes, SplitPrime
+from welltempered.cochains.cuspidal import CuspidalCochains
+from welltempered.cohomology.primes import FEW, ZERO, Outcome, Primes, ShortBases, SplitPrime
 from welltempered.linalg.modular.lifting import Lift, coordinates, lift_in_pieces
+from welltempered.linalg.modular.short_bases import ShortBlock, short_block
+from welltempered.linalg.modular.sparse import Block
 from welltempered.runtime import report, spans
 
 _Side = Literal["cocycles", "cycles"]
+
+LEAST_SHORTENED = 2**12  # coordinates, below which a further prime costs less than a short basis
+LLL_RATIO = 2000  # solving for one coordinate takes as long as this much of the fourth power of a dimension in LLL
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,17 @@ class Proof:
 
     cocycles: Lift
     cycles: Lift
+    # With short bases the heights are theirs: they are the cocycles and the cycles times these integer matrices.
+    changes: tuple[np.ndarray, np.ndarray] | None = None
+
+    @staticmethod
+    def of_short(short: ShortBases) -> "Proof":
+        """The proof that short bases give."""
+        identity, sides = np.eye(short.outcome.dimension, dtype=object), (short.cocycles, short.cycles)
+        heights = (side.height if isinstance(side, ShortBlock) else 1 for side in sides)
+        left, right = (side.change if isinstance(side, ShortBlock) else identity for side in sides)
+        z, w = (Lift([], [], 1, each) for each in heights)
+        return Proof(z, w, (left, right))
 
 
 def _pieces(count: int, is_whole: bool) -> list[slice]:
@@ -54,16 +71,47 @@ def _exact(supply: Primes, degree: int, primes: list[SplitPrime], side: _Side) -
     return found
 
 
+def _pays_to_shorten(supply: Primes, degree: int, dimension: int, count: int) -> bool:
+    """Whether LLL takes less than these primes have. Only over Q, and only for a kernel of linear equations."""
+    cochains, size = supply.cochains, supply.cochains.size(degree)
+    if supply.field_degree > 1 or cochains.unit_classes or isinstance(cochains, CuspidalCochains):
+        return False
+    is_cheap = dimension**4 <= LLL_RATIO * count * size
+    return size >= LEAST_SHORTENED and is_cheap and supply.room_for_short_bases(degree, dimension)
+
+
+def _short(supply: Primes, degree: int, primes: list[SplitPrime], side: _Side) -> ShortBlock | Block | None:
+    """The cycles or the cocycles as small integer vectors, if these primes prove them."""
+    blocks = [getattr(supply.held_bases(prime, degree)[0], side) for prime in primes]
+    source, equations = (degree - 1, degree - 1) if side == "cycles" else (degree, degree + 1)
+    if not supply.cochains.size(equations):
+        return Block(blocks[0].size, blocks[0].cells) if blocks[0].are_units else None
+    return short_block([prime.p for prime in primes], blocks, 2 * supply.cochains.coboundary_norm(source))
+
+
+def _shortened(supply: Primes, degree: int, outcome: Outcome, primes: list[SplitPrime]) -> ShortBases | None:
+    """Short bases, if it pays to look for them and they are found."""
+    if _pays_to_shorten(supply, degree, outcome.dimension, len(primes)):
+        cycles = _short(supply, degree, primes, "cycles")
+        if cycles and (cocycles := _short(supply, degree, primes, "cocycles")):
+            return ShortBases(outcome, cocycles, cycles)
+    return None
+
+
 def settle(supply: Primes, degree: int, count: int = 1, most: int = 0) -> tuple[Outcome, Proof | None]:
     """The outcome in characteristic 0, with its proof if one is found. Without one, at least two primes agree on it.
 
     It takes at least `count` primes. Unless `most` are given, it stops when the bases no longer fit in memory.
     """
     proved_cycles: dict[Outcome, Lift | None] = {}
-    while True:
+    while degree not in supply.short:
         outcome, primes = supply.agreeing(degree, count)
         if outcome == ZERO:
             return ZERO, None
+        if not most and (short := _shortened(supply, degree, outcome, primes)):
+            supply.short[degree] = short
+            supply.held.clear()
+            break
         capacity = most or supply.room_for_bases(degree, outcome.dimension)
         if count <= capacity:
             cycles = proved_cycles[outcome] = proved_cycles.get(outcome) or _exact(supply, degree, primes, "cycles")
@@ -72,6 +120,7 @@ def settle(supply: Primes, degree: int, count: int = 1, most: int = 0) -> tuple[
         if count >= max(capacity, 2):
             return outcome, None
         count = max(min(count + 1 + count // 4, capacity), 2)
+    return supply.short[degree].outcome, Proof.of_short(supply.short[degree])
 
 
 def late_proof(supply: Primes, degree: int, outcome: Outcome, used: int) -> Proof | None:

@@ -21,6 +21,7 @@ from welltempered.linalg.modular.sparse import Block, Sparse, places_of
 from welltempered.runtime import report
 
 KEPT = 2**21  # entries of a boundary, up to which it is not made again for the cocycles
+FEW_PARAMETERS, SMALLER = 500, 4  # a core that costs little, and the factor by which another must be smaller
 
 Templates = dict[str, Template]  # what the reductions modulo several primes share
 
@@ -83,11 +84,20 @@ class Reduction:
     def _known(self, degree: int, cells: np.ndarray) -> Known:
         return partial(self.cochains.known_cycles, degree, self.residue, cells)
 
+    def _order(self, degree: int, kept: np.ndarray, by_entries: Callable[[], Triangle]) -> Triangle:
+        """The cochains' own pivots, which keep the heights low, unless peeling by entries leaves a far smaller core."""
+        if (known := self.cochains.pivots(degree)) is None:
+            return by_entries()
+        own = _restricted(known, places_of(kept, self.cochains.size(degree)))
+        if len(own.parameters) <= FEW_PARAMETERS:
+            return own
+        other = by_entries()
+        return other if SMALLER * len(other.parameters) < len(own.parameters) else own
+
     def _peeled(self, degree: int, kept: np.ndarray) -> Peeled:
         boundary = self._boundary(degree, kept)
-        equations, known = boundary.transposed(), self.cochains.pivots(degree)
-        size = self.cochains.size(degree)
-        order = peel(boundary, equations) if known is None else _restricted(known, places_of(kept, size))
+        equations = boundary.transposed()
+        order = self._order(degree, kept, partial(peel, boundary, equations))
         del boundary
         left_over = np.diff(equations.starts) > 0
         left_over[order.used] = False

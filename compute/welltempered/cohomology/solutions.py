@@ -116,7 +116,6 @@ class ExactSolver:
                 lifts = lifting.lifts()
             # Cycles are known to vanish on cup products with units only modulo the primes.
             proved = proof is not None and not (self.cochains.unit_classes and degree)
-            matrices = [(each.numerators(), each.denominator) for each in lifts]
-            return Solution(outcome.dimension, proved, outcome.signature, matrices)
+            return Solution(outcome.dimension, proved, outcome.signature, lifts)
         finally:
             supply.held.clear()

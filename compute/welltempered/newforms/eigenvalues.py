@@ -26,7 +26,7 @@ from welltempered.newforms.methods.complexes import ByComplex
 from welltempered.newforms.methods.method import Eigenvectors
 from welltempered.newforms.methods.table import method_of
 from welltempered.newforms.scope import ground_of
-from welltempered.newforms.solving import is_reduced
+from welltempered.newforms.solving import has_dear_complex
 from welltempered.newforms.weights import eigenvalue_bounds, highest_weight
 from welltempered.systems.factoring import one_norm, reduced_factor
 from welltempered.systems.quotients import Flat, inverse_modulo, nested
@@ -101,9 +101,8 @@ class Eigenvalues:
     def confirm(self, operators: Sequence[Operator], bases: Bases) -> None:
         """Raises ComputationError unless the complex agrees with the method on those operators where that is cheap."""
         if self._method.is_checked_by_complex and not self.family.highest_weight:
-            for operator in (
-                each for each in operators if each.norm <= BOTH_ROUTES and not is_reduced(self.family, each)
-            ):
+            cheap = (each for each in operators if not has_dear_complex(self.family, each))
+            for operator in (each for each in cheap if each.norm <= BOTH_ROUTES):
                 own, other = (way.images(operator, [bases])[0] for way in (self._method, ByComplex(self.family)))
                 if not np.array_equal(own, other):
                     raise disagreement(self.family, operator)

@@ -12,6 +12,9 @@ from welltempered.cochains.classes import ClassCochains
 from welltempered.cochains.cochains import Bases, Cochains
 from welltempered.cochains.scalar.scalar import ScalarCochains
 from welltempered.cochains.spanning import ReducedOperator, ShortBasis
+from welltempered.cochains.vector.places import VectorPlaces
+from welltempered.cochains.vector.spanning import WeightedBasis, WeightedOperator
+from welltempered.cochains.vector.vector import VectorCochains
 from welltempered.cochains.voronoi import ScalarPlaces
 from welltempered.cohomology.solutions import ExactSolver, Terms
 from welltempered.family import Family, Operator
@@ -26,7 +29,7 @@ from welltempered.systems.factoring import Factor
 from welltempered.systems.systems import HeckeSystem
 
 MOST_PRIMES = 100  # to tell the forms apart
-LEAST_REDUCED_PRIME = 5
+LEAST_REDUCED_PRIME, LARGE_LEVEL = 5, 60  # from this level on, the prime 3 is reduced too
 
 
 @lru_cache(4)
@@ -62,10 +65,17 @@ def terms_of(family: Family, operator: Operator, support: np.ndarray | None = No
     return ring_of(whole.ring).terms(whole, operator, degree, sources)
 
 
+def has_dear_complex(family: Family, operator: Operator) -> bool:
+    """Whether the operator's complex costs too much even as a check of the reduction."""
+    return family.is_over_z and family.rank == 4 and operator.norm >= LEAST_REDUCED_PRIME
+
+
 def is_reduced(family: Family, operator: Operator) -> bool:
-    """Whether the operator's whole matrix comes from short cycles, as that is cheaper than its complex."""
-    is_scalar_rank_4 = family.is_over_z and family.rank == 4 and not family.highest_weight
-    return is_scalar_rank_4 and operator.norm >= LEAST_REDUCED_PRIME
+    """Whether the operator's whole matrix comes from the reduction of cells, as that is cheaper than its complex."""
+    if not family.is_over_z or family.rank != 4:
+        return False
+    is_large = family.level_norm >= LARGE_LEVEL and operator.norm > 2
+    return bool(family.highest_weight) or is_large or has_dear_complex(family, operator)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +134,16 @@ class Solver:
         assert isinstance(cochains, ScalarCochains)
         return ShortBasis(ScalarPlaces(cochains))
 
+    @cached_property
+    def _weighted_basis(self) -> WeightedBasis:
+        cochains = cochains_of(self.family)
+        assert isinstance(cochains, VectorCochains)
+        return WeightedBasis(VectorPlaces(cochains), separating_operators(self.family, 1)[0].norm)
+
     def _terms(self, operator: Operator) -> Terms:
         """The operator, from short cycles or from symbols where those spare its complex."""
+        if is_reduced(self.family, operator) and self.family.highest_weight:
+            return [WeightedOperator(self._weighted_basis, operator.norm, operator.k)]
         if is_reduced(self.family, operator):
             return [ReducedOperator(self._short_basis, operator.norm, operator.k)]
         return ground_of(self.family).symbol_terms(self.family, operator) or terms_of(self.family, operator)

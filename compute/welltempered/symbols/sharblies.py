@@ -30,6 +30,15 @@ class Leaves(NamedTuple):
     rows: np.ndarray  # by row, coordinate and cell
     weights: np.ndarray  # in parts of WHOLE
 
+    @property
+    def matrices(self) -> np.ndarray:
+        """The matrix of each cell, where the rows were those of the identity."""
+        return np.ascontiguousarray(self.rows.transpose(2, 0, 1), np.int64)
+
+    def part(self, chosen: slice | np.ndarray) -> "Leaves":
+        """The sum of some of its cells."""
+        return Leaves(self.cells[chosen], self.rows[:, :, chosen], self.weights[chosen])
+
 
 class Piece(NamedTuple):
     """Some of the lattices of T(l,k): a range of the subspaces modulo l whose echelon forms have these pivots."""
@@ -120,6 +129,15 @@ class VoronoiCells:
         matrices, sizes = piece.lattices(symmetries)
         for span in spans(len(sizes), LATTICES // len(piece.pivots) ** 2):
             yield self.reduce(self.tuples[cell], rows, matrices[span], sizes[span], level)
+
+    def whole_image(self, cell: int, l: int, k: int) -> Leaves:
+        """A cell's image under T(l,k), with the matrix of each cell in it."""
+        identity = np.eye(self.rank, dtype=np.int64)
+        parts = (
+            each for piece in pieces_of(self.rank, l, k) for each in self.image(cell, identity, identity[None], piece)
+        )
+        whole = Leaves(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+        return whole.part(np.flatnonzero(whole.weights))
 
 
 @lru_cache(4)

@@ -9,7 +9,7 @@ import numpy as np
 from welltempered.arithmetic.arrays import runs, widened
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.prime_fields import Residue, embeddings, split_primes
-from welltempered.cochains.cochains import Bases, Cochains, Diamond
+from welltempered.cochains.cochains import AppliedOperator, Bases, Cochains, Diamond
 from welltempered.cochains.scalar.scalar import ScalarCochains
 from welltempered.cochains.vector.block_maps import BlockMap, chains_map
 from welltempered.cochains.vector.invariants import Invariants
@@ -116,6 +116,8 @@ class VectorCochains(Cochains):
         return chains_map(self.module, orbits, orbits, flat.images, 0)
 
     def pair(self, degree: int, formulas: Formulas, bases: Sequence[Bases]) -> list[np.ndarray]:
+        if isinstance(formulas, AppliedOperator):
+            return formulas.pair(bases)
         fields, orbits = [self.roots(each.residue) for each in bases], self.orbits(degree)
         if (written := self._written(degree, formulas, bases[0].cocycles.count)) is None:
             formula = min(formulas.flattest, formulas.stepwise, key=_length)
@@ -127,6 +129,8 @@ class VectorCochains(Cochains):
         return [_paired(written.over(roots), each) for roots, each in zip(fields, bases, strict=True)]
 
     def operator_norm(self, degree: int, formulas: Formulas) -> int:
+        if isinstance(formulas, AppliedOperator):
+            return formulas.norm
         formula, orbits, module = formulas.flattest, self.orbits(degree), self.module
         norms = np.ones(len(formula.stabilisers), object)
 
@@ -143,12 +147,11 @@ class VectorCochains(Cochains):
         return bases * ends * max(map(of, formula.outputs)) * inverse * self.points.most_terms(formula.matrices)
 
     def operator_denominator(self, degree: int, formulas: Formulas) -> int:
-        orders, formula = self.retract.stabilisers.halved.orders, formulas.flattest
+        orders = self.retract.stabilisers.halved.orders
         averaging = prod(lcm(*orders[self.retract.cells(d)].tolist()) for d in range(degree + 1))
         inverses = lcm(*(kind.inverse_bounds[0] for kind in self.orbits(degree).kinds))
-        return (
-            averaging * inverses * (1 if isinstance(formulas, Diamond) else self.module.denominator(formula.matrices))
-        )
+        is_integral = isinstance(formulas, Diamond | AppliedOperator)  # the latter serve only weights that end in 0
+        return averaging * inverses * (1 if is_integral else self.module.denominator(formulas.flattest.matrices))
 
 
 def _length(formula: Formula) -> int:

@@ -15,7 +15,8 @@ from welltempered.arithmetic.arrays import starts_of
 from welltempered.arithmetic.prime_fields import Residue
 from welltempered.cochains.cochains import Bases
 from welltempered.cochains.short_cycles import cycles_on, short_supports
-from welltempered.cochains.voronoi import Places, ShortCycle, places_of
+from welltempered.cochains.spanning import places_of
+from welltempered.cochains.voronoi import Places, ShortCycle
 from welltempered.errors import ComputationError
 from welltempered.estimates import HUGE, Estimate, power
 from welltempered.family import Family, Operator
