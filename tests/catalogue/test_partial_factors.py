@@ -8,6 +8,7 @@ from welltempered.errors import RequestError
 from welltempered.newforms.reach import EVERYTHING, Reach
 from welltempered.request.forms import parse_forms
 from welltempered.systems.polynomials import euler_factors
+from welltempered_catalogue.fill.forms import next_stage
 from welltempered_db.files import open_for_reading
 from welltempered_db.forms import read_form
 
@@ -25,6 +26,12 @@ def test_k_names_a_pair_and_an_lfunction_adds_what_its_terms_need():
     assert task_of(label="F4-277.a-b", lfunction=True).primes[-1] == "97"
     with pytest.raises(RequestError, match="no a\\(l,5\\) in rank 4"):
         parse_forms(rank=4, level=61, k=5)
+
+
+def test_a_level_that_is_dear_to_solve_takes_its_primes_in_one_stage():
+    small, large = (task_of(rank=4, level=level, primes="2-100", k=1, lfunction=True) for level in (61, 307))
+    assert not next_stage(None, small).lfunction
+    assert next_stage(None, large) == large
 
 
 def test_parts_of_euler_factors_are_stored_joined_and_read_back(tmp_path, run):

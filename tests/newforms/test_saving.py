@@ -30,3 +30,16 @@ def test_damaged_bytes_are_no_newspace():
     data = saved(newspace(family))
     assert restored(family, data).forms[0].label == "F3-53.a-a"
     assert [restored(family, each) for each in (b"", data[:-30], data[:90] + b"xx" + data[92:])] == [None] * 3
+
+
+def test_huge_eigenvectors_are_left_out_and_solved_for_again(monkeypatch):
+    newspace.cache_clear()
+    family = Family(3, "53", "53.1", "GL")
+    expected = newspace(family).forms[0].system([Operator("7", 1)]).numerators
+    newspace.cache_clear()
+    (space := newspace(family)).systems([0], [Operator("5", 1)])
+    moduli = len(space.eigenvalues.vectors)
+    monkeypatch.setattr("welltempered.newforms.saving.MOST_ENTRIES", 0)
+    again = restored(family, saved(space))
+    assert len(space.eigenvalues.vectors) == moduli and not again.eigenvalues.vectors
+    assert again.forms[0].system([Operator("7", 1)]).numerators == expected

@@ -29,6 +29,7 @@ from welltempered_db.tables.table import Rows
 
 # A stage may cost half as much as all before it, within these bounds.
 LEAST_SECONDS, MOST_SECONDS = 2, 120
+SOLVES = 4  # or as much as so many solves: huge eigenvectors are not stored, and each stage then solves again
 
 _UNLINKED = """
     WHERE ring = ? AND rank = ? AND level = ? AND split_status IS NULL
@@ -65,7 +66,9 @@ def expected_cost(connection: sqlite3.Connection | None, missing: FormTask) -> E
 def next_stage(connection: sqlite3.Connection, missing: FormTask) -> FormTask:
     """The task of the stored primes with some of those that are missing. An L-function waits for the last stage."""
     known, has_lfunction = _stored(connection, missing)
-    left = min(max(primes_estimate(missing.family, known, missing.reach).seconds / 2, LEAST_SECONDS), MOST_SECONDS)
+    before = primes_estimate(missing.family, known, missing.reach).seconds
+    solving = newspace_estimate(missing.family, is_cached=True).seconds
+    left = max(min(before / 2, MOST_SECONDS), LEAST_SECONDS, SOLVES * solving)
     if missing.family.rank >= LEAST_PARTIAL_RANK:
         known = set()  # each form keeps what it has, which need not be what this task would ask at those primes
     for prime in missing.primes:

@@ -41,17 +41,24 @@ def _coordinates(family: Family) -> int | str:
     return "Manin symbols" if is_classical(family) else cache.VERSION
 
 
+def _are_huge(vectors: list[list[Bases]]) -> bool:
+    return sum(bases.cycles.values.size for by_embedding in vectors for bases in by_embedding) > MOST_ENTRIES
+
+
+def _kept_vectors(space: Newspace) -> list[list[Bases]]:
+    """The eigenvectors modulo enough primes for later runs, or none where they are huge."""
+    if not space.orbits:
+        return []
+    eigenvalues, family = space.eigenvalues, space.family
+    if eigenvalues.vectors and motivic_weight(family) <= LOW_WEIGHT and not _are_huge(eigenvalues.vectors):
+        eigenvalues.enough(range(len(space.orbits)), [Operator(str(REACH), k) for k in range(1, family.rank)])
+    return [] if _are_huge(eigenvalues.vectors) else eigenvalues.vectors
+
+
 def saved(space: Newspace) -> bytes:
     """The newspace with its eigenvalues so far, and with its eigenvectors unless they are huge."""
     space.compute(range(len(space.orbits)), space.operators)
-    vectors = space.eigenvalues.vectors if space.orbits else []
-    if vectors and motivic_weight(space.family) <= LOW_WEIGHT:
-        space.eigenvalues.enough(
-            range(len(space.orbits)), [Operator(str(REACH), k) for k in range(1, space.family.rank)]
-        )
-        vectors = space.eigenvalues.vectors
-    if sum(bases.cycles.values.size for by_embedding in vectors for bases in by_embedding) > MOST_ENTRIES:
-        vectors = []
+    vectors = _kept_vectors(space)
     header = {
         "version": VERSION,
         "cache": _coordinates(space.family),
