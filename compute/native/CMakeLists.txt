@@ -29,7 +29,8 @@ if(WELLTEMPERED_STRICT)
   target_compile_options(_native PRIVATE -Werror)
 endif()
 if(WELLTEMPERED_SANITIZE)
-  target_compile_options(_native PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+  # Optimising the instrumented code takes several times as long as its tests do.
+  target_compile_options(_native PRIVATE -O0 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
   target_link_options(_native PRIVATE -fsanitize=address,undefined)
 endif()
 

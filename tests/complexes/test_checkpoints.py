@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from welltempered import storage
+from welltempered.cohomology import proofs
 from welltempered.cohomology.spaces import Cohomology
 from welltempered.complexes import cache, chains, store, tabulate, walk
 from welltempered.family import Family, Operator
@@ -93,6 +94,7 @@ def test_dense_cores_that_were_finished_are_not_solved_again(folder, monkeypatch
 
     monkeypatch.setattr(cores, "CHECKPOINTED", 0)
     monkeypatch.setattr(cores, "SMALL_CORE", 2**30)
+    monkeypatch.setattr(proofs, "LEAST_SHORTENED", 2**30)  # a short basis would leave only one prime's cores
     whole, (once,) = in_instalments(work, "dense core", 0)
     resumed, progress = in_instalments(work, "dense core", len(once) * 3 // 4)
     assert resumed == whole and len(progress) == 2 and sum(map(len, progress)) <= len(once) + 2
