@@ -1,6 +1,7 @@
 """The atlas that comes with the package is whole, and a seeded sample of it is what the program computes today."""
 
 import random
+import shutil
 
 import pytest
 from click.testing import CliRunner
@@ -46,6 +47,9 @@ def test_a_seeded_sample_is_computed_again(newspaces):
 def test_it_serves_with_no_fill(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert wt.form("F3-2089.a-a", catalogue="atlas").result().primes[-1] == "199"
+    # A catalogue of all the files takes over a minute to make.
+    shutil.copytree(TABLES / "Z" / "rank3", tmp_path / "tables" / "Z" / "rank3")
+    monkeypatch.setattr("welltempered_db.atlas.shipped.TABLES", tmp_path / "tables")
     found = CliRunner().invoke(main, ["identify", "atlas", "a_2 = -2 + sqrt(-11), a_3 = -1 - sqrt(-11), a_5 = 1"])
     assert found.exit_code == 0 and "F3-53.a-a" in found.output
 
