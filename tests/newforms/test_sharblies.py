@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import welltempered as wt
+from welltempered.arithmetic.pari import pari
 from welltempered.arithmetic.prime_fields import embeddings, split_primes
 from welltempered.cochains.short_cycles import _Fillings, cycles_on
 from welltempered.cochains.spanning import ReducedOperator, ShortBasis, places_of
@@ -74,3 +76,12 @@ def test_short_cycles_give_the_whole_matrix(family):
     (own,), (expected,) = (cochains.pair(5, each, [bases]) for each in (ReducedOperator(basis, 3, 1), formulas))
     assert own.tolist() == expected.tolist()
     assert len(basis.cocycles(bases)[0]) < 10 * bases.dimension
+
+
+def test_level_121_has_the_symmetric_cube_of_an_elliptic_curve():
+    (form,) = wt.forms(4, 121, primes="2-3")
+    assert ("sym3", "121.2.a.a") in [(lift.kind, lift.form) for lift in form.result().facts.lifts]
+    curve = pari().ellinit([1, 1, 1, -30, -76])
+    for l in (2, 3, 17):
+        a = int(pari().ellap(curve, l))
+        assert form.eigenvalue(l) == int(pari().kronecker(-11, l)) * (a**3 - 2 * l * a)
