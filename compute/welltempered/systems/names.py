@@ -9,6 +9,7 @@ import flint
 
 from welltempered.arithmetic.numbers import totient
 from welltempered.arithmetic.pari import pari
+from welltempered.results import known_part
 from welltempered.systems.written import Element, WrittenField, X, by_power, quotient, with_power_sums, written_field
 
 NAMED_DEGREE = 12
@@ -206,6 +207,10 @@ def radicals(order: int, polynomial: str, embedding: int = 1) -> Radicals | None
 
 
 def as_written(text: str, order: int, polynomial: str, embedding: int = 1) -> str:
-    """A value in characteristic 0 as a paper would give it: in radicals where its field is quadratic."""
-    write = radicals(order, polynomial, embedding) if re.search("[yz]", text) else None
-    return write(text) if write else text
+    """A value in characteristic 0 as a paper would give it: in radicals where its field is quadratic.
+
+    >>> as_written("1 + (-y + 2)*X + O(X^2)", 1, "y^2 + 2")
+    '1 + (2 - sqrt(-2))*X + O(X^2)'
+    """
+    write, known = radicals(order, polynomial, embedding) if re.search("[yz]", text) else None, known_part(text)
+    return write(known) + text.removeprefix(known) if write else text

@@ -119,7 +119,7 @@ def _offers(catalogue: Catalogue, form: Any, family: Family, table: ValueTable, 
     return {
         "to_add_primes": to_add_more_primes(catalogue, form, family, table),
         "missing_bad": missing_bad_factors(family, bad),
-        "to_add_lfunctions": None if form["digits"] else commands.to_add_lfunctions(family),
+        "to_add_lfunctions": None if form["digits"] else commands.to_add_lfunctions(family, bool(form["long_cycle"])),
     }
 
 

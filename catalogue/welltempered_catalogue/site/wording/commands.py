@@ -22,6 +22,7 @@ _OPERATOR_FLAGS = {"T": "--primes", "U": "--u-primes", "Tm": "--tm", "diamond": 
 _FORMS: Flag = ("--forms", None)
 _FIRST_K: Flag = ("--k", "1")
 _LFUNCTION: Flag = ("--lfunction", None)
+_LONG_CYCLES_TOO: Flag = ("--long-cycle-primes", "2-100")  # which otherwise get too few primes for a digit
 _NO_LIMITS: tuple[Flag, ...] = (("--limit-time", "none"), ("--limit-memory", "none"))
 # What to try, in turn, where the default primes are past the limits. They are ranges, so that they mean norms.
 _FEWER_PRIMES = ("2-5", "2-3", "2-2", "none")
@@ -279,13 +280,14 @@ def to_add_bad_factor(family: Family, prime: str) -> Offer:
     )
 
 
-def to_add_lfunctions(family: Family) -> Offer:
+def to_add_lfunctions(family: Family, has_long_cycle: bool = False) -> Offer:
     """The fill that gives stored forms their L-functions, with all the primes that those need."""
     from welltempered.lfunctions.equations import is_worth_trying, shape
     from welltempered.newforms.scope import ground_of
 
     if family.is_over_z and family.rank == LEAST_PARTIAL_RANK:
-        return _first_accepted([_forms_fill(family).with_flags(_LFUNCTION)])  # its default primes are those in reach
+        fill = _forms_fill(family).with_flags(_LFUNCTION)  # its default primes are those in reach
+        return _first_accepted([fill.with_flags(_LONG_CYCLES_TOO) if has_long_cycle else fill])
     needs = arithmetic.with_pari(shape, family, ())
     last = needs.terms_needed
     # A fill would leave out a prime of the level that is out of reach, and with a small one missing no digit is known.
