@@ -369,6 +369,7 @@ class Sharblies:
     CELLS, CELL_GROWTH = 0.55, 2.7  # cells for each lattice of index d: this times log(2d) to that power
     CELL_SECONDS = 2e-8
     MATRIX_RATIO = 4  # solving with whole matrices from short cycles, against solving for the dimension
+    WEIGHTED_MATRIX_RATIO = 1.2  # the same with a weight
     CACHED_POINTS, CACHE_GROWTH = 2e6, 0.3  # a cell takes longer once the tables leave the processor's cache
     MATRIX_SECONDS, VALUE_SECONDS = 2e-6, 4e-8  # for a cell with a weight; the second for each value and embedding
     POINT_SECONDS, POINT_BYTES = 2e-9, 40  # for each value and embedding

@@ -54,7 +54,8 @@ def newspace_estimate(family: Family, is_cached: bool = False) -> Estimate:
     task, sizes = _separating_task(family), ambient_sizes(family)
     cost = (estimate if is_cached or is_bianchi(family) else with_complexes)(task)
     if not task.operators:
-        cost = replace(cost, seconds=cost.seconds * Sharblies.MATRIX_RATIO)
+        ratio = Sharblies.WEIGHTED_MATRIX_RATIO if family.highest_weight else Sharblies.MATRIX_RATIO
+        cost = replace(cost, seconds=cost.seconds * ratio)
     if is_bianchi(family):
         cost = replace(cost, seconds=cost.seconds * ground_of(family).class_number)
     if has_quick_test(family) and sizes.roots == 1:
