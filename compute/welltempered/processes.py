@@ -163,11 +163,18 @@ class Job(Generic[Item]):
 class Crew(Generic[Item, Result]):
     """Workers that take the next job as they become free, as far as the estimates fit into `memory` together.
 
-    The `shared` objects may occur in items and results without being pickled.
+    The `shared` objects may occur in items and results without being pickled. For each core, `ahead` results may wait
+    to be taken.
     """
 
-    def __init__(self, work: Callable[[Item], Result], memory: float = math.inf, shared: Sequence[object] = ()) -> None:
-        self._work, self._memory, self._shared, self._cores = work, memory, shared, _cores()
+    def __init__(
+        self,
+        work: Callable[[Item], Result],
+        memory: float = math.inf,
+        shared: Sequence[object] = (),
+        ahead: int = AHEAD_JOBS,
+    ) -> None:
+        self._work, self._memory, self._shared, self._ahead, self._cores = work, memory, shared, ahead, _cores()
         self._idle: list[Child] = []
         self._running: dict[Child, tuple[int, Job[Item]]] = {}  # with the place of each one's job
         self._untold: dict[Child, list[remembering.Note]] = {}  # what the others have learnt since its last job
@@ -191,7 +198,7 @@ class Crew(Generic[Item, Result]):
     def _has_room(self, job: Job[Item]) -> bool:
         """A job that seems too large to share the memory still runs, alone."""
         waiting = sum(len(data) for _, data in self._answers.values())
-        if len(self._answers) >= AHEAD_JOBS * self._cores or waiting >= AHEAD_BYTES * self._cores:
+        if len(self._answers) >= self._ahead * self._cores or waiting >= AHEAD_BYTES * self._cores:
             return False
         if any(kind == "error" for kind, _ in self._answers.values()):
             return False
@@ -264,7 +271,11 @@ class Crew(Generic[Item, Result]):
 
 
 def side_by_side(
-    work: Callable[[Item], Result], jobs: Iterable[Job[Item]], memory: float = math.inf, shared: Sequence[object] = ()
+    work: Callable[[Item], Result],
+    jobs: Iterable[Job[Item]],
+    memory: float = math.inf,
+    shared: Sequence[object] = (),
+    ahead: int = AHEAD_JOBS,
 ) -> Iterator[Result]:
     """`map` on the items of the jobs, lazily and on all cores. A short list is done in this process."""
     left, warm = iter(jobs), time.monotonic() + WARMING_SECONDS
@@ -276,6 +287,6 @@ def side_by_side(
                 yield work(job.item)
                 raise
             if following:
-                yield from Crew(work, memory, shared).results(chain((job, following), left))
+                yield from Crew(work, memory, shared, ahead).results(chain((job, following), left))
                 return
         yield work(job.item)

@@ -10,6 +10,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 CHUNK_SIZE = 2_000  # in rows, roughly: what a worker is given at once
+CHUNKS_AHEAD = 4  # for each core. Storing is slower than the workers, so a longer queue would only fill up
 ENTRY_ROWS, ROW_BYTES = 10, 500  # what any entry counts for, and the memory that counts as a row
 
 
@@ -39,5 +40,5 @@ def side_by_side(
             waiting.append(chunk)
             yield processes.Job(chunk)
 
-    for results in processes.side_by_side(lambda chunk: list(map(work, chunk)), jobs()):
+    for results in processes.side_by_side(lambda chunk: list(map(work, chunk)), jobs(), ahead=CHUNKS_AHEAD):
         yield from zip(waiting.popleft(), results, strict=True)

@@ -43,7 +43,7 @@ from welltempered_db.transactions import in_batches, transaction
 from welltempered_db.twists import record_twists
 from welltempered_db.writing import insert_rows, write_space
 
-CACHE_KIB = 48 * 1024  # each form adds to the indexes of eigenvalues in a hundred places
+CACHE_KIB = 24 * 1024  # each form adds to the indexes of eigenvalues in a hundred places
 KEPT_DAMAGED = 100  # damaged entries that wait to be compared with what later sources have
 
 _KINDS: dict[type, tuple[EntryKind, Table]] = {
@@ -65,6 +65,8 @@ def _size(entry: Entry) -> int:
         )
     if isinstance(entry, ComplexEntry):
         return ENTRY_ROWS * len(entry.result.cells)
+    if isinstance(entry, DescriptionEntry):
+        return ENTRY_ROWS + sum(map(len, entry.rows.values()))
     return ENTRY_ROWS
 
 
