@@ -23,10 +23,15 @@ class LocalSpace {
     std::vector<i32> twist;
     std::vector<i64> starts{0};  // of the points whose last unit is each coordinate
 
+    // The sign of an entry cannot be foreseen, so it chooses a value and not a branch.
+    void reduce(const i64* values, Words& words) const {
+        const u32 wrap = q.plus(q.reduce(~u64(0)), 1);  // 2^64
+        for (size_t i = 0; i < words.size(); i++) words[i] = q.minus(q.reduce(u64(values[i])), wrap & u32(values[i] >> 63));
+    }
+
     Words reduced(const i64* values, size_t count) const {
         Words words(count);
-        for (size_t i = 0; i < count; i++)
-            words[i] = values[i] < 0 ? q.minus(0, q.reduce(0 - u64(values[i]))) : q.reduce(u64(values[i]));
+        reduce(values, words);
         return words;
     }
 
@@ -169,17 +174,20 @@ public:
     std::optional<Out<u32>> localised(In<i64, 3> matrices, bool inverted) const {
         require(matrices.shape(1) == m && matrices.shape(2) == m, "the matrices have the wrong size");
         const size_t count = matrices.shape(0), r = digits, width = rank * r;
-        Words all(count * width * width), g(rank * width), row(m);
+        Words all(count * width * width), g(rank * width), row(m), b(m * m);
         for (size_t t = 0; t < count; t++) {
-            const Words b = reduced(&matrices(t, 0, 0), m * m);
+            reduce(&matrices(t, 0, 0), b);
             for (size_t i = 0; i < rank; i++) {
                 row_times(&section[i * m], b.data(), m, m, row.data());
                 row_times(row.data(), projection.data(), m, width, &g[i * width]);
             }
             if (inverted && !invert(g)) return {};
-            for (size_t i = 0; i < width; i++)
-                for (size_t j = 0; j < width; j += r)
-                    row_times(&g[i / r * width + j], &table[i % r * r * r], r, r, &all[(t * width + i) * width + j]);
+            u32* out = &all[t * width * width];
+            for (size_t i = 0; i < rank; i++) {
+                out = std::copy_n(&g[i * width], width, out);  // the ring's basis starts with 1
+                for (size_t c = 1; c < r; c++)
+                    for (size_t j = 0; j < width; j += r, out += r) row_times(&g[i * width + j], &table[c * r * r], r, r, out);
+            }
         }
         return to_array(std::move(all), {count, width, width});
     }

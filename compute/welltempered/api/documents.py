@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from welltempered.arithmetic.base_fields import BaseField
@@ -119,9 +119,11 @@ def _sato_tate(found: SatoTate) -> Document:
 
 def form_document(form: FormResult) -> Document:
     """The JSON of a form. What was not asked for, or cannot be told from the primes, is null."""
-    facts = asdict(form.facts) if form.facts else dict.fromkeys(field.name for field in fields(FormFacts))
-    facts["primes_compared"] = facts.pop("primes")
-    del facts["invariants"]
+    facts = dict.fromkeys(field.name for field in fields(FormFacts))
+    if form.facts:
+        facts = asdict(replace(form.facts, primes=(), invariants=()))  # which are long, and slow to copy
+    facts["primes_compared"] = form.facts and form.facts.primes
+    del facts["primes"], facts["invariants"]
     return {
         "label": form.label,
         **{name: getattr(form.family, name) for name in _NAMING},

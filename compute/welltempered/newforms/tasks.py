@@ -73,6 +73,12 @@ def operators_up_to(family: Family, count: int) -> list[Operator]:
 
 def primes_estimate(family: Family, primes: Iterable[str], reach: Reach = EVERYTHING) -> Estimate:
     """The cost of the eigenvalues at these primes, should the level have forms."""
+    return _primes_estimate(family, tuple(primes), reach)
+
+
+@lru_cache(64)
+def _primes_estimate(family: Family, primes: tuple[str, ...], reach: Reach) -> Estimate:
+    """A task is estimated once for its limits, and again for its place among the workers."""
     return operators_estimate(family, operators_at(family, primes, reach))
 
 

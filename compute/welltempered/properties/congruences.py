@@ -40,7 +40,7 @@ _COMMON_DIVISORS = """(rows, q, zeta, e, weights, known) -> my(norms = Map(), fo
             if(!mapisdefined(norms, [i, chi[i], h], &n),
                 mapput(norms, [i, chi[i], h], n = norm(subst(Pol(rows[i]), 'x, zeta^chi[i] * q[i]^h))));
             if(g = gcd(g, q[i] * n), g /= gcd(g, known^exponent(g)));
-            if(g == 1 || (i >= 3 && g && g < 2^32), break));
+            if(g == 1 || (i >= 3 && g && g < 2^64), break));
         listput(found, g)));
     Set(found)"""
 _ORDER = "(f, listed) -> nfinit([f, listed], 4)"  # its basis need not be reduced

@@ -19,7 +19,7 @@ import flint
 
 from welltempered.arithmetic.base_fields import BaseField
 from welltempered.arithmetic.pari import Gen, pari
-from welltempered.systems.elements import Trace, base_one, base_root, coordinates, from_coordinates
+from welltempered.systems.elements import Trace, base_one, base_root, coordinates, from_coordinates, gp_function
 from welltempered.systems.embeddings import Embedding, embeddings_of
 from welltempered.systems.factoring import Factor, integer_coefficients
 from welltempered.systems.quotients import Quotient, cleared, flattened, nested, trimmed
@@ -31,6 +31,14 @@ REDUCED_DEGREE = 24
 CANONICAL_DEGREE, CANONICAL_BITS = 12, 128
 # Past this degree over the base field, no complex roots are found for pictures.
 PICTURE_DEGREE = 200
+
+# `substituted` for a long vector of polynomials: their coefficients times the matrix of the monomials in z and y.
+_ALL_SUBSTITUTED = """(v, z, y) ->
+    my(m = 1 + vecmax([max(poldegree(a, 'z), 0) | a <- v]), n = 1 + vecmax([max(poldegree(a, 'y), 0) | a <- v]));
+    my(zs = powers(z, m - 1), monomials = concat([zs * power | power <- powers(y, n - 1)]));
+    my(coefficients = [concat([Colrev(polcoef(a, j, 'y), m) | j <- [0..n - 1]]) | a <- v]);
+    my(columns = matconcat([Colrev(lift(a), poldegree(y.mod)) | a <- monomials]) * matconcat(coefficients));
+    [Mod(Polrev(column, 'y), y.mod) | column <- Vec(columns)]"""
 
 
 class Number(Protocol):
@@ -195,7 +203,7 @@ class HeckeField:
             return pari()(self.in_absolute(list(map(self.number, texts))))
         _, z, y = self.absolute
         vector = pari()(f"[{','.join(map(_checked, texts))}]")
-        return vector * y**0 if self.base.degree == 1 else substituted(vector, z, y)
+        return vector * y**0 if self.base.degree == 1 or not texts else gp_function(_ALL_SUBSTITUTED)(vector, z, y)
 
     @cached_property
     def simplest(self) -> tuple[Gen, Gen]:

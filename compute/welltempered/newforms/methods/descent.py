@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,21 @@ from welltempered.rings.number_fields.symbols import superlattices
 MOST_NORM = 2**24  # of a prime, whose matrices the kernel keeps in half a machine word
 
 
+@lru_cache(1024)
+def _estimate(norm: int, roots: int, weight: int, values: float, points: float = 0, cells: float = 0) -> Estimate:
+    """The cost of one prime. The level matters only with a weight, so the levels of a range share it."""
+    if (q := power(norm, 1)) >= MOST_NORM:
+        return Estimate(HUGE, 0)
+    terms = q * (Descent.EDGES + Descent.LOG_EDGES * math.log(q))
+    moduli = roots * (Descent.SPARE_MODULI + (weight + 1) * math.log2(q) / 2 / PRIME_BITS)
+    seconds = Descent.PRIME_SECONDS + terms * (Descent.TERM_SECONDS + moduli * Descent.MODULUS_TERM_SECONDS)
+    if values > 1:
+        moving = Descent.WEIGHTED_TERM_SECONDS + Descent.VALUE_SECONDS * power(values, Descent.VALUE_GROWTH)
+        gathering = Descent.GATHERING_SECONDS * cells
+        seconds += moduli * (Descent.WEIGHTED_PRIME_SECONDS + gathering + (terms + points * cells) * moving)
+    return Estimate(seconds, Descent.LATTICE_BYTES * q)
+
+
 class ByDescent(EigenvalueMethod):
     """Serves rank 2 over every imaginary quadratic field, with any character and weight."""
 
@@ -30,19 +46,9 @@ class ByDescent(EigenvalueMethod):
 
     @staticmethod
     def estimate(family: Family, operator: Operator) -> Estimate:
-        q, sizes = power(operator.norm, 1), ambient_sizes(family)
-        if q >= MOST_NORM:
-            return Estimate(HUGE, 0)
-        terms = q * (Descent.EDGES + Descent.LOG_EDGES * math.log(q))
-        moduli = sizes.roots * (Descent.SPARE_MODULI + (motivic_weight(family) + 1) * math.log2(q) / 2 / PRIME_BITS)
-        seconds = Descent.PRIME_SECONDS + terms * (Descent.TERM_SECONDS + moduli * Descent.MODULUS_TERM_SECONDS)
-        if sizes.values > 1:
-            moving = Descent.WEIGHTED_TERM_SECONDS + Descent.VALUE_SECONDS * power(sizes.values, Descent.VALUE_GROWTH)
-            gathering = Descent.GATHERING_SECONDS * sizes.shape.cells
-            seconds += moduli * (
-                Descent.WEIGHTED_PRIME_SECONDS + gathering + (terms + sizes.points * sizes.shape.cells) * moving
-            )
-        return Estimate(seconds, Descent.LATTICE_BYTES * q)
+        sizes = ambient_sizes(family)
+        cells = (sizes.points, sizes.shape.cells) if sizes.values > 1 else ()
+        return _estimate(operator.norm, sizes.roots, motivic_weight(family), sizes.values, *cells)
 
     def all_images(self, operators: Sequence[Operator], eigenvectors: Sequence[Bases]) -> list[np.ndarray]:
         field, sums = field_of(self.family.ring), SymbolSums(cochains_of(self.family), eigenvectors)

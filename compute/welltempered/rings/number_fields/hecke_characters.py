@@ -76,7 +76,10 @@ class FiniteCharacter:
     def angle(self, a: Element) -> Fraction:
         """The angle, in turns, of the character's part of finite order at this element."""
         order = self.finite.order
-        halves = 2 * (self.finite.primitive.exponent(a) or 0) if order > 1 else 0  # in turns of 1 / (2 order)
+        # The conductor is dear to find, and matters only where the element shares a prime with the modulus.
+        if (exponent := self.finite.exponent(a) if order > 1 else 0) is None:
+            exponent = self.finite.primitive.exponent(a) or 0
+        halves = 2 * exponent  # in turns of 1 / (2 order)
         if any(self.signs):
             halves += order * list(compress(negative_places(self.field, a), self.signs)).count(True)
         return Fraction(halves % (2 * order), 2 * order)
