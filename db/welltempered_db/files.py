@@ -15,6 +15,14 @@ from welltempered_db.guests import GuestConnection, is_guest
 from welltempered_db.transactions import transaction as transaction
 
 BUSY_SECONDS = 60
+_WRITERS_PRAGMAS = (
+    "journal_mode = WAL",  # readers never wait
+    "synchronous = NORMAL",  # a power cut may lose the last commits, but never part of one
+    "foreign_keys = ON",
+    "journal_size_limit = 67108864",
+    # Each form adds to the indexes of eigenvalues in a hundred places, and the next form to the same pages.
+    "cache_size = -24576",
+)
 OLDEST_SQLITE = (3, 33)
 
 Mode = Literal["ro", "rw", "guest"]
@@ -180,8 +188,7 @@ def open_for_writing(path: str | Path) -> sqlite3.Connection:
         _create(path.resolve())
     upgrade(path)
     connection = _open_existing(path, to_write=True)
-    # In WAL mode readers never wait. With NORMAL a power cut may lose the last commits, but never part of one.
-    for pragma in ("journal_mode = WAL", "synchronous = NORMAL", "foreign_keys = ON", "journal_size_limit = 67108864"):
+    for pragma in _WRITERS_PRAGMAS:
         connection.execute(f"PRAGMA {pragma}")
     return connection
 

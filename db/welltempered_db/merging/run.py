@@ -43,7 +43,6 @@ from welltempered_db.transactions import in_batches, transaction
 from welltempered_db.twists import record_twists
 from welltempered_db.writing import insert_rows, write_space
 
-CACHE_KIB = 24 * 1024  # each form adds to the indexes of eigenvalues in a hundred places
 KEPT_DAMAGED = 100  # damaged entries that wait to be compared with what later sources have
 
 _KINDS: dict[type, tuple[EntryKind, Table]] = {
@@ -297,7 +296,6 @@ def merge(
         if not is_held:
             raise CatalogueError(f"a fill or a merge is writing to {path}: wait for it to end, or give another file")
         with closing(files.open_for_writing(path)) as connection:
-            connection.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
             run = _Merge(connection, str(path))
             for source in opened:
                 run.take_source(source, on_entry)
