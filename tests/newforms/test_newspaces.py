@@ -126,3 +126,14 @@ def test_leaving_out_the_boundary_loses_no_form(eta, monkeypatch):
     monkeypatch.setattr(ambient, "cuspidal_part", lambda cochains, level: cochains)
     solving.cochains_of.cache_clear()
     assert [orbit.degree for orbit in newspace.__wrapped__(family).orbits] == found
+
+
+@pytest.mark.parametrize("character", ["11.1", "106.1", "122.1", "162.1", "225.1", "82.9", "104.9", "104.1"])
+def test_one_elimination_bounds_the_cusp_forms_of_rank_3(character):
+    """Where the old forms reach the bound no operator is computed, so the operators must find just those."""
+    own = family(3, character)
+    solver, space = solving.Solver(own), newspace(own)
+    systems = spaces._cuspidal_systems(solver, solving.separating_operators(own, 1))
+    cuspidal = sum(system.degree * system.multiplicity for system in systems)
+    assert cuspidal == sum(form.degree for form in space.forms) + sum(o.dimension * o.multiplicity for o in space.old)
+    assert solver.most_cusp_forms() >= cuspidal

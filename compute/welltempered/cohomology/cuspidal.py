@@ -117,6 +117,9 @@ class CuspidalReduction(Reduction):
             return self._whole.dimension(degree)
         return len(self._part.free) if super().dimension(TOP) else 0
 
+    def most_cuspidal(self, degree: int) -> int:
+        return super().dimension(TOP) if degree == TOP else self._whole.dimension(degree)
+
     def signature(self, degree: int) -> str:
         if degree != TOP or not self.dimension(TOP):
             return "" if degree == TOP else self._whole.signature(degree)

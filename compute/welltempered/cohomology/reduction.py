@@ -119,6 +119,10 @@ class Reduction:
         """The dimension of the cohomology in this degree."""
         return self._stage(degree).kernel.dimension if degree <= self._top and self.cochains.size(degree) else 0
 
+    def most_cuspidal(self, degree: int) -> int:
+        """The dimension of the cohomology, less that of any cycles which are known to be Eisenstein."""
+        return self.dimension(degree)
+
     def signature(self, degree: int) -> str:
         """Reductions with the same signature are those of the same bases in characteristic 0, in the same order."""
         if not self.dimension(degree):

@@ -75,17 +75,19 @@ class ExactSolver:
     def __init__(self, cochains: Cochains, primes: Iterable[int] = ()) -> None:
         self.cochains = cochains
         self._supply = Primes(cochains, primes)
-        self._tested: dict[int, bool] = {}
+        self._most_cuspidal: dict[int, int] = {}
 
-    def _vanishes(self, degree: int) -> bool:
-        """A quick test, as one small prime bounds the dimension as well as a large one does."""
-        cochains = self.cochains
-        if not cochains.is_mostly_zero or cochains.size(degree) < QUICK:
-            return False
-        if degree not in self._tested:
-            residue = _small_residue(cochains)
-            self._tested[degree] = residue is not None and not reduction_of(cochains, residue).dimension(degree)
-        return self._tested[degree]
+    @resumable()
+    def most_cuspidal(self, degree: int) -> int:
+        """A bound on the dimension of the cusp forms, from one elimination. A small prime serves as well as a large."""
+        if degree not in self._most_cuspidal:
+            cochains = self.cochains
+            if cochains.size(degree) >= QUICK and (residue := _small_residue(cochains)):
+                reduction = reduction_of(cochains, residue)
+            else:
+                reduction = next(iter(self._supply)).reductions[0]
+            self._most_cuspidal[degree] = reduction.most_cuspidal(degree)
+        return self._most_cuspidal[degree]
 
     def bound(self, degree: int) -> Solution:
         """What one prime finds. The true dimension is at most this."""
@@ -101,7 +103,7 @@ class ExactSolver:
     def solve(self, degree: int, operators: Operators, commute: bool = False) -> Solution:
         """The dimension and the matrices in one degree. Operators that `commute` may be found from one another."""
         supply = self._supply
-        if self._vanishes(degree):
+        if self.cochains.is_mostly_zero and not self.most_cuspidal(degree):
             return _zero(supply.field_degree, len(operators))
         try:
             outcome, proof = settle(supply, degree)

@@ -20,7 +20,7 @@ from welltempered.cohomology.solutions import ExactSolver, Terms
 from welltempered.family import Family, Operator
 from welltempered.linalg.matrices import ExactMatrix, from_flint, integer_product, to_flint
 from welltempered.linalg.modular.sparse import Block
-from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, top_degree
+from welltempered.newforms.ambient import ambient, ambient_cochains, class_operators, has_quick_test, top_degree
 from welltempered.newforms.eigenvectors import Eigencolumns, by_prime
 from welltempered.newforms.scope import ground_of
 from welltempered.rings.table import ring_of
@@ -150,6 +150,8 @@ class Solver:
 
     def most_cusp_forms(self) -> int | None:
         """A bound on the dimension of the cusp forms that takes one elimination and no operator, where there is one."""
+        if has_quick_test(self.family) and cochains_of(self.family).is_mostly_zero:
+            return self._solver.most_cuspidal(self._degree)
         return ground_of(self.family).most_cusp_forms(self.family, lambda: self._solver.bound(self._degree).dimension)
 
     def splitting(self, operators: tuple[Operator, ...]) -> Splitting | None:

@@ -11,7 +11,7 @@ from math import lcm
 import numpy as np
 
 from welltempered import _native
-from welltempered.arithmetic.arrays import inverses
+from welltempered.arithmetic.arrays import distinct, inverses
 from welltempered.arithmetic.numbers import prime_powers
 from welltempered.arithmetic.prime_fields import Residue, powers_of_zeta
 from welltempered.cochains.layouts import Layout
@@ -36,15 +36,18 @@ class _Orbits:
         self._points, self._fixed, self._moving, level = points, fixed, moving, points.level
         self._native = _native.UnipotentOrbits(level, [p**e for p, e in prime_powers(level)], fixed.start == 0)
         self._gcds = np.gcd(np.arange(level), level)
-        divisors, parts = np.unique(self._gcds).tolist(), []
+        divisors, parts = distinct(self._gcds).tolist(), []
         for m in (m for m in divisors if lcm(m, level // m) % points.character.conductor == 0):
             # A point of P^1(Z/m), and a unit modulo the rest of the level.
-            grid = np.meshgrid([d for d in divisors if m % d == 0], np.arange(1, m + 1), np.arange(1, level // m + 1))
-            vectors = np.column_stack([each.ravel() for each in grid])
-            vectors = vectors[(np.gcd(vectors[:, 0], vectors[:, 1]) == 1) & (np.gcd(vectors[:, 2], level // m) == 1)]
+            firsts, seconds = np.array([d for d in divisors if m % d == 0]), np.arange(1, m + 1)
+            i, j = np.nonzero(np.gcd(firsts[:, None], seconds) == 1)
+            units = np.flatnonzero(np.gcd(np.arange(1, level // m + 1), level // m) == 1) + 1
+            pairs = np.column_stack([firsts[i], seconds[j]])
+            vectors = np.column_stack([pairs.repeat(len(units), axis=0), np.tile(units, len(pairs))])
+            # Every vector stays primitive, as the pair is coprime and the unit is prime to the pair's scale.
             vectors[:, fixed] *= m if fixed.start else level // m
-            parts.append(vectors[np.gcd(np.gcd.reduce(vectors, axis=1), level) == 1] % level)
-        self._keys = np.unique(self._named(np.concatenate(parts))[0])
+            parts.append(vectors % level)
+        self._keys = distinct(self._named(np.concatenate(parts))[0])
         self.vectors = np.column_stack(np.unravel_index(self._keys, (level,) * 3))
 
     def __len__(self) -> int:
@@ -131,4 +134,4 @@ class Boundary:
         matrices[:, 0] = vectors @ self._frame
         rows, twists = self._points.space.act(np.zeros(1, np.int32), matrices)
         self._layout.locate(rows, twists)
-        return np.unique(rows[rows >= 0])
+        return distinct(rows[rows >= 0])

@@ -121,4 +121,4 @@ def kernel_of(equations: Sparse) -> Kernel:
     """
     equations = equations.merged()
     order = peel(equations.transposed(), equations)
-    return Kernel(Peeled.of(equations, order, np.setdiff1d(np.arange(len(equations)), order.used)))
+    return Kernel(Peeled.of(equations, order, np.flatnonzero(places_of(order.used, len(equations)) < 0)))
