@@ -32,6 +32,7 @@ Kind = Literal["progress", "result", "error"]  # of a child's message
 WARMING_SECONDS = 0.1  # of quick jobs that are done before any fork, so that all the workers inherit their caches
 QUICK_SECONDS = 0.5  # by its estimate, a job that may be one of those
 THREADED_SECONDS = 1  # by its estimate, a job that can use more than one core
+KIN_SECONDS = 0.9  # by their estimates, the most that one worker is given at once
 REPORT_SECONDS = 0.05  # between two reports of a worker's progress
 MARGIN = 3  # an estimate of memory may be this many times too low
 AHEAD_JOBS, AHEAD_BYTES = 64, 2**26  # the results that may wait for an earlier one, for each core
@@ -153,11 +154,37 @@ def _receive(owed: dict[Child, deque[int]], results: dict[int, Result]) -> None:
 
 @dataclass(frozen=True)
 class Job(Generic[Item]):
-    """An item of work with its estimate. The bytes are those of a whole process."""
+    """An item of work with its estimate. The bytes are those of a whole process.
+
+    Quick jobs in a row that have one `kin` go to one worker, as they share what it keeps.
+    """
 
     item: Item
     seconds: float = 0
     bytes: float = 0
+    kin: object = None
+
+
+def _batches(jobs: Iterable[Job[Item]]) -> Iterator[Job[list[Item]]]:
+    """The jobs with their kin joined. An error in listing them follows all those that came before it."""
+    held: Job[list[Item]] | None = None
+    try:
+        for job in jobs:
+            if held and job.kin == held.kin and held.seconds + job.seconds <= KIN_SECONDS:
+                held = Job([*held.item, job.item], held.seconds + job.seconds, max(held.bytes, job.bytes), job.kin)
+                continue
+            if held:
+                yield held
+            held = Job([job.item], job.seconds, job.bytes, job.kin)
+            if job.kin is None:
+                yield held
+                held = None
+    except Exception:
+        if held:
+            yield held
+        raise
+    if held:
+        yield held
 
 
 class Crew(Generic[Item, Result]):
@@ -176,9 +203,9 @@ class Crew(Generic[Item, Result]):
     ) -> None:
         self._work, self._memory, self._shared, self._ahead, self._cores = work, memory, shared, ahead, _cores()
         self._idle: list[Child] = []
-        self._running: dict[Child, tuple[int, Job[Item]]] = {}  # with the place of each one's job
+        self._running: dict[Child, tuple[deque[int], Job[list[Item]]]] = {}  # with the places of the answers owed
         self._untold: dict[Child, list[remembering.Note]] = {}  # what the others have learnt since its last job
-        self._upcoming: deque[Job[Item]] = deque()
+        self._upcoming: deque[Job[list[Item]]] = deque()
         self._answers: dict[int, tuple[Kind, bytes]] = {}
         self._started = self._delivered = 0
         self._error: Exception | None = None  # of the listing of the jobs, which follows all their results
@@ -188,14 +215,14 @@ class Crew(Generic[Item, Result]):
         """Whether there are several cores, and this is the main thread, which alone may fork and be interrupted."""
         return _cores() > 1 and threading.current_thread() is threading.main_thread()
 
-    def _list_ahead(self, jobs: Iterator[Job[Item]]) -> None:
+    def _list_ahead(self, jobs: Iterator[Job[list[Item]]]) -> None:
         try:
             for job in islice(jobs, self._cores - len(self._upcoming)) if self._error is None else ():
                 self._upcoming.append(job)
         except Exception as error:
             self._error = error
 
-    def _has_room(self, job: Job[Item]) -> bool:
+    def _has_room(self, job: Job[list[Item]]) -> bool:
         """A job that seems too large to share the memory still runs, alone."""
         waiting = sum(len(data) for _, data in self._answers.values())
         if len(self._answers) >= self._ahead * self._cores or waiting >= AHEAD_BYTES * self._cores:
@@ -205,7 +232,7 @@ class Crew(Generic[Item, Result]):
         taken = sum(other.bytes for _, other in self._running.values())
         return not self._running or (len(self._running) < self._cores and MARGIN * (taken + job.bytes) <= self._memory)
 
-    def _share(self, job: Job[Item]) -> int:
+    def _share(self, job: Job[list[Item]]) -> int:
         """The cores of a job: more than one where it outweighs those that will run beside it, or leaves no room."""
         if job.seconds < THREADED_SECONDS:
             return 1
@@ -213,7 +240,7 @@ class Crew(Generic[Item, Result]):
         seconds = sum(other.seconds for other in beside if MARGIN * (job.bytes + other.bytes) <= self._memory)
         return max(1, round(self._cores * job.seconds / (job.seconds + seconds)))
 
-    def _start(self, jobs: Iterator[Job[Item]]) -> None:
+    def _start(self, jobs: Iterator[Job[list[Item]]]) -> None:
         self._list_ahead(jobs)
         while self._upcoming and self._has_room(self._upcoming[0]):
             job = self._upcoming.popleft()
@@ -223,8 +250,9 @@ class Crew(Generic[Item, Result]):
                     retired.end()
             child = self._idle.pop() if self._idle else Child.fork(partial(_serve, self._work, self._shared))
             cores = self._share(job)
-            self._running[child], self._started = (self._started, job), self._started + 1
-            child.send(packed(([job.item], cores, self._untold.get(child, [])), self._shared))
+            places = deque(range(self._started, self._started + len(job.item)))
+            self._running[child], self._started = (places, job), places[-1] + 1
+            child.send(packed((job.item, cores, self._untold.get(child, [])), self._shared))
             self._untold[child] = []
             self._list_ahead(jobs)
 
@@ -238,20 +266,23 @@ class Crew(Generic[Item, Result]):
         """Takes the messages that come within this time. Only the progress of the earliest job is reported."""
         ready = wait([child.connection for child in self._running], timeout)
         for child in [child for child in self._running if child.connection in ready]:
+            places, _ = self._running[child]
             try:
                 kind, data, notes = child.receive()
             except ChildDiedError as error:
                 kind, data, notes = "error", packed(failure(error), ()), []
             self._pass_on(notes, child)
             if kind != "progress":
-                self._answers[self._running.pop(child)[0]] = kind, data
-                self._idle.append(child)
-            elif self._running[child][0] == self._delivered:
+                self._answers[places.popleft()] = kind, data
+                if kind == "error" or not places:  # nothing starts after an error
+                    del self._running[child]
+                    self._idle.append(child)
+            elif places[0] == self._delivered:
                 report(*unpacked(data, ()))
 
     def results(self, jobs: Iterable[Job[Item]]) -> Generator[Result, None, None]:
         """Those of the jobs, in their order, and an error in its place. The workers end with the generator."""
-        left = iter(jobs)
+        left = _batches(jobs)
         remembering.news()  # or each worker would report what it has inherited
         try:
             self._start(left)

@@ -39,6 +39,15 @@ def test_results_keep_their_order_and_come_from_several_processes():
     assert [x for _, x, _ in found] == list(range(12)) and len({pid for _, _, pid in found} - {os.getpid()}) == 3
 
 
+def test_quick_jobs_of_one_kin_share_a_worker_and_an_error_among_them_keeps_its_place():
+    jobs = (Job(x, 0.1, kin=x // 3) for x in range(-9, 3))
+    results = side_by_side(lambda x: (span(0.01), 1 / (x - 1), os.getpid()), jobs)
+    workers = [next(results)[2] for _ in range(10)]
+    assert len(set(workers[:9])) == 3 and all(len(set(workers[i : i + 3])) == 1 for i in (0, 3, 6))
+    with pytest.raises(ZeroDivisionError):
+        next(results)
+
+
 def test_results_stream_and_closing_ends_the_workers():
     results = side_by_side(span, map(Job, [0, 600, 600, 600]))
     assert next(results)

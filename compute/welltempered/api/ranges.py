@@ -29,9 +29,9 @@ Twist = tuple[str, str, str]  # a form, its twist, and the character
 MOST_SEARCHED = 12  # newspaces in a request whose minimal twists are searched for, as that slows a long table
 
 
-def job_of(item: Item, cost: Estimate) -> Job[Item]:
+def job_of(item: Item, cost: Estimate, kin: object = None) -> Job[Item]:
     """The job of an item with this estimate."""
-    return Job(item, cost.seconds, max(cost.bytes, PROCESS_BYTES))
+    return Job(item, cost.seconds, max(cost.bytes, PROCESS_BYTES), kin)
 
 
 def for_each_family(work: Callable[[Task], Result], request: Request) -> Iterator[Result]:
@@ -62,13 +62,18 @@ def for_each_newspace(
     work: Callable[["FormTask"], Result], tasks: Iterable["FormTask"], limits: "Limits"
 ) -> Iterator[Result]:
     """The results of some work on each of the tasks. Its progress is reported with the newspace's label."""
+    from welltempered.newforms.ambient import is_bianchi
     from welltempered.newforms.tasks import form_estimate
 
     def labelled(task: "FormTask") -> Result:
         with reporting_on(task.label):
             return work(task)
 
-    return side_by_side(labelled, (job_of(task, form_estimate(task)) for task in tasks), limits.bytes)
+    def job(task: "FormTask") -> Job["FormTask"]:
+        """Conjugate levels have one norm, and share their bound on the cusp forms."""
+        return job_of(task, form_estimate(task), task.family.level_norm if is_bianchi(task.family) else None)
+
+    return side_by_side(labelled, map(job, tasks), limits.bytes)
 
 
 class Described(NamedTuple):

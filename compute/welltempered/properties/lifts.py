@@ -38,7 +38,7 @@ def _by_the_search(system: HeckeSystem) -> Lift | None:
 def _may_be_a_base_change(system: HeckeSystem) -> bool:
     """Whether its eigenvalues at conjugate primes agree, up to the values of a character of the narrow class group."""
     ground, primes = ground_of(system.family), system.primes[:SEARCHED_PRIMES]
-    (_, residues), power = at_a_place(system, twist_order(system)), 2 * ground.class_number
+    (_, residues), power = at_a_place(system.at_primes(primes), twist_order(system)), 2 * ground.class_number
     powers = {prime: residues[Operator(prime, 1)] ** power for prime in primes}
     return all(powers[prime] == powers[other] for prime in primes if (other := ground.conjugate(prime)) in powers)
 

@@ -1,6 +1,6 @@
 """Whether a cusp form is a twist of another, of itself, or of its dual. Each system has all T(l,k) at its primes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
@@ -48,12 +48,13 @@ def _operators(primes: tuple[Prime, ...], k: int) -> list[Operator]:
     return [Operator(prime, k) for prime in primes]
 
 
-def _fixes(system: HeckeSystem, exponents: Sequence[int], order: int) -> bool:
+def _fixes(system: HeckeSystem, exponents: Iterable[int], order: int) -> bool:
     """Whether the twist with these exponents of exp(2 pi i / order) changes no eigenvalue."""
+    by_prime = zip(exponents, *(_operators(system.primes, k + 1) for k in range(system.family.rank)), strict=True)
     return all(
-        k * exponent % order == 0 or system.vanishes(operator)
-        for k in range(1, system.family.rank + 1)
-        for operator, exponent in zip(_operators(system.primes, k), exponents, strict=True)
+        operator.k * exponent % order == 0 or system.vanishes(operator)
+        for exponent, *operators in by_prime
+        for operator in operators
     )
 
 
@@ -86,8 +87,12 @@ def _dual_twist_in_rank_2(system: HeckeSystem) -> Twist | None:
         exponent * (order // system.field.order) + (order // 2 if integer < 0 else 0)
         for integer, exponent in _centrals(family, system.primes)
     ]
-    characters = characters_at(family, order, system.primes)
-    return next((chi for chi, own in characters if _fixes(system, list(map(add, own, central)), order)), None)
+
+    def fits(chi: Twist) -> bool:
+        own = (order // chi.order * chi.exponent(prime) for prime in system.primes)  # most fail at the first
+        return _fixes(system, map(add, own, central), order)
+
+    return next(filter(fits, ground_of(family).twists(family.level, order)), None)
 
 
 def dual_twist(system: HeckeSystem) -> Twist | None:
