@@ -25,6 +25,16 @@ def _step_to(number: int) -> Callable[["Database"], None]:
     return step
 
 
+def import_without_pandas() -> None:
+    """Spares a command half a second: sqlite-utils loads pandas only to know the column type of its timestamps."""
+    if "pandas" not in sys.modules:
+        sys.modules["pandas"] = None  # type: ignore[assignment]
+        try:
+            import sqlite_utils  # noqa: F401
+        finally:
+            del sys.modules["pandas"]
+
+
 def migrate(connection: sqlite3.Connection) -> None:
     """Bring an empty file, or a catalogue of an older format, up to `schema.FORMAT`. It may need PARI."""
     from sqlite_utils import Database, Migrations  # it imports pandas

@@ -25,7 +25,8 @@ from welltempered_catalogue.fill.progress import Progress
 from welltempered_catalogue.fill.run import Settings, Summary, fill, planned_jobs
 from welltempered_catalogue.fill.shards import parse_shard
 from welltempered_catalogue.fill.worker import IDLE_BYTES
-from welltempered_db.files import check_writable
+from welltempered_db.files import check_writable, is_new
+from welltempered_db.migrating import import_without_pandas
 
 WORKERS_PER_CORE = 8
 
@@ -65,6 +66,8 @@ def command(file: Path, plan: str | None, dry_run: bool, quiet: bool, **flags: A
     if dry_run:
         _print_jobs(planned_jobs(file, requests, settings), settings)
         return 0
+    if is_new(file):
+        import_without_pandas()
     summary = fill(file, requests, settings, Progress(quiet))
     click.echo(_report(file, summary))
     if summary.signal is not None:

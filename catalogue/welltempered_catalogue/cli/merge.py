@@ -10,8 +10,10 @@ from tqdm import tqdm
 from welltempered.family import Task
 from welltempered.newforms.tasks import FormTask
 from welltempered_catalogue.cli.counting import counted
+from welltempered_db.files import is_new
 from welltempered_db.merging import MergeReport, merge
 from welltempered_db.merging.report import EntryKind
+from welltempered_db.migrating import import_without_pandas
 
 _KINDS: tuple[EntryKind, ...] = ("complex", "space", "newspace")
 
@@ -31,6 +33,8 @@ def command(file: Path, sources: tuple[str, ...], quiet: bool) -> int:
     \b
     welltempered merge all.db atlas mine.db theirs.db
     """
+    if is_new(file):
+        import_without_pandas()
     try:
         with tqdm(unit=" entries", disable=True if quiet else None, leave=False) as bar:
 

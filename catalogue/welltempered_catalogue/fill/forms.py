@@ -71,7 +71,9 @@ def next_stage(connection: sqlite3.Connection, missing: FormTask) -> FormTask:
     left = max(min(before / 2, MOST_SECONDS), LEAST_SECONDS, SOLVES * solving)
     if missing.family.rank >= LEAST_PARTIAL_RANK:
         known = set()  # each form keeps what it has, which need not be what this task would ask at those primes
-    for prime in missing.primes:
+    if primes_estimate(missing.family, missing.primes, missing.reach).seconds < left:
+        known.update(missing.primes)
+    for prime in (prime for prime in missing.primes if prime not in known):
         if left <= 0:
             break
         known.add(prime)

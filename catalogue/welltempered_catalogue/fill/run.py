@@ -1,4 +1,4 @@
-"""The writer. It alone touches the catalogue: it hands out jobs, and commits each result in one transaction."""
+"""The writer. It alone touches the catalogue: it hands out jobs, and commits each result whole."""
 
 import math
 import sqlite3
@@ -30,6 +30,8 @@ from welltempered_db.twists import record_twists, unsearched
 
 MEMORY_SHARE = 0.8  # of the machine, where no budget is given
 TRIES_IN_ONE_FILL = 2
+# A commit costs as much as a quick job. So after the first jobs, those that end within this time share one.
+SINGLE_COMMITS, COMMIT_SECONDS = 100, 0.2
 
 
 @dataclass(frozen=True)
@@ -192,18 +194,32 @@ class _Writer:
     tries: dict[str, int] = field(default_factory=dict)
 
     def run(self, deadline: float) -> None:
-        while (self.running or self.queue.peek()) and self.signals.number is None:
+        while self._has_work():
             if time.monotonic() >= deadline:
                 self.summary.out_of_time = True
                 return
-            self._start_jobs()
-            ended = self.pool.collect(WATCH_SECONDS)
-            # The workers get their next jobs before the writing, so that they do not wait for it.
-            if all(outcome.ending is Ending.DONE for _, outcome in ended):
-                self._start_jobs()
-            for label, outcome in ended:
-                self._settle(self.running.pop(label), outcome)
+            if self.summary.done < SINGLE_COMMITS:
+                self._step()
+            else:
+                with files.transaction(self.connection):
+                    due = min(time.monotonic() + COMMIT_SECONDS, deadline)
+                    while self._step() < COMMIT_SECONDS and self._has_work() and time.monotonic() < due:
+                        pass
             self.progress.update(self.summary.done + len(self.summary.failed), self.pool.activity())
+
+    def _has_work(self) -> bool:
+        return bool(self.running or self.queue.peek()) and self.signals.number is None
+
+    def _step(self) -> float:
+        """Starts jobs, waits a moment, and writes those that have ended. Returns the seconds that they took."""
+        self._start_jobs()
+        ended = self.pool.collect(WATCH_SECONDS)
+        # The workers get their next jobs before the writing, so that they do not wait for it.
+        if all(outcome.ending is Ending.DONE for _, outcome in ended):
+            self._start_jobs()
+        for label, outcome in ended:
+            self._settle(self.running.pop(label), outcome)
+        return sum(outcome.seconds for _, outcome in ended)
 
     def _start_jobs(self) -> None:
         while (job := self.queue.peek()) and self.pool.has_room(job.bytes):
