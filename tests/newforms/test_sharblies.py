@@ -8,6 +8,7 @@ from welltempered.arithmetic.pari import pari
 from welltempered.arithmetic.prime_fields import embeddings, split_primes
 from welltempered.cochains.short_cycles import _Fillings, cycles_on
 from welltempered.cochains.spanning import ReducedOperator, ShortBasis, places_of
+from welltempered.cochains.vector import places as vector_places
 from welltempered.cochains.vector.spanning import WeightedBasis, WeightedOperator
 from welltempered.cochains.voronoi import ScalarPlaces, ShortCycle
 from welltempered.cohomology.reduction import Reduction
@@ -31,7 +32,7 @@ from welltempered.rings.table import ring_of
         (Family(4, "11", "11.1", "GL", highest_weight=(2, 2, 0, 0)), 0, ["2,1"]),
     ],
 )
-def test_the_reduction_agrees_with_the_complex(family, block, operators):
+def test_the_reduction_agrees_with_the_complex(family, block, operators, monkeypatch):
     ring = ring_of(family.ring)
     cochains = ring.cochains(family)[block]
     places, residue = places_of(cochains), embeddings(next(split_primes(cochains.order)), cochains.order)[0]
@@ -44,8 +45,12 @@ def test_the_reduction_agrees_with_the_complex(family, block, operators):
         (formulas,) = ring.terms(family, Operator(l, int(k), *kind), places.degree)
         (matrix,) = cochains.pair(places.degree, formulas, [bases])
         expected = modular.product(weights.T, matrix, residue.p)[0]
-        assert places.paired(cycle, int(l), int(k), [bases])[0].tolist() == expected.tolist()
-        if family.highest_weight:
+        if not family.highest_weight:
+            assert places.paired(cycle, int(l), int(k), [bases])[0].tolist() == expected.tolist()
+        else:
+            for few in (0, len(coordinates)):  # the places share their images, or each is moved by itself
+                monkeypatch.setattr(vector_places, "FEW_PLACES", few)
+                assert places.paired(cycle, int(l), int(k), [bases])[0].tolist() == expected.tolist()
             assert (
                 WeightedOperator(WeightedBasis(places, 2), int(l), int(k)).pair([bases])[0].tolist() == matrix.tolist()
             )

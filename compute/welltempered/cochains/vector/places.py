@@ -1,6 +1,6 @@
 """The places of cochains with a highest weight, one degree below the top over Z."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -9,18 +9,19 @@ import numpy as np
 from welltempered.arithmetic.arrays import inverses, product, starts_of
 from welltempered.cochains.cochains import Bases
 from welltempered.cochains.vector.vector import VectorCochains
-from welltempered.cochains.voronoi import Places
+from welltempered.cochains.voronoi import Places, ShortCycle
 from welltempered.coefficients.flags import Flags
 from welltempered.coefficients.highest_weights import HighestWeight
 from welltempered.coefficients.modules import Module
 from welltempered.complexes.chains import distinct_terms
 from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.lifted import LiftedArray, times
-from welltempered.linalg.modular.sparse import Sparse
+from welltempered.linalg.modular.sparse import Block, Sparse
 from welltempered.runtime import report, spans
 from welltempered.symbols.sharblies import WHOLE, Leaves, Piece
 
 MOVED = 2**22  # entries of vectors at a time
+FEW_PLACES = 3  # up to which each is moved by itself, as that uses its symmetries
 
 
 class _Images(NamedTuple):
@@ -35,6 +36,16 @@ class _Images(NamedTuple):
 
 def _actions(module: Module, matrices: np.ndarray) -> LiftedArray:
     return LiftedArray(partial(module.modulo, matrices), module.norm(matrices))
+
+
+def _at_most(length: int, parts: Iterable[Leaves]) -> Iterator[Leaves]:
+    """The same leaves in parts of at most this length, with a report of each."""
+    done = 0
+    for part in parts:
+        for span in spans(len(part.weights), length):
+            report("Hecke operator", done + span.start)
+            yield part.part(span)
+        done += len(part.weights)
 
 
 class VectorPlaces(Places):
@@ -163,15 +174,26 @@ class VectorPlaces(Places):
 
     def matrices(self, images: Sequence[Leaves], bases: Sequence[Bases]) -> list[np.ndarray]:
         """For each pair of bases, the matrix <T z, w> of the operator that has these images of the cells."""
+        return self._matrices([[whole] for whole in images], bases)
+
+    def paired(self, cycle: ShortCycle, l: int, k: int, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """The places of a long cycle share the images of their cells, and the module's matrices for those."""
+        if len(np.unique(self.owners[cycle.coordinates])) <= FEW_PLACES:
+            return super().paired(cycle, l, k, bases)
+        cocycles = (Block(len(self.owners), cycle.coordinates, values.reshape(-1, 1)) for values in cycle.values)
+        own = [Bases(each.residue, cocycle, each.cycles) for each, cocycle in zip(bases, cocycles, strict=True)]
+        images = [self._voronoi.image_in_parts(cell, l, k) for cell in range(len(self._voronoi.kinds))]
+        return [matrix[0] for matrix in self._matrices(images, own)]
+
+    def _matrices(self, images: Sequence[Iterable[Leaves]], bases: Sequence[Bases]) -> list[np.ndarray]:
+        """The same as `matrices`, where the image of each cell comes in parts."""
         module, count = self.cochains.module, bases[0].cocycles.count
         used = np.unique(self.owners[np.logical_or.reduce([each.cocycles.support for each in bases])])
         sums = np.zeros((len(bases), len(self._orbits), count * module.size), np.uint32)
-        for cell, whole in enumerate(images):
+        for cell in np.unique(self._cells[used]).tolist():
             numbers = used[self._cells[used] == cell]
             values = [self._values(numbers, each) for each in bases]
-            for span in spans(len(whole.weights), MOVED // values[0].size + 1) if len(numbers) else ():
-                report("Hecke operator", span.start, len(whole.weights))
-                leaves = whole.part(span)
+            for leaves in _at_most(MOVED // max(values[0].size, module.size**2) + 1, images[cell]):
                 found, actions = self._located_images(numbers, leaves), _actions(module, leaves.matrices)
                 for each, own, out in zip(bases, values, sums, strict=True):
                     side_by_side = actions.modulo(each.residue.p).transpose(1, 0, 2).reshape(module.size, -1)
