@@ -147,7 +147,10 @@ class VectorPlaces(Places):
     ) -> None:
         """Adds up by orbit, and without its frame, the vectors that are given by place, cochain and leaf."""
         roots, size = self._roots(bases.residue), self.cochains.module.size
-        moved, back = moved[found.sources, :, found.leaves], self._returning.modulo(roots.p)
+        (_, count, length, _), back = moved.shape, self._returning.modulo(roots.p)
+        # Taking whole rows is several times as fast as an index with a slice in its middle.
+        rows = (found.sources[:, None] * count + np.arange(count)) * length + found.leaves[:, None]
+        moved = moved.reshape(-1, size).take(rows, axis=0)
         elements, counts = np.unique(found.elements, return_counts=True)
         for element, part in zip(elements, np.split(moved, starts_of(counts)[1:-1]), strict=False):
             part[:] = modular.product(part.reshape(-1, size), back[element], roots.p).reshape(part.shape)
