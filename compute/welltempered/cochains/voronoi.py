@@ -22,7 +22,7 @@ from welltempered.linalg.modular import modular
 from welltempered.linalg.modular.lifted import times
 from welltempered.linalg.modular.sparse import Sparse
 from welltempered.runtime import in_parallel, report
-from welltempered.symbols.sharblies import WHOLE, Leaves, Piece, pieces_of, voronoi_cells
+from welltempered.symbols.sharblies import WHOLE, Piece, pieces_of, voronoi_cells
 
 KIND_COSTS = (1, 1.6, 2.4, 3.4)  # the cells that a lattice makes of each kind of cell, against the first kind
 
@@ -60,10 +60,6 @@ class Places(ABC):
     def costs(self) -> np.ndarray:
         """The work of an operator at each place, against that at a triangle with no symmetry."""
         return np.asarray(np.take(KIND_COSTS, self._voronoi.kinds)[self._cells] / self._fixers)
-
-    def cell_images(self, l: int, k: int) -> list[Leaves]:
-        """The image of each cell of the degree under T(l,k), whatever its point."""
-        return [self._voronoi.whole_image(cell, l, k) for cell in range(len(self._voronoi.kinds))]
 
     def _place(self, number: int) -> Place:
         cell, point, retract = int(self._cells[number]), self._firsts[[number]].astype(np.int32), self.cochains.retract

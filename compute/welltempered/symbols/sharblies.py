@@ -130,16 +130,13 @@ class VoronoiCells:
         for span in spans(len(sizes), LATTICES // len(piece.pivots) ** 2):
             yield self.reduce(self.tuples[cell], rows, matrices[span], sizes[span], level)
 
-    def image_in_parts(self, cell: int, l: int, k: int) -> Iterator[Leaves]:
+    def whole_image(self, cell: int, l: int, k: int) -> Iterator[Leaves]:
         """A cell's image under T(l,k), with the matrix of each cell in it, a few lattices at a time."""
         identity = np.eye(self.rank, dtype=np.int64)
         for piece in pieces_of(self.rank, l, k):
             for leaves in self.image(cell, identity, identity[None], piece):
-                yield leaves.part(np.flatnonzero(leaves.weights))
-
-    def whole_image(self, cell: int, l: int, k: int) -> Leaves:
-        """The parts of that image together."""
-        return Leaves(*(np.concatenate(each, axis=-1) for each in zip(*self.image_in_parts(cell, l, k), strict=True)))
+                if len(kept := np.flatnonzero(leaves.weights)):
+                    yield leaves.part(kept)
 
 
 @lru_cache(4)

@@ -175,28 +175,24 @@ class VectorPlaces(Places):
         vectors = module.action(self._orbits.unframes[distinct], p)(which, vectors).transpose(0, 2, 1)
         return modular.product(self._coordinates(vectors, bases)[bases.cycles.cells].T, bases.cycles.values, p)
 
-    def matrices(self, images: Sequence[Leaves], bases: Sequence[Bases]) -> list[np.ndarray]:
-        """For each pair of bases, the matrix <T z, w> of the operator that has these images of the cells."""
-        return self._matrices([[whole] for whole in images], bases)
-
     def paired(self, cycle: ShortCycle, l: int, k: int, bases: Sequence[Bases]) -> list[np.ndarray]:
         """The places of a long cycle share the images of their cells, and the module's matrices for those."""
         if len(np.unique(self.owners[cycle.coordinates])) <= FEW_PLACES:
             return super().paired(cycle, l, k, bases)
         cocycles = (Block(len(self.owners), cycle.coordinates, values.reshape(-1, 1)) for values in cycle.values)
         own = [Bases(each.residue, cocycle, each.cycles) for each, cocycle in zip(bases, cocycles, strict=True)]
-        images = [self._voronoi.image_in_parts(cell, l, k) for cell in range(len(self._voronoi.kinds))]
-        return [matrix[0] for matrix in self._matrices(images, own)]
+        return [matrix[0] for matrix in self.matrices(l, k, own)]
 
-    def _matrices(self, images: Sequence[Iterable[Leaves]], bases: Sequence[Bases]) -> list[np.ndarray]:
-        """The same as `matrices`, where the image of each cell comes in parts."""
+    def matrices(self, l: int, k: int, bases: Sequence[Bases]) -> list[np.ndarray]:
+        """For each pair of bases, the matrix <T z, w> of T(l,k). The images of the cells are too long to be kept."""
         module, count = self.cochains.module, bases[0].cocycles.count
         used = np.unique(self.owners[np.logical_or.reduce([each.cocycles.support for each in bases])])
         sums = np.zeros((len(bases), len(self._orbits), count * module.size), np.uint32)
         for cell in np.unique(self._cells[used]).tolist():
             numbers = used[self._cells[used] == cell]
             values = [self._values(numbers, each) for each in bases]
-            for leaves in _at_most(MOVED // max(values[0].size, module.size**2) + 1, images[cell]):
+            most = MOVED // max(values[0].size, module.size**2) + 1
+            for leaves in _at_most(most, self._voronoi.whole_image(cell, l, k)):
                 found, actions = self._located_images(numbers, leaves), _actions(module, leaves.matrices)
                 for each, own, out in zip(bases, values, sums, strict=True):
                     side_by_side = actions.modulo(each.residue.p).transpose(1, 0, 2).reshape(module.size, -1)
@@ -205,10 +201,12 @@ class VectorPlaces(Places):
                     self._add_images(found, moved, leaves.weights, each, out)
         return list(map(self._paired_sums, sums, bases))
 
-    def operator_norm(self, images: Sequence[Leaves]) -> int:
+    def operator_norm(self, l: int, k: int) -> int:
         """A bound on the sum of the absolute values in the image of any coordinate."""
         orbits, norm = self._orbits, self.cochains.module.norm
-        moving = max(sum(abs(each.weights).tolist()) * norm(each.matrices) for each in images) // WHOLE + 1
+        images = (self._voronoi.whole_image(cell, l, k) for cell in range(len(self._voronoi.kinds)))
+        sums = (sum(sum(abs(part.weights).tolist()) * norm(part.matrices) for part in image) for image in images)
+        moving = max(sums) // WHOLE + 1
         # A basis vector is moved, taken back to its orbit's frame, summed over the fixer, and read in coordinates.
         summing = max(max(kind.norm, kind.group_order) * kind.rank for kind in orbits.kinds)
         reading = max(-(-kind.inverse_bounds[1] // kind.inverse_bounds[0]) for kind in orbits.kinds)

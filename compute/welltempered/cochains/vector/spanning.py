@@ -32,7 +32,7 @@ class WeightedBasis:
     """The first operator's matrices and the generators under them, which all operators share."""
 
     def __init__(self, places: VectorPlaces, l: int) -> None:
-        self.places, self.l, self._images = places, l, places.cell_images(l, 1)
+        self.places, self.l = places, l
         self._support = np.argsort(places.costs[places.owners], kind="stable")[:MOST_COORDINATES]
         self._firsts: dict[Residue, np.ndarray] = {}
         self._generators: dict[Residue, _Generators] = {}
@@ -40,7 +40,7 @@ class WeightedBasis:
     def firsts(self, bases: Sequence[Bases]) -> list[np.ndarray]:
         """The matrix of T(l,1) on each pair of bases."""
         if missing := [each for each in bases if each.residue not in self._firsts]:
-            matrices = self.places.matrices(self._images, missing)
+            matrices = self.places.matrices(self.l, 1, missing)
             self._firsts.update(zip((each.residue for each in missing), matrices, strict=True))
         return [self._firsts[each.residue] for each in bases]
 
@@ -72,12 +72,12 @@ class WeightedOperator(AppliedOperator):
     """T(l,k) at a good prime."""
 
     def __init__(self, basis: WeightedBasis, l: int, k: int) -> None:
-        self._basis, self._places, self._images = basis, basis.places, basis.places.cell_images(l, k)
+        self._basis, self._places, self._l, self._k = basis, basis.places, l, k
         self._is_first = (l, k) == (basis.l, 1)
 
     @cached_property
     def norm(self) -> int:
-        return self._places.operator_norm(self._images)
+        return self._places.operator_norm(self._l, self._k)
 
     def _moved(self, cocycles: Sequence[Block], bases: Sequence[Bases]) -> list[np.ndarray]:
         """The classes of the images of some cocycles under each residue. Those with equally many share the work."""
@@ -86,7 +86,7 @@ class WeightedOperator(AppliedOperator):
             groups[block.count].append(i)
         for members in (members for count, members in groups.items() if count):
             pairs = [Bases(bases[i].residue, cocycles[i], bases[i].cycles) for i in members]
-            for i, image in zip(members, self._places.matrices(self._images, pairs), strict=True):
+            for i, image in zip(members, self._places.matrices(self._l, self._k, pairs), strict=True):
                 found[i] = image
         return found
 
