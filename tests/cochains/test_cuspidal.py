@@ -98,12 +98,13 @@ def test_the_published_forms(level, polynomial):
 def test_a_level_without_forms_needs_only_a_small_prime(monkeypatch):
     used = []
     monkeypatch.setattr(solutions, "QUICK", 0)
-    monkeypatch.setattr(CuspidalReduction, "dimension", spied(used))
+    for name in ("most_cuspidal", "dimension"):
+        monkeypatch.setattr(CuspidalReduction, name, spied(used, getattr(CuspidalReduction, name)))
     assert ExactSolver(whole_and_part("101.1")[1]).solve(3, []).dimension == 0
     assert len(used) == 1 and used[0] < 2**15
 
 
-def spied(used, dimension=CuspidalReduction.dimension):
+def spied(used, dimension):
     return lambda self, degree: used.append(self.residue.p) or dimension(self, degree)
 
 
