@@ -8,9 +8,11 @@ import sympy
 
 from welltempered.family import Family, Operator
 from welltempered.properties.compared import fixed_primes
+from welltempered.properties.describe import facts_of
 from welltempered.properties.lifts import lifts
 from welltempered.properties.stored import written_system
 from welltempered.properties.twists import dual_twist
+from welltempered.results import FormResult
 from welltempered.systems.hecke_fields import HeckeField
 
 
@@ -64,3 +66,28 @@ def test_one_inert_prime_shows_an_induced_form():
     swap = np.block([[np.zeros((2, 2), int), companion(2, 2**6)], [np.eye(2, dtype=int), np.zeros((2, 2), int)]])
     assert ("induced", "5.4") in kinds_of(Family(4, "25", "25.1", "GL"), {2: swap})
     assert ("induced", "5.4") not in kinds_of(Family(4, "25", "25.1", "GL"), {2: np.diag([1, 2, 4, 8])})
+
+
+def lifts_with(family, whole, partial, polynomial="y"):
+    """The duality and the kinds of lifts of a form that has a(l,1) and a(l,3) alone at the `partial` primes."""
+    texts = {Operator(l, k): text for l, row in whole.items() for k, text in enumerate(row, 1)}
+    system = written_system(family, HeckeField.from_text(1, polynomial), texts)
+    more = [(Operator(l, k), text) for l, row in partial.items() for k, text in zip((1, 3), row, strict=True)]
+    facts = facts_of(system, form=FormResult("", family, system.degree, polynomial, (*texts.items(), *more), ()))
+    return facts.dual_twist, [(lift.kind, lift.character) for lift in facts.lifts]
+
+
+def test_a_prime_that_is_known_in_part_refutes_an_induction():
+    """These are the values of F4-144.a-a, whose first two traces vanish by chance."""
+    family, whole = Family(4, "144", "144.1", "GL"), {"5": ("0", "-2", "0", "1"), "7": ("0", "34", "0", "1")}
+    symplectic = ("symplectic", "1.1")
+    assert len(lifts_with(family, whole, {})[1]) == 4
+    assert lifts_with(family, whole, {"11": ("24", "24")}) == ("1.1", [("induced", "12.11"), symplectic])
+    assert lifts_with(family, whole, {"11": ("24", "24"), "17": ("-64", "-64")}) == ("1.1", [symplectic])
+
+
+def test_a_prime_that_is_known_in_part_refutes_a_duality():
+    """These are the values of F4-283.a-d, which are real at 2."""
+    family, whole = Family(4, "283", "283.1", "GL"), {"2": ("-2", "0", "-2", "1")}
+    assert lifts_with(family, whole, {"3": ("-2 - 4*y", "-2 + 4*y")}, "y^2 + 3") == (None, [])
+    assert lifts_with(family, whole, {}, "y^2 + 3")[0] != "1.1"

@@ -23,10 +23,10 @@ from welltempered.properties.coefficients import coefficient_texts
 from welltempered.properties.compared import compared_primes
 from welltempered.properties.congruences import eisenstein_primes
 from welltempered.properties.inner import inner_twists
-from welltempered.properties.lifts import lifts
+from welltempered.properties.lifts import is_refuted, lifts
 from welltempered.properties.minimal import minimal_twist
 from welltempered.properties.sato_tate import distribution, sato_tate_at
-from welltempered.properties.stored import system_of, system_with_bad_primes
+from welltempered.properties.stored import system_of, system_with_bad_primes, with_partial_primes
 from welltempered.results import FormFacts, FormResult, NewspaceResult, with_embedding_numbers, with_order
 from welltempered.systems.polynomials import rising_text
 from welltempered.systems.quotients import Quotient
@@ -34,14 +34,18 @@ from welltempered.systems.systems import HeckeSystem, hecke_scale
 from welltempered.systems.writing import written
 
 
-def facts_of(system: HeckeSystem, label: str = "", searches: bool = True) -> FormFacts:
-    """What the system of the cusp form with this label says of it. The system has all the T(l,k) at its primes."""
-    duality, invariants = twists.dual_twist(system), twists.invariants(system)
+def facts_of(system: HeckeSystem, label: str = "", searches: bool = True, form: FormResult | None = None) -> FormFacts:
+    """What the system of the cusp form with this label says of it. The system has all the T(l,k) at its primes.
+
+    Those may be few. Where the `form` lists only some a(l,k) at further primes, they can refute a duality or a lift.
+    """
+    wider = with_partial_primes(system, form) if form else system
+    duality, invariants = twists.dual_twist(wider), twists.invariants(system)
     return FormFacts(
         primes=tuple(prime.label for prime in system.primes),
         self_dual=twists.is_self_dual(system),
         dual_twist=duality.label if duality else None,
-        lifts=lifts(system, duality),
+        lifts=tuple(lift for lift in lifts(system, duality) if wider is system or not is_refuted(lift, wider)),
         eisenstein_primes=eisenstein_primes(system),
         invariants=tuple(invariants.items()),
         inner_twists=inner_twists(system, duality),
@@ -85,9 +89,9 @@ def redescribed(form: FormResult, lfunction: bool = False, order: Sequence[int] 
     listed = {operator.prime for operator, _ in form.eigenvalues}.difference(form.partial_primes)
     compared = compared_primes(form.family, listed)
     if listed.issuperset(compared):
-        form = with_facts(form, facts_of(system_of(form, compared), form.label))
+        form = with_facts(form, facts_of(system_of(form, compared), form.label, form=form))
     elif form.facts is None and listed:
-        form = with_facts(form, facts_of(system_of(form, listed), form.label))
+        form = with_facts(form, facts_of(system_of(form, listed), form.label, form=form))
     else:
         form = with_facts(form, form.facts)
     if not lfunction:
@@ -150,7 +154,6 @@ class _Wanted:
 def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Wanted) -> FormResult:
     stored = system.only(operator for operator in wanted.every if operator.kind == "T").as_written()
     listed = stored.only(wanted.listed)
-    facts = facts_of(stored.only(wanted.compared), form.label, task.searches) if wanted.compared else None
     result = FormResult(
         form.label,
         task.family,
@@ -158,10 +161,11 @@ def _described(form: Newform, system: HeckeSystem, task: FormTask, wanted: _Want
         stored.hecke_field.polynomial_text,
         tuple(listed.texts.items()),
         tuple((prime, _bad_factor(system, prime)) for prime in wanted.bad_primes),
-        facts=facts,
-        sato_tate=distribution(listed, facts) if facts else None,
         long_cycle=wanted.long_cycle,
     )
+    if wanted.compared:
+        facts = facts_of(stored.only(wanted.compared), form.label, task.searches, result)
+        result = replace(result, facts=facts, sato_tate=distribution(listed, facts))
     result = replace(result, atkin_lehner=atkin_lehner(result))
     if count := task.coefficients:
         series = form.system(operators_up_to(task.family, count))

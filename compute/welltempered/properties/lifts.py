@@ -149,3 +149,10 @@ def lifts(system: HeckeSystem, duality: Twist | None) -> tuple[Lift, ...]:
     """Every kind of lift that fits a cusp form. `duality` is the character that twists it into its dual, if any."""
     induced = [Lift("induced", None, chi.label) for chi in _inducing_characters(system)]
     return (*induced, *filter(None, _self_dual_lifts(system, duality) if duality else ()))
+
+
+def is_refuted(lift: Lift, system: HeckeSystem) -> bool:
+    """Whether the lift is an induction, and some a(l,1) of the system is not zero though l does not split."""
+    chi = ground_of(system.family).character(lift.character) if lift.kind == "induced" and lift.character else None
+    firsts = (operator for operator in system.operators if operator.k == 1)
+    return chi is not None and any(chi.exponent(op.prime) and not system.vanishes(op) for op in firsts)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from welltempered.arithmetic.labels import Prime
 from welltempered.family import Family, Operator
+from welltempered.newforms.reach import LEAST_PARTIAL_RANK
 from welltempered.newforms.scope import ground_of
 from welltempered.newforms.weights import bound_bits
 from welltempered.results import FormResult, first_unknown_power
@@ -63,3 +64,15 @@ def central_text(form: FormResult, prime: str) -> str:
     """The text of the a(l,n) that the form's character and weight give."""
     field, (integer, exponent) = hecke_field_of(form), ground_of(form.family).central_value(form.family, prime)
     return field.text(field.root_of_unity(exponent, integer))
+
+
+def with_partial_primes(system: HeckeSystem, form: FormResult) -> HeckeSystem:
+    """A system of the form with the a(l,k) added at the good primes where it has only some, or else the same one."""
+    rank = form.family.rank
+    if rank < LEAST_PARTIAL_RANK or not (partial := form.partial_primes):
+        return system
+    known = dict(form.eigenvalues)
+    paired = (op for op in known if op.prime in partial and Operator(op.prime, rank - op.k) in known)
+    texts = {operator: known[operator] for operator in paired}
+    texts |= {Operator(prime, rank): central_text(form, prime) for prime in {operator.prime for operator in texts}}
+    return written_system(form.family, hecke_field_of(form), {**system.texts, **texts}) if texts else system

@@ -101,7 +101,9 @@ def dual_twist(system: HeckeSystem) -> Twist | None:
         return _dual_twist_in_rank_2(system)
     place, residues = at_a_place(system, twist_order(system))
     dual, twists = _dual(system, residues), ground_of(system.family).twists(system.family.level, twist_order(system))
-    return next((chi for chi in twists if is_twist(dual, residues, chi, place)), None)
+    fitting = (chi for chi in twists if is_twist(dual, residues, chi, place))
+    # A few values may be real by chance, where the field proves that the form is not its own dual.
+    return next((chi for chi in fitting if chi.order > 1 or is_self_dual(system)), None)
 
 
 def self_twists(system: HeckeSystem) -> list[Twist]:
