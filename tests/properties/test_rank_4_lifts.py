@@ -91,3 +91,12 @@ def test_a_prime_that_is_known_in_part_refutes_a_duality():
     family, whole = Family(4, "283", "283.1", "GL"), {"2": ("-2", "0", "-2", "1")}
     assert lifts_with(family, whole, {"3": ("-2 - 4*y", "-2 + 4*y")}, "y^2 + 3") == (None, [])
     assert lifts_with(family, whole, {}, "y^2 + 3")[0] != "1.1"
+
+
+def test_one_prime_does_not_make_a_symmetric_cube():
+    """F4-105.a-a and F4-121.a-a have the same values at 2, as twisted cubes of 15.2.a.a and 121.2.a.a do."""
+    whole, symplectic = {"2": ("-3", "3", "-3", "1")}, ("symplectic", "1.1")
+    assert lifts_with(Family(4, "105", "105.1", "GL"), whole, {"11": ("-32", "-32")})[1] == [symplectic]
+    family = Family(4, "121", "121.1", "GL")
+    assert lifts_with(family, whole, {"13": ("-25", "-25")})[1] == [("sym3", "11.10"), symplectic]
+    assert lifts_with(family, whole, {"13": ("-24", "-24")})[1] == [symplectic]

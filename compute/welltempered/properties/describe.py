@@ -23,7 +23,7 @@ from welltempered.properties.coefficients import coefficient_texts
 from welltempered.properties.compared import compared_primes
 from welltempered.properties.congruences import eisenstein_primes
 from welltempered.properties.inner import inner_twists
-from welltempered.properties.lifts import is_refuted, lifts
+from welltempered.properties.lifts import lifts
 from welltempered.properties.minimal import minimal_twist
 from welltempered.properties.sato_tate import distribution, sato_tate_at
 from welltempered.properties.stored import system_of, system_with_bad_primes, with_partial_primes
@@ -45,7 +45,7 @@ def facts_of(system: HeckeSystem, label: str = "", searches: bool = True, form: 
         primes=tuple(prime.label for prime in system.primes),
         self_dual=twists.is_self_dual(system),
         dual_twist=duality.label if duality else None,
-        lifts=tuple(lift for lift in lifts(system, duality) if wider is system or not is_refuted(lift, wider)),
+        lifts=lifts(system, duality, wider),
         eisenstein_primes=eisenstein_primes(system),
         invariants=tuple(invariants.items()),
         inner_twists=inner_twists(system, duality),

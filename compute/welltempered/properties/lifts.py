@@ -62,8 +62,8 @@ def _cube_at(prime: Prime, t: Gen, d: Gen) -> Residues:
 
 def _classical_cubes(
     level: int, weight: int, primes: tuple[Prime, ...], place: Place
-) -> Iterator[tuple[str, Residues]]:
-    """The label and symmetric cube of each conjugate of each classical form of this weight, at divisors of a level."""
+) -> Iterator[tuple[str, int, Residues]]:
+    """The label, level and cube of each conjugate of each classical form of this weight, at divisors of a level."""
     norms = tuple(prime.norm for prime in primes)
     orbits = (orbit for m in range(1, level + 1) if level % m == 0 for orbit in character_orbits(m))
     for orbit in orbits:
@@ -76,22 +76,24 @@ def _classical_cubes(
                 cube: dict[Operator, Gen] = {}
                 for l, trace in zip(primes, traces, strict=True):
                     cube |= _cube_at(l, trace, character_value(eta, l.norm, place) * l.norm ** (weight - 1))
-                yield form.label, cube
+                yield form.label, orbit.modulus, cube
 
 
-def _symmetric_cube(system: HeckeSystem) -> Lift | None:
+def _symmetric_cube(system: HeckeSystem, wider: HeckeSystem) -> Lift | None:
     """The first classical form whose symmetric cube has a twist that fits a system of rank 4 over Z."""
     family, weight = system.family, highest_weight(system.family)
     step, order = weight[2], twist_order(system) * totient(family.level_norm)
     if weight != (3 * step, 2 * step, step, 0):
         return None
-    place, residues = at_a_place(system, order)
+    place, residues = at_a_place(wider, order)
     if not all(_may_be_a_cube(residues, prime) for prime in system.primes):
         return None
     twists = list(ground_of(family).twists(family.level, order))
-    for label, cube in _classical_cubes(family.level_norm, step + 2, system.primes, place):
+    bad = [int(prime) for prime in ground_of(family).factors(family.level)]
+    for label, level, cube in _classical_cubes(family.level_norm, step + 2, wider.primes, place):
         for chi in twists:
-            if is_twist(residues, cube, chi, place):
+            # A twisted cube ramifies only where the form below or the character does.
+            if all(level * int(chi.conductor) % p == 0 for p in bad) and is_twist(residues, cube, chi, place):
                 return Lift("sym3", label, chi.label)
     return None
 
@@ -127,7 +129,7 @@ def _inducing_characters(system: HeckeSystem) -> list[Twist]:
     return list({chi.label: chi for chi in (*self_twists(system), *fits)}.values())
 
 
-def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | None]:
+def _self_dual_lifts(system: HeckeSystem, duality: Twist, wider: HeckeSystem) -> Iterator[Lift | None]:
     """The lifts to look for where the form is a twist of its dual. None stands for one that does not fit."""
     family = system.family
     if not family.is_over_z:
@@ -137,7 +139,7 @@ def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | Non
         # The duality is enough (Ramakrishnan), but the form below may have a larger level than any that is tried.
         yield _by_the_search(system) or Lift("sym2", None, None)
     elif family.rank == 4:
-        yield _symmetric_cube(system)
+        yield _symmetric_cube(system, wider)
         # The pairing is alternating just when its multiplier is odd (Bellaiche and Chenevier).
         if duality.is_odd != (motivic_weight(family) % 2 == 1):
             yield Lift("symplectic", None, duality.label)
@@ -145,14 +147,16 @@ def _self_dual_lifts(system: HeckeSystem, duality: Twist) -> Iterator[Lift | Non
             yield _orthogonal(system.family, duality)
 
 
-def lifts(system: HeckeSystem, duality: Twist | None) -> tuple[Lift, ...]:
-    """Every kind of lift that fits a cusp form. `duality` is the character that twists it into its dual, if any."""
-    induced = [Lift("induced", None, chi.label) for chi in _inducing_characters(system)]
-    return (*induced, *filter(None, _self_dual_lifts(system, duality) if duality else ()))
+def lifts(system: HeckeSystem, duality: Twist | None, wider: HeckeSystem | None = None) -> tuple[Lift, ...]:
+    """Every kind of lift that fits a cusp form. `duality` is the character that twists it into its dual, if any.
 
-
-def is_refuted(lift: Lift, system: HeckeSystem) -> bool:
-    """Whether the lift is an induction, and some a(l,1) of the system is not zero though l does not split."""
-    chi = ground_of(system.family).character(lift.character) if lift.kind == "induced" and lift.character else None
-    firsts = (operator for operator in system.operators if operator.k == 1)
-    return chi is not None and any(chi.exponent(op.prime) and not system.vanishes(op) for op in firsts)
+    A lift must also fit the `wider` system, which has some of the a(l,k) at further primes.
+    """
+    wider = system if wider is None else wider
+    firsts = [operator for operator in wider.operators if operator.k == 1 and operator not in system]
+    induced = [
+        Lift("induced", None, chi.label)
+        for chi in _inducing_characters(system)
+        if all(wider.vanishes(operator) for operator in firsts if chi.exponent(operator.prime))
+    ]
+    return (*induced, *filter(None, _self_dual_lifts(system, duality, wider) if duality else ()))
