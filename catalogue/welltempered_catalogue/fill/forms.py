@@ -72,12 +72,13 @@ def next_stage(connection: sqlite3.Connection, missing: FormTask) -> FormTask:
     if missing.family.rank >= LEAST_PARTIAL_RANK:
         known = set()  # each form keeps what it has, which need not be what this task would ask at those primes
     if primes_estimate(missing.family, missing.primes, missing.reach).seconds < left:
-        known.update(missing.primes)
-    for prime in (prime for prime in missing.primes if prime not in known):
-        if left <= 0:
-            break
-        known.add(prime)
-        left -= primes_estimate(missing.family, [prime], missing.reach).seconds
+        known.update(missing.primes)  # as for most jobs, with one estimate in place of one for each prime
+    else:
+        for prime in missing.primes:
+            if left <= 0:
+                break
+            known.add(prime)
+            left -= primes_estimate(missing.family, [prime], missing.reach).seconds
     is_last = known.issuperset(missing.primes)
     primes = tuple(prime.label for prime in in_order(known))
     return replace(missing, primes=primes, lfunction=has_lfunction or (missing.lfunction and is_last))

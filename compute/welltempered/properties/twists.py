@@ -1,4 +1,7 @@
-"""Whether a cusp form is a twist of another, of itself, or of its dual. Each system has all T(l,k) at its primes."""
+"""Whether a cusp form is a twist of another, of itself, or of its dual.
+
+Each system has all T(l,k) at its primes. For `dual_twist` it is enough that T(l,k) comes with T(l,n-k) and T(l,n).
+"""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
